@@ -1,0 +1,2 @@
+// One example from each of the four papers behind the library.
+Console.WriteLine("A tour of DecisionOpt");

@@ -1,0 +1,15 @@
+namespace DecisionOpt.Solvers;
+
+/// <summary>Sends a subproblem to the engine that the options name, or else to the one that fits it, with the time that is left.</summary>
+internal static class Engines
+{
+    private static readonly OrToolsSolver OrTools = new();
+
+    public static ILinearSession Open(this SolveContext context, LinearProblem problem) =>
+        (context.Options.LinearSolver ?? OrTools).Open(problem);
+
+    public static SolverResult Solve(this ILinearSession session, SolveContext context) => session.Solve(context.Remaining, context.Token);
+
+    public static SolverResult Solve(this SolveContext context, LinearProblem problem) =>
+        (context.Options.LinearSolver ?? OrTools).Solve(problem, context.Remaining, context.Token);
+}

@@ -1,0 +1,89 @@
+namespace DecisionOpt.Solvers;
+
+/// <summary>The two auxiliary programs that settle whether a linear program with no optimum is infeasible or unbounded.</summary>
+/// <remarks>Both always have an optimum, so their answers can be certified like any other.</remarks>
+internal static class LinearDiagnosis
+{
+    /// <summary>A least total violation above this, in rows scaled to unit size, proves infeasibility.</summary>
+    public const double InfeasibilityThreshold = 1e-9;
+
+    /// <summary>
+    /// Minimises the total violation of the rows, keeping the column bounds. The original columns and rows keep their indices.
+    /// If the minimum is positive, the row multipliers are a Farkas certificate for the original problem.
+    /// </summary>
+    public static LinearProblem Elastic(LinearProblem problem)
+    {
+        var elastic = new LinearProblemBuilder();
+        for (int j = 0; j < problem.ColumnCount; j++)
+        {
+            elastic.AddColumn(problem.Lower[j], problem.Upper[j]);
+        }
+
+        for (int i = 0; i < problem.RowCount; i++)
+        {
+            double size = TypicalSize(problem.Matrix.ValuesOf(i));
+            if (double.IsFinite(problem.RowLower[i]))
+            {
+                elastic.Add(elastic.AddColumn(0, double.PositiveInfinity, 1), size);
+            }
+
+            if (double.IsFinite(problem.RowUpper[i]))
+            {
+                elastic.Add(elastic.AddColumn(0, double.PositiveInfinity, 1), -size);
+            }
+
+            elastic.AddRow(problem.Matrix.ColumnsOf(i), problem.Matrix.ValuesOf(i), problem.RowLower[i], problem.RowUpper[i]);
+        }
+
+        return elastic.Build();
+    }
+
+    /// <summary>Minimises the cost over the directions of the unit box that no bound or row ever stops. A negative minimum is a ray.</summary>
+    public static LinearProblem Recession(LinearProblem problem) => problem with
+    {
+        Offset = 0,
+        IntegerColumns = [],
+        Lower = [.. problem.Lower.Select(bound => double.IsFinite(bound) ? 0.0 : -1)],
+        Upper = [.. problem.Upper.Select(bound => double.IsFinite(bound) ? 0.0 : 1)],
+        RowLower = [.. problem.RowLower.Select(bound => double.IsFinite(bound) ? 0 : bound)],
+        RowUpper = [.. problem.RowUpper.Select(bound => double.IsFinite(bound) ? 0 : bound)],
+    };
+
+    /// <summary>Whether the cost falls along a direction, and every row holds along it, by more than the rounding of their terms.</summary>
+    public static bool IsRay(LinearProblem problem, double[] direction)
+    {
+        for (int i = 0; i < problem.RowCount; i++)
+        {
+            var columns = problem.Matrix.ColumnsOf(i);
+            var values = problem.Matrix.ValuesOf(i);
+            double change = 0, noise = 0;
+            for (int k = 0; k < columns.Length; k++)
+            {
+                change += values[k] * direction[columns[k]];
+                noise += Math.Abs(values[k]) * (direction[columns[k]] == 0 ? 0 : 1e-9 * Math.Abs(direction[columns[k]]) + 1e-14);
+            }
+
+            if ((change < -noise && double.IsFinite(problem.RowLower[i])) || (change > noise && double.IsFinite(problem.RowUpper[i])))
+            {
+                return false;
+            }
+        }
+
+        double slope = problem.Cost.Zip(direction, (c, d) => c * d).Sum();
+        return slope < -1e-9 * problem.Cost.Zip(direction, (c, d) => Math.Abs(c * d)).Sum();
+    }
+
+    /// <summary>The power of two nearest the geometric middle of some numbers' sizes, so that dividing by it is exact. 1 if all are zero.</summary>
+    public static double TypicalSize(ReadOnlySpan<double> values)
+    {
+        double smallest = double.PositiveInfinity, largest = 0;
+        foreach (double value in values)
+        {
+            smallest = value != 0 ? Math.Min(smallest, Math.Abs(value)) : smallest;
+            largest = Math.Max(largest, Math.Abs(value));
+        }
+
+        // Entries far below the largest are usually rounding residue, and must not pull the scale down with them.
+        return largest < 1e-100 ? 1 : Math.ScaleB(1, Math.ILogB(Math.Sqrt(Math.Max(smallest, 1e-8 * largest) * largest)));
+    }
+}

@@ -1,0 +1,140 @@
+namespace DecisionOpt.Solvers;
+
+/// <summary>Minimise cost·x + offset subject to rowLower ≤ A·x ≤ rowUpper and lower ≤ x ≤ upper, with some of x whole numbers.</summary>
+/// <remarks>A missing bound is an infinity. The arrays are shared, not copied: do not change them while a solver has them.</remarks>
+public sealed record LinearProblem
+{
+    /// <summary>The objective coefficient of each column.</summary>
+    public required double[] Cost { get; init; }
+
+    /// <summary>The constant term of the objective.</summary>
+    public double Offset { get; init; }
+
+    /// <summary>The lower bound of each column.</summary>
+    public required double[] Lower { get; init; }
+
+    /// <summary>The upper bound of each column.</summary>
+    public required double[] Upper { get; init; }
+
+    /// <summary>The columns that must be whole numbers.</summary>
+    public int[] IntegerColumns { get; init; } = [];
+
+    /// <summary>The constraint matrix A.</summary>
+    public required SparseMatrix Matrix { get; init; }
+
+    /// <summary>The lower bound of each row.</summary>
+    public required double[] RowLower { get; init; }
+
+    /// <summary>The upper bound of each row.</summary>
+    public required double[] RowUpper { get; init; }
+
+    /// <summary>The number of variables.</summary>
+    public int ColumnCount => Cost.Length;
+
+    /// <summary>The number of constraints.</summary>
+    public int RowCount => RowLower.Length;
+
+    internal double ObjectiveAt(ReadOnlySpan<double> x)
+    {
+        double sum = Offset;
+        for (int j = 0; j < Cost.Length; j++)
+        {
+            sum += Cost[j] * x[j];
+        }
+
+        return sum;
+    }
+
+    /// <summary>The largest relative amount by which a point misses a bound, a row or a whole number.</summary>
+    internal double ViolationAt(ReadOnlySpan<double> x)
+    {
+        double worst = 0;
+        for (int j = 0; j < ColumnCount; j++)
+        {
+            worst = Math.Max(worst, Tolerance.Violation(x[j], Lower[j], Upper[j]));
+        }
+
+        foreach (int j in IntegerColumns)
+        {
+            worst = Math.Max(worst, Math.Abs(x[j] - Math.Round(x[j])));
+        }
+
+        for (int i = 0; i < RowCount; i++)
+        {
+            worst = Math.Max(worst, Tolerance.RowViolation(Matrix.ColumnsOf(i), Matrix.ValuesOf(i), x, RowLower[i], RowUpper[i]));
+        }
+
+        return double.IsNaN(worst) ? double.PositiveInfinity : worst;
+    }
+
+    /// <summary>Rounds the integer columns of a point and moves every column inside its bounds.</summary>
+    internal void Snap(Span<double> x)
+    {
+        foreach (int j in IntegerColumns)
+        {
+            x[j] = Math.Round(x[j]);
+        }
+
+        for (int j = 0; j < ColumnCount; j++)
+        {
+            // Adding zero turns −0 into 0.
+            x[j] = Math.Min(Math.Max(x[j], Lower[j]), Upper[j]) + 0.0;
+        }
+    }
+
+    /// <summary>Whether some lower bound exceeds its upper bound, which makes the problem infeasible on sight.</summary>
+    internal bool HasCrossedBounds => Crossed(Lower, Upper) || Crossed(RowLower, RowUpper);
+
+    /// <summary>Throws unless the sizes agree and every number is one that a solver can take. Every engine calls this first.</summary>
+    internal void Validate()
+    {
+        if (Lower.Length != ColumnCount || Upper.Length != ColumnCount || Matrix.ColumnCount != ColumnCount
+            || RowUpper.Length != RowCount || Matrix.RowCount != RowCount || IntegerColumns.Any(j => (uint)j >= ColumnCount))
+        {
+            throw ModelException.Of($"The problem has {ColumnCount} costs and {RowCount} rows, but its other parts have other sizes.");
+        }
+
+        CheckCoefficients([Offset]);
+        CheckCoefficients(Cost);
+        CheckCoefficients(Matrix.Values);
+        CheckBounds(Lower);
+        CheckBounds(Upper);
+        CheckBounds(RowLower);
+        CheckBounds(RowUpper);
+    }
+
+    internal static void CheckCoefficients(params ReadOnlySpan<double> values)
+    {
+        foreach (double value in values)
+        {
+            if (!(Math.Abs(value) < Tolerance.Infinity))
+            {
+                throw ModelException.Of($"A coefficient is {value}, but each must be a number below 1e20 in size. Use larger units.");
+            }
+        }
+    }
+
+    internal static void CheckBounds(params ReadOnlySpan<double> bounds)
+    {
+        foreach (double bound in bounds)
+        {
+            if (double.IsNaN(bound))
+            {
+                throw new ModelException("A bound is NaN, but each must be a number. For no bound, give an infinity.");
+            }
+        }
+    }
+
+    private static bool Crossed(double[] lower, double[] upper)
+    {
+        for (int k = 0; k < lower.Length; k++)
+        {
+            if (lower[k] > upper[k] || lower[k] >= Tolerance.Infinity || upper[k] <= -Tolerance.Infinity)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+}
