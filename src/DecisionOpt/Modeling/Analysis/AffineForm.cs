@@ -1,0 +1,87 @@
+using DecisionOpt.Solvers;
+
+namespace DecisionOpt;
+
+/// <summary>constant + Σ coefficients[k] · x[columns[k]], with ascending columns, which are variable indices, and no zeros.</summary>
+internal sealed record AffineForm(int[] Columns, double[] Coefficients, double Constant)
+{
+    /// <summary>The form of an expression, or null if it is not linear in the variables alone.</summary>
+    public static AffineForm? TryFrom(Expression expression) =>
+        Split(expression, out var rest) is var affine && rest.Count == 0 ? affine : Polynomial.TryFrom(expression, maxDegree: 1)?.AsAffine();
+
+    /// <summary>The form of an expression that must be linear. <paramref name="label"/> names its place, such as "the objective".</summary>
+    public static AffineForm From(Expression expression, string label)
+    {
+        if (TryFrom(expression) is { } affine)
+        {
+            return affine;
+        }
+
+        Split(expression, out var rest);
+        throw ModelException.Of($"In {label}, '{ExpressionText.Brief(rest[0].Atom)}' is not linear in the variables, as it must be here.");
+    }
+
+    /// <summary>The terms that are plainly linear; the others go to <paramref name="rest"/>.</summary>
+    public static AffineForm Split(Expression expression, out List<Term> rest)
+    {
+        var terms = Terms.Of(expression);
+        var (columns, coefficients, count) = (new int[terms.Items.Count], new double[terms.Items.Count], 0);
+        rest = [];
+        foreach (var term in terms.Items)
+        {
+            if (term.Atom is Variable variable)
+            {
+                (columns[count], coefficients[count]) = (variable.Index, term.Weight);
+                count++;
+            }
+            else
+            {
+                rest.Add(term);
+            }
+        }
+
+        return Merged(columns, coefficients, count, terms.Constant);
+    }
+
+    /// <summary>A form from the first entries of two arrays, in any order and with repeats. It takes over the arrays.</summary>
+    public static AffineForm Merged(int[] columns, double[] coefficients, int count, double constant)
+    {
+        count = SparseMatrixBuilder.Merge(columns.AsSpan(0, count), coefficients.AsSpan(0, count));
+        Array.Resize(ref columns, count);
+        Array.Resize(ref coefficients, count);
+        return new AffineForm(columns, coefficients, constant);
+    }
+
+    public static AffineForm operator *(double factor, AffineForm form) =>
+        new(form.Columns, Array.ConvertAll(form.Coefficients, coefficient => factor * coefficient), factor * form.Constant);
+
+    public static AffineForm operator +(AffineForm left, AffineForm right) => Merged(
+        [.. left.Columns, .. right.Columns],
+        [.. left.Coefficients, .. right.Coefficients],
+        left.Columns.Length + right.Columns.Length,
+        left.Constant + right.Constant);
+
+    public double ValueAt(ReadOnlySpan<double> x)
+    {
+        double sum = Constant;
+        for (int k = 0; k < Columns.Length; k++)
+        {
+            sum += Coefficients[k] * x[Columns[k]];
+        }
+
+        return sum;
+    }
+
+    /// <summary>Adds the row lower ≤ form ≤ upper, together with any entries that are open in the builder.</summary>
+    public int AddAsRow(LinearProblemBuilder problem, double lower, double upper) =>
+        problem.AddRow(Columns, Coefficients, lower - Constant, upper - Constant);
+
+    public void AddToObjective(LinearProblemBuilder problem)
+    {
+        problem.Offset += Constant;
+        for (int k = 0; k < Columns.Length; k++)
+        {
+            problem.Cost[Columns[k]] += Coefficients[k];
+        }
+    }
+}

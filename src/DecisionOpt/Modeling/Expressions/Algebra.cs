@@ -1,0 +1,101 @@
+namespace DecisionOpt;
+
+/// <summary>Builds expression nodes in one normal form: constants are folded, and constant factors stand outside products.</summary>
+internal static class Algebra
+{
+    public static double Finite(double value) => double.IsFinite(value)
+        ? value
+        : throw ModelException.Of($"An expression holds {value}, but its numbers must be finite. Look for missing data or a division by zero.");
+
+    public static Expression Add(Expression left, Expression right, bool subtract)
+    {
+        ArgumentNullException.ThrowIfNull(left);
+        ArgumentNullException.ThrowIfNull(right);
+        return (left, right) switch
+        {
+            (Constant a, Constant b) => subtract ? a.Value - b.Value : a.Value + b.Value,
+            (_, Constant { Value: 0 }) => left,
+            (Constant { Value: 0 }, _) => subtract ? Scale(-1, right) : right,
+            _ => new Addition(left, right, subtract),
+        };
+    }
+
+    public static Expression Scale(double factor, Expression operand)
+    {
+        ArgumentNullException.ThrowIfNull(operand);
+        var (inner, core) = Split(operand);
+        factor = Finite(factor * inner);
+        return core is null || factor == 0 ? factor : factor == 1 ? core : new Scaled(factor, core);
+    }
+
+    public static Expression Multiply(Expression left, Expression right)
+    {
+        ArgumentNullException.ThrowIfNull(left);
+        ArgumentNullException.ThrowIfNull(right);
+        var ((a, first), (b, second)) = (Split(left), Split(right));
+        return first is null ? Scale(a, right)
+            : second is null ? Scale(b, left)
+            : Scale(a * b, ReferenceEquals(first, second) ? new Power(first, 2) : new Product(first, second));
+    }
+
+    public static Expression Divide(Expression left, Expression right)
+    {
+        ArgumentNullException.ThrowIfNull(left);
+        ArgumentNullException.ThrowIfNull(right);
+        var ((a, first), (b, second)) = (Split(left), Split(right));
+        if (b == 0)
+        {
+            throw ModelException.Of($"'{ExpressionText.Brief(left)}' is divided by zero.");
+        }
+
+        return Scale(a / b, Multiply(first ?? 1, second is null ? 1 : new Power(second, -1)));
+    }
+
+    public static Expression Raise(Expression operand, double exponent)
+    {
+        ArgumentNullException.ThrowIfNull(operand);
+        return operand is Constant constant ? Fold(Math.Pow(constant.Value, exponent), $"{constant.Value} to the power {exponent}")
+            : exponent == 0 ? 1
+            : exponent == 1 ? operand
+            : new Power(operand, exponent);
+    }
+
+    public static Expression Exp(Expression operand)
+    {
+        ArgumentNullException.ThrowIfNull(operand);
+        return operand is Constant constant ? Fold(Math.Exp(constant.Value), $"exp({constant.Value})") : new Exponential(operand);
+    }
+
+    public static Expression Log(Expression operand)
+    {
+        ArgumentNullException.ThrowIfNull(operand);
+        return operand is Constant constant ? Fold(Math.Log(constant.Value), $"log({constant.Value})") : new Logarithm(operand);
+    }
+
+    public static Expression Sum(double[]? weights, Expression[] operands)
+    {
+        Array.ForEach(weights ?? [], weight => Finite(weight));
+        var sum = new WeightedSum(weights, operands);
+        return Array.TrueForAll(operands, operand => operand is Constant) ? Terms.Of(sum).Constant : sum;
+    }
+
+    public static Expression[] ToArray(IEnumerable<Expression> expressions)
+    {
+        ArgumentNullException.ThrowIfNull(expressions);
+        Expression[] array = [.. expressions];
+        int missing = Array.FindIndex(array, expression => expression is null);
+        return missing < 0 ? array : throw new ArgumentNullException(nameof(expressions), $"The expression at position {missing} is null.");
+    }
+
+    /// <summary>An expression as factor · core, with no core for a constant.</summary>
+    private static (double Factor, Expression? Core) Split(Expression expression) => expression switch
+    {
+        Constant constant => (constant.Value, null),
+        Scaled scaled => (scaled[0].Weight, scaled[0].Atom),
+        _ => (1, expression),
+    };
+
+    private static Expression Fold(double value, FormattableString formula) => double.IsFinite(value)
+        ? value
+        : throw ModelException.Of($"{FormattableString.Invariant(formula)} is {value}, but the numbers in an expression must be finite.");
+}

@@ -1,0 +1,66 @@
+namespace DecisionOpt;
+
+/// <summary>A comparison of expressions, such as <c>x + y &lt;= 4</c> or <c>0.2 &lt;= x + y &lt;= 0.3</c>, which a model can be told to require.</summary>
+public sealed class Relation
+{
+    private readonly Expression _left;
+    private readonly Expression _right;
+    private readonly Comparison _comparison;
+    private readonly bool _isRange;
+
+    internal Relation(Expression left, Comparison comparison, Expression right)
+    {
+        ArgumentNullException.ThrowIfNull(left);
+        ArgumentNullException.ThrowIfNull(right);
+        (_left, _comparison, _right) = (left, comparison, right);
+        (Body, double side) = right is Constant constant ? (left, constant.Value) : (left - right, 0);
+        Lower = comparison == Comparison.AtMost ? double.NegativeInfinity : side;
+        Upper = comparison == Comparison.AtLeast ? double.PositiveInfinity : side;
+    }
+
+    private Relation(Relation first, Comparison comparison, double end)
+    {
+        if (first._isRange || first._comparison != comparison || first._left is not Constant start)
+        {
+            throw ModelException.Of(
+                $"'{first.Brief()}' cannot be chained to {end}: a chain is number <= expression <= number, or the same with >=. Require each link by itself.");
+        }
+
+        (_left, _right, Body, _isRange) = (start, first._right, first._right, true);
+        (Lower, Upper) = comparison == Comparison.AtMost ? (start.Value, Algebra.Finite(end)) : (Algebra.Finite(end), start.Value);
+    }
+
+    /// <summary>The expression that must lie between <see cref="Lower"/> and <see cref="Upper"/>: the left side less the right.</summary>
+    internal Expression Body { get; }
+
+    internal double Lower { get; }
+
+    internal double Upper { get; }
+
+    internal bool IsEquality => Lower == Upper;
+
+    /// <summary>Closes the range in <c>0.2 &lt;= x + y &lt;= 0.3</c>.</summary>
+    public static Relation operator <=(Relation first, double upper) => new(NotNull(first), Comparison.AtMost, upper);
+
+    /// <summary>Closes the range in <c>0.3 &gt;= x + y &gt;= 0.2</c>.</summary>
+    public static Relation operator >=(Relation first, double lower) => new(NotNull(first), Comparison.AtLeast, lower);
+
+    /// <summary>The relation as a model file writes it.</summary>
+    public override string ToString() => Write(expression => expression.ToString());
+
+    /// <summary>The start of the text, for a message.</summary>
+    internal string Brief() => Write(ExpressionText.Brief);
+
+    private static Relation NotNull(Relation first) => first ?? throw new ArgumentNullException(nameof(first));
+
+    private string Write(Func<Expression, string> text) => _isRange
+        ? $"{ExpressionText.Number(Lower)} <= {text(Body)} <= {ExpressionText.Number(Upper)}"
+        : $"{text(_left)} {_comparison switch { Comparison.AtMost => "<=", Comparison.AtLeast => ">=", _ => "==" }} {text(_right)}";
+}
+
+internal enum Comparison
+{
+    AtMost,
+    AtLeast,
+    Equal,
+}

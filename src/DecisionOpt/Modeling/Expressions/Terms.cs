@@ -1,0 +1,117 @@
+using System.Runtime.InteropServices;
+
+namespace DecisionOpt;
+
+/// <summary>One weighted operand of a sum.</summary>
+internal readonly record struct Term(double Weight, Expression Atom);
+
+/// <summary>An expression as constant + Σ weight · atom, where no atom is itself a sum, a multiple or a constant.</summary>
+/// <remarks>Atoms come in written order and may repeat. The walk uses no recursion, so sums may be of any length.</remarks>
+internal sealed class Terms
+{
+    /// <summary>Past this size a sum may hold the same part exponentially often, so shared parts are looked for.</summary>
+    private const float LargestPlainTree = 16e6f;
+
+    private Terms()
+    {
+    }
+
+    public double Constant { get; private set; }
+
+    public List<Term> Items { get; } = [];
+
+    public static Terms Of(Expression expression)
+    {
+        var terms = new Terms();
+        if (expression is not LinearNode sum)
+        {
+            terms.Add(1, expression);
+        }
+        else if (sum.TreeSize <= LargestPlainTree)
+        {
+            terms.WalkTree(sum);
+        }
+        else
+        {
+            terms.WalkShared(sum);
+        }
+
+        Algebra.Finite(terms.Constant);
+        return terms;
+    }
+
+    private void Add(double weight, Expression atom)
+    {
+        if (atom is Constant constant)
+        {
+            Constant += weight * constant.Value;
+        }
+        else if (weight != 0)
+        {
+            Items.Add(new Term(Algebra.Finite(weight), atom));
+        }
+    }
+
+    /// <summary>Walks right to left, which keeps the stack short for the left-leaning chains that += builds.</summary>
+    private void WalkTree(LinearNode root)
+    {
+        var pending = new Stack<Term>();
+        pending.Push(new Term(1, root));
+        while (pending.TryPop(out var term))
+        {
+            if (term.Atom is not LinearNode sum)
+            {
+                Add(term.Weight, term.Atom);
+                continue;
+            }
+
+            for (int k = 0, count = sum.Count; k < count; k++)
+            {
+                var operand = sum[k];
+                pending.Push(new Term(term.Weight * operand.Weight, operand.Atom));
+            }
+        }
+
+        Items.Reverse();
+    }
+
+    /// <summary>Visits each shared sum once, after all its uses have added up its weight.</summary>
+    private void WalkShared(LinearNode root)
+    {
+        var waiting = new Dictionary<LinearNode, (int Uses, double Weight)> { [root] = (0, 1) };
+        var pending = new Stack<LinearNode>([root]);
+        while (pending.TryPop(out var sum))
+        {
+            for (int k = 0; k < sum.Count; k++)
+            {
+                if (sum[k].Atom is LinearNode inner && CollectionsMarshal.GetValueRefOrAddDefault(waiting, inner, out _).Uses++ == 0)
+                {
+                    pending.Push(inner);
+                }
+            }
+        }
+
+        pending.Push(root);
+        while (pending.TryPop(out var sum))
+        {
+            double weight = waiting[sum].Weight;
+            for (int k = sum.Count - 1; k >= 0; k--)
+            {
+                if (sum[k].Atom is not LinearNode inner)
+                {
+                    Add(weight * sum[k].Weight, sum[k].Atom);
+                    continue;
+                }
+
+                ref var entry = ref CollectionsMarshal.GetValueRefOrNullRef(waiting, inner);
+                entry.Weight += weight * sum[k].Weight;
+                if (--entry.Uses == 0)
+                {
+                    pending.Push(inner);
+                }
+            }
+        }
+
+        Items.Reverse();
+    }
+}

@@ -1,0 +1,127 @@
+using System.Collections.ObjectModel;
+using System.Text;
+using DecisionOpt.Solvers;
+
+namespace DecisionOpt;
+
+/// <summary>The answer of a solve: immutable, plain data. Each method's result adds its own findings to this.</summary>
+public abstract class SolveResult
+{
+    private const int ValuesInSummary = 20;
+
+    private readonly Model _model;
+    private readonly double[]? _point;
+    private readonly double? _objective;
+    private readonly Variable[] _variables;
+    private IReadOnlyDictionary<string, double>? _values;
+
+    /// <summary>Every method's claim passes through here, so none can say Optimal without a bound inside the gap.</summary>
+    private protected SolveResult(Model model, Outcome outcome, SolveContext context)
+    {
+        bool settled = outcome.Status is SolveStatus.Infeasible or SolveStatus.Unbounded;
+        (_model, _variables, _point) = (model, [.. model.AllVariables], settled ? null : outcome.Point);
+        _objective = !settled && outcome.Objective is { } objective && double.IsFinite(objective) ? objective + 0.0 : null;
+        Bound = !settled && outcome.Bound is { } bound && double.IsFinite(bound) ? bound + 0.0 : null;
+        bool unproven = outcome.Status == SolveStatus.Optimal && !outcome.IsProvenInParts && !(Gap <= context.Options.Gap);
+        Status = unproven ? SolveStatus.Limit : outcome.Status;
+        Limit = Status != SolveStatus.Limit ? LimitReason.None
+            : outcome.Limit != LimitReason.None ? outcome.Limit
+            : context.ReasonOr(LimitReason.Numerical);
+        (Conflict, UnboundedVariables, Notes) = (outcome.Conflict, [.. outcome.UnboundedVariables], [.. outcome.Notes]);
+        Elapsed = context.Elapsed;
+    }
+
+    /// <summary>What the solve established.</summary>
+    public SolveStatus Status { get; }
+
+    /// <summary>Why it stopped, when <see cref="Status"/> is <see cref="SolveStatus.Limit"/>.</summary>
+    public LimitReason Limit { get; }
+
+    /// <summary>Whether there is a single plan, so that <see cref="Objective"/> and the values of variables can be read.</summary>
+    public bool HasSolution => _objective is not null;
+
+    /// <summary>The objective of the plan, in the model's own sense.</summary>
+    /// <exception cref="InvalidOperationException">There is none: see <see cref="HasSolution"/>.</exception>
+    public double Objective => _objective ?? throw Missing("objective");
+
+    /// <summary>A value that no plan can beat, in the model's own sense; or null if none was proven.</summary>
+    public double? Bound { get; }
+
+    /// <summary>The distance from <see cref="Objective"/> to <see cref="Bound"/>, relative to max(1, |objective|); null without both.</summary>
+    public double? Gap => _objective is { } objective && Bound is { } bound ? Tolerance.Gap(objective, bound) : null;
+
+    /// <summary>The value of each variable in the plan, by name, in the model's order. It is empty if there is no plan.</summary>
+    public IReadOnlyDictionary<string, double> Values => _values ??= new ReadOnlyDictionary<string, double>(
+        new OrderedDictionary<string, double>(
+            _variables.Zip(_point ?? [], (variable, value) => KeyValuePair.Create(variable.Name, value)).Where(pair => !double.IsNaN(pair.Value))));
+
+    /// <summary>For an infeasible model, the requirements that cannot all hold.</summary>
+    public Conflict? Conflict { get; }
+
+    /// <summary>For an unbounded model, the names of the variables that run away.</summary>
+    public IReadOnlyList<string> UnboundedVariables { get; }
+
+    /// <summary>What to know when acting on the answer, such as that it is conservative or an estimate.</summary>
+    public IReadOnlyList<string> Notes { get; }
+
+    /// <summary>The time from the built model to the verified result.</summary>
+    public TimeSpan Elapsed { get; }
+
+    /// <summary>The status in a sentence, with its cause.</summary>
+    public string Message => Status switch
+    {
+        SolveStatus.Optimal => "Optimal.",
+        SolveStatus.LocallyOptimal => "Locally optimal: the problem was not proven convex, so a better plan may exist.",
+        SolveStatus.Infeasible => $"Infeasible. {Conflict?.ToString() ?? "No point meets the constraints."}",
+        SolveStatus.Unbounded when UnboundedVariables.Count == 0 => "Unbounded: the objective improves without end.",
+        SolveStatus.Unbounded => $"Unbounded: the objective improves without end, and nothing holds back {Wording.List(UnboundedVariables)}.",
+        _ => "Not proven: " + Limit switch
+        {
+            LimitReason.Time => "the time limit was reached.",
+            LimitReason.Iterations => "the method reached its limit on iterations or size.",
+            LimitReason.Stopped => "the solve was asked to stop.",
+            LimitReason.Sampling => "this is an estimate from a sample of the scenarios.",
+            LimitReason.CallbackFailed => "code supplied by the caller failed or did not answer.",
+            _ => "numerical trouble or a stall ended the solve.",
+        },
+    };
+
+    /// <summary>The value of a variable, or of any expression in the variables, in the plan.</summary>
+    /// <exception cref="InvalidOperationException">There is no plan, or the plan gives the expression no single value.</exception>
+    /// <exception cref="ModelException">The expression belongs to another model.</exception>
+    public double this[Expression expression] => _model.CheckOwns(expression) is Variable variable
+        ? ValueOf(variable)
+        : Evaluation.Of(expression, ValueOf, parameter => throw Missing($"value of '{parameter.Name}', which is uncertain"));
+
+    /// <summary>The values of a family of variables in the plan, with the same keys.</summary>
+    /// <exception cref="InvalidOperationException">There is no plan.</exception>
+    public KeyedList<double> this[KeyedList<Variable> variables] =>
+        new((variables ?? throw new ArgumentNullException(nameof(variables))).Keys, [.. variables.Select(variable => this[variable])]);
+
+    /// <summary>The status, the objective, the first values and the notes, a line each.</summary>
+    public override string ToString()
+    {
+        var text = new StringBuilder(Message);
+        text.Append(_objective is { } objective ? $" Objective {Wording.Number(objective)}." : "");
+        text.Append(Status == SolveStatus.Limit && Bound is { } bound ? $" Bound {Wording.Number(bound)}." : "");
+        var lines = Values.Take(ValuesInSummary).Select(pair => $"{pair.Key} = {Wording.Number(pair.Value)}")
+            .Concat(Values.Count > ValuesInSummary ? [$"and {Values.Count - ValuesInSummary} more values"] : [])
+            .Concat(Details())
+            .Concat(Notes);
+        foreach (string line in lines)
+        {
+            text.AppendLine().Append("  ").Append(line);
+        }
+
+        return text.ToString();
+    }
+
+    /// <summary>The exception for reading something that this result does not have.</summary>
+    internal InvalidOperationException Missing(string what) => new($"The result has no {what}. {Message}");
+
+    /// <summary>A method's own lines of <see cref="ToString"/>.</summary>
+    private protected virtual IEnumerable<string> Details() => [];
+
+    private double ValueOf(Variable variable) =>
+        variable.Index < _point?.Length && !double.IsNaN(_point[variable.Index]) ? _point[variable.Index] : throw Missing($"value of '{variable.Name}'");
+}
