@@ -4,6 +4,7 @@ namespace DecisionOpt.Solvers;
 internal static class Engines
 {
     private static readonly OrToolsSolver OrTools = new();
+    private static readonly InteriorPointSolver InteriorPoint = new();
 
     public static ILinearSession Open(this SolveContext context, LinearProblem problem) =>
         (context.Options.LinearSolver ?? OrTools).Open(problem);
@@ -12,4 +13,7 @@ internal static class Engines
 
     public static SolverResult Solve(this SolveContext context, LinearProblem problem) =>
         (context.Options.LinearSolver ?? OrTools).Solve(problem, context.Remaining, context.Token);
+
+    public static SolverResult Solve(this SolveContext context, ConicProblem problem) =>
+        (context.Options.ConicSolver ?? InteriorPoint).Solve(problem, context.Remaining, context.Token);
 }

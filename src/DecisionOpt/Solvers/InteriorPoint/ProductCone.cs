@@ -1,0 +1,125 @@
+namespace DecisionOpt.Solvers;
+
+/// <summary>The whole cone of a <see cref="StandardForm"/>: equalities, then inequalities, then second-order cones.</summary>
+/// <remarks>An equality has s = 0, a free multiplier and W = 0. An inequality has s, z ≥ 0 and W² = s/z.</remarks>
+internal sealed class ProductCone
+{
+    private readonly int _first;
+    private readonly int _end;
+    private readonly double[] _ratios;
+
+    public ProductCone(StandardForm form)
+    {
+        (_first, _end) = (form.Equalities, form.Equalities + form.Inequalities);
+        _ratios = new double[_end];
+        Cones = new SecondOrderCone[form.ConeSizes.Length];
+        for (int k = 0, row = _end; k < Cones.Length; row += form.ConeSizes[k++])
+        {
+            Cones[k] = new SecondOrderCone(row, form.ConeSizes[k]);
+        }
+    }
+
+    public SecondOrderCone[] Cones { get; }
+
+    /// <summary>W² for each linear row.</summary>
+    public ReadOnlySpan<double> Ratios => _ratios;
+
+    /// <summary>The number of complementary pairs: sᵀz is this many times μ on the central path.</summary>
+    public int Degree => _end - _first + Cones.Length;
+
+    /// <summary>v ← v + amount · e, with e the identity of the cone.</summary>
+    public void AddIdentity(Span<double> v, double amount)
+    {
+        for (int i = _first; i < _end; i++)
+        {
+            v[i] += amount;
+        }
+
+        foreach (var cone in Cones)
+        {
+            v[cone.Rows.Start] += amount;
+        }
+    }
+
+    /// <summary>Moves a vector along e until it lies well inside the cone.</summary>
+    public void MoveInside(Span<double> v)
+    {
+        double least = double.PositiveInfinity, total = 0;
+        for (int k = 0; k < Degree; k++)
+        {
+            double margin = _first + k < _end ? v[_first + k] : SecondOrderCone.Margin(v[Cones[_first + k - _end].Rows]);
+            (least, total) = (Math.Min(least, margin), total + Math.Max(margin, 0));
+        }
+
+        // Two moves, because in one a small margin would be lost in the rounding of a large deficit.
+        AddIdentity(v, Math.Max(0, -least));
+        AddIdentity(v, Math.Max(0, Math.Max(1, 0.1 * total / Degree) - Math.Max(0, least)));
+    }
+
+    /// <summary>Computes the scaling. Returns false if rounding has put s or z on the boundary.</summary>
+    public bool Scale(ReadOnlySpan<double> s, ReadOnlySpan<double> z)
+    {
+        for (int i = _first; i < _end; i++)
+        {
+            _ratios[i] = s[i] / z[i];
+        }
+
+        foreach (var cone in Cones)
+        {
+            if (!cone.Scale(s[cone.Rows], z[cone.Rows]))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>target ← target + W²·v.</summary>
+    public void AddScaledTwice(Span<double> target, ReadOnlySpan<double> v)
+    {
+        for (int i = _first; i < _end; i++)
+        {
+            target[i] += _ratios[i] * v[i];
+        }
+
+        foreach (var cone in Cones)
+        {
+            cone.AddScaledTwice(target[cone.Rows], v[cone.Rows]);
+        }
+    }
+
+    /// <inheritdoc cref="SecondOrderCone.Correct"/>
+    public void Correct(Span<double> result, Iterate at, Iterate step, double weight, double target)
+    {
+        ReadOnlySpan<double> z = at.Z, ds = step.S, dz = step.Z;
+        for (int i = _first; i < _end; i++)
+        {
+            result[i] = (weight * ds[i] * dz[i] - target) / z[i];
+        }
+
+        foreach (var cone in Cones)
+        {
+            cone.Correct(result[cone.Rows], ds[cone.Rows], dz[cone.Rows], weight, target);
+        }
+    }
+
+    /// <summary>The longest step from an inner point along a direction that stays in the cone, up to a limit.</summary>
+    public double MaxStep(ReadOnlySpan<double> v, ReadOnlySpan<double> direction, double limit)
+    {
+        for (int i = _first; i < _end; i++)
+        {
+            if (v[i] + limit * direction[i] < 0)
+            {
+                limit = -v[i] / direction[i];
+            }
+        }
+
+        foreach (var cone in Cones)
+        {
+            limit = Math.Min(limit, cone.MaxStep(v[cone.Rows], direction[cone.Rows]));
+        }
+
+        return limit;
+    }
+}

@@ -1,0 +1,231 @@
+using DecisionOpt.Numerics;
+
+namespace DecisionOpt.Solvers;
+
+/// <summary>A scaled copy of a problem, in the form that the iteration works on.</summary>
+/// <remarks>
+///   minimise ½·xᵀPx + qᵀx   subject to   A·x + s = b,   s ∈ {0}ᵉ × ℝ₊ⁱ × second-order cones.
+/// Each finite side of a row or a column becomes one row of A. The right sides and the objective are scaled to about 1, because
+/// the starting point and the regularisation both assume that x and its multipliers are of that size.
+/// </remarks>
+internal sealed class StandardForm
+{
+    /// <summary>An inequality with a larger right side is scaled down to this, so that a bound of 1e9 cannot drag the start away.</summary>
+    private const double MaxRightSide = 1e3;
+
+    private readonly ConicProblem _problem;
+    private readonly Side[] _sides;
+    private readonly double[] _columnFactors;
+    private readonly double[] _rowFactors;
+
+    /// <summary>Scales a problem.</summary>
+    /// <param name="problem">The problem.</param>
+    /// <param name="scaling">Its equilibration.</param>
+    /// <param name="units">The sizes that count as 1, or null to estimate them from the data.</param>
+    public StandardForm(ConicProblem problem, Equilibration scaling, Units? units)
+    {
+        _problem = problem;
+        _sides = ListSides(problem.Linear, out int equalities);
+        (Equalities, Inequalities) = (equalities, _sides.Length - equalities);
+        (B, _rowFactors) = (new double[_sides.Length + problem.ConeOffsets.Length], new double[_sides.Length + problem.ConeOffsets.Length]);
+        ScaleRightSides(scaling);
+
+        double point = units?.Point ?? TypicalRightSide();
+        _columnFactors = [.. scaling.Columns];
+        Dense.Scale(_columnFactors, point);
+        for (int i = 0; i < B.Length; i++)
+        {
+            bool far = i >= Equalities && i < _sides.Length && B[i] > MaxRightSide * point;
+            double factor = far ? MaxRightSide / B[i] : 1 / point;
+            (B[i], _rowFactors[i]) = (B[i] * factor, _rowFactors[i] * factor);
+        }
+
+        A = ScaleRows();
+        (P, Q) = ScaleObjective();
+        double size = Math.Max(Dense.MaxNorm(Q), Dense.MaxNorm(P.Values));
+        HasObjective = size > 0;
+        Units = units ?? new Units(point, 1 / Equilibration.Reciprocal(size));
+        Dense.Scale(Q, 1 / Units.Objective);
+        Dense.Scale(P.Values, 1 / Units.Objective);
+    }
+
+    /// <summary>Both triangles of P.</summary>
+    public SparseMatrix P { get; }
+
+    public double[] Q { get; }
+
+    public SparseMatrix A { get; }
+
+    public double[] B { get; }
+
+    /// <summary>The number of equality rows, which come first.</summary>
+    public int Equalities { get; }
+
+    /// <summary>The number of linear inequality rows, which come before the cones.</summary>
+    public int Inequalities { get; }
+
+    public int[] ConeSizes => _problem.ConeSizes;
+
+    public bool HasObjective { get; }
+
+    public Units Units { get; }
+
+    /// <summary>The point of the original problem that stands for weight · x.</summary>
+    public double[] RestorePoint(ReadOnlySpan<double> x, double weight)
+    {
+        var point = new double[Q.Length];
+        for (int j = 0; j < point.Length; j++)
+        {
+            point[j] = weight * x[j] * _columnFactors[j];
+        }
+
+        return point;
+    }
+
+    /// <summary>The multipliers of the original rows and cones that stand for weight · z.</summary>
+    public (double[] Rows, double[] Cones) RestoreDuals(ReadOnlySpan<double> z, double weight)
+    {
+        var (rows, cones) = (new double[_problem.Linear.RowCount], new double[_problem.ConeOffsets.Length]);
+        for (int i = 0; i < B.Length; i++)
+        {
+            double dual = -weight * Units.Objective * z[i] * _rowFactors[i];
+            if (i >= _sides.Length)
+            {
+                cones[i - _sides.Length] = dual;
+            }
+            else if (!_sides[i].IsColumn)
+            {
+                rows[_sides[i].Index] += dual;
+            }
+        }
+
+        return (rows, cones);
+    }
+
+    /// <summary>The size of a column's cost that counts as 1 in this form.</summary>
+    public double CostUnit(int column) => Units.Objective / _columnFactors[column];
+
+    private static Side[] ListSides(LinearProblem linear, out int equalities)
+    {
+        List<Side> fixedSides = [], openSides = new(linear.RowCount + 2 * linear.ColumnCount);
+        Add(linear.RowLower, linear.RowUpper, isColumn: false);
+        Add(linear.Lower, linear.Upper, isColumn: true);
+        equalities = fixedSides.Count;
+        return [.. fixedSides, .. openSides];
+
+        void Add(double[] lower, double[] upper, bool isColumn)
+        {
+            for (int k = 0; k < lower.Length; k++)
+            {
+                if (upper[k] < Tolerance.Infinity)
+                {
+                    (lower[k] == upper[k] ? fixedSides : openSides).Add(new Side(k, isColumn, IsUpper: true, upper[k]));
+                }
+
+                if (lower[k] > -Tolerance.Infinity && lower[k] != upper[k])
+                {
+                    openSides.Add(new Side(k, isColumn, IsUpper: false, lower[k]));
+                }
+            }
+        }
+    }
+
+    /// <summary>Sets each row's factor, which is negative where the row is turned round to read a·x ≤ b.</summary>
+    private void ScaleRightSides(Equilibration scaling)
+    {
+        int i = 0;
+        foreach (Side side in _sides)
+        {
+            _rowFactors[i] = (side.IsUpper ? 1 : -1) * (side.IsColumn ? 1 / scaling.Columns[side.Index] : scaling.Rows[side.Index]);
+            B[i] = _rowFactors[i++] * side.Bound;
+        }
+
+        for (int cone = 0; cone < ConeSizes.Length; cone++)
+        {
+            for (int end = i + ConeSizes[cone]; i < end; i++)
+            {
+                _rowFactors[i] = -scaling.Cones[cone];
+                B[i] = scaling.Cones[cone] * _problem.ConeOffsets[i - _sides.Length];
+            }
+        }
+    }
+
+    /// <summary>The median right side. Column bounds are often placeholders, so they count only when nothing else does.</summary>
+    private double TypicalRightSide()
+    {
+        var sizes = new List<double>();
+        for (int round = 0; round < 2 && sizes.Count == 0; round++)
+        {
+            for (int i = 0; i < B.Length; i++)
+            {
+                if (B[i] != 0 && (round == 1 || i >= _sides.Length || !_sides[i].IsColumn))
+                {
+                    sizes.Add(Math.Abs(B[i]));
+                }
+            }
+        }
+
+        // Tiny right sides beside ordinary ones are residuals of rows that nearly bind, and say nothing about the size of x.
+        sizes.Sort();
+        return sizes.Count == 0 ? 1 : Math.Max(sizes[(sizes.Count - 1) / 2], Math.Clamp(Dense.MaxNorm(B), 1e-6, 1));
+    }
+
+    private SparseMatrix ScaleRows()
+    {
+        var starts = new int[B.Length + 1];
+        for (int i = 0; i < B.Length; i++)
+        {
+            starts[i + 1] = starts[i] + (Source(i) is ({ } matrix, int row) ? matrix.ColumnsOf(row).Length : 1);
+        }
+
+        var (columns, values) = (new int[starts[^1]], new double[starts[^1]]);
+        for (int i = 0; i < B.Length; i++)
+        {
+            var (matrix, index) = Source(i);
+            if (matrix is null)
+            {
+                (columns[starts[i]], values[starts[i]]) = (index, _rowFactors[i] * _columnFactors[index]);
+                continue;
+            }
+
+            matrix.ColumnsOf(index).CopyTo(columns.AsSpan(starts[i]));
+            ScaleRow(matrix, index, _rowFactors[i], values.AsSpan(starts[i]));
+        }
+
+        return new SparseMatrix(_columnFactors.Length, starts, columns, values);
+    }
+
+    /// <summary>The original row behind a row of A, or no matrix and the column that it bounds.</summary>
+    private (SparseMatrix? Matrix, int Index) Source(int i) =>
+        i >= _sides.Length ? (_problem.ConeMatrix, i - _sides.Length)
+        : (_sides[i].IsColumn ? null : _problem.Linear.Matrix, _sides[i].Index);
+
+    private (SparseMatrix P, double[] Q) ScaleObjective()
+    {
+        int n = _columnFactors.Length;
+        SparseMatrix quadratic = _problem.Quadratic ?? SparseMatrix.Empty(n, n);
+        var (values, cost) = (new double[quadratic.Values.Length], new double[n]);
+        for (int j = 0; j < n; j++)
+        {
+            cost[j] = _problem.Linear.Cost[j] * _columnFactors[j];
+            ScaleRow(quadratic, j, _columnFactors[j], values.AsSpan(quadratic.RowStarts[j]));
+        }
+
+        return (new SparseMatrix(n, quadratic.RowStarts, quadratic.Columns, values), cost);
+    }
+
+    private void ScaleRow(SparseMatrix matrix, int row, double factor, Span<double> scaled)
+    {
+        ReadOnlySpan<int> columns = matrix.ColumnsOf(row);
+        ReadOnlySpan<double> values = matrix.ValuesOf(row);
+        for (int k = 0; k < columns.Length; k++)
+        {
+            scaled[k] = factor * values[k] * _columnFactors[columns[k]];
+        }
+    }
+
+    private readonly record struct Side(int Index, bool IsColumn, bool IsUpper, double Bound);
+}
+
+/// <summary>The size of an equilibrated point, and the size of the objective, that a <see cref="StandardForm"/> counts as 1.</summary>
+internal readonly record struct Units(double Point, double Objective);
