@@ -1,0 +1,86 @@
+using DecisionOpt.Solvers;
+
+namespace DecisionOpt;
+
+/// <summary>The best that each objective can do alone, the efficient plans that attain it, and the scales that follow from them.</summary>
+/// <remarks>
+/// A plan that minimises one objective, or meets caps on the others, need not be efficient: a tie may hide a plan that is as good
+/// in everything and better in something. A second solve settles it (Haimes, Lasdon and Wismer, 1971; Benson, 1978):
+///   minimise Σ fₖ/scaleₖ   subject to   f ≤ f(plan).
+/// </remarks>
+internal sealed class PayoffTable<TPlan>
+    where TPlan : class
+{
+    private readonly IMultiObjectiveProblem<TPlan> _problem;
+    private readonly SolveContext _context;
+    private readonly double[] _magnitudes = [];
+
+    public PayoffTable(IMultiObjectiveProblem<TPlan> problem, SolveContext context)
+    {
+        (_problem, _context) = (problem, context);
+        int count = problem.ObjectiveCount;
+        var alone = new List<TradeOff<TPlan>>();
+        for (int k = 0; k < count; k++)
+        {
+            alone.Add(problem.Minimize(Scalarization.Only(k, count), null, context));
+            if (!alone[k].IsSolved)
+            {
+                Failure = alone[k];
+                return;
+            }
+        }
+
+        Ideal = [.. Enumerable.Range(0, count).Select(k => alone.Min(best => best.Values[k]))];
+        _magnitudes = [.. Ideal.Select((ideal, k) => Math.Max(problem.UnitOf(k), Math.Abs(ideal)))];
+        Resolutions = [.. _magnitudes.Select(magnitude => 10 * Math.Max(context.Options.Gap, 1e-7) * magnitude)];
+        Ranges = RangesOf(alone);
+        Anchors = [.. alone.Select(MakeEfficient)];
+        Failure = Anchors.FirstOrDefault(anchor => !anchor.IsSolved);
+        Ranges = RangesOf(Anchors);
+    }
+
+    /// <summary>The first solve that gave no optimum, if one did not. The table is then incomplete.</summary>
+    public TradeOff<TPlan>? Failure { get; }
+
+    /// <summary>The minimum of each objective.</summary>
+    public double[] Ideal { get; } = [];
+
+    /// <summary>For each objective, an efficient plan that minimises it.</summary>
+    public TradeOff<TPlan>[] Anchors { get; } = [];
+
+    /// <summary>How far each objective is from its minimum at the worst anchor. It is never less than the resolution.</summary>
+    public double[] Ranges { get; } = [];
+
+    /// <summary>The difference in each objective below which two values count as the same.</summary>
+    public double[] Resolutions { get; } = [];
+
+    /// <summary>An efficient plan that is no worse than a solved one in any objective, to within the gap.</summary>
+    public TradeOff<TPlan> MakeEfficient(TradeOff<TPlan> start)
+    {
+        if (!start.IsSolved || start.Values.Length == 1)
+        {
+            return start;
+        }
+
+        // Exact caps would often leave a single point, on which no solver is at its best. So they are eased, more on a second try.
+        double[] weights = [.. Ranges.Select((range, k) => 1 / Math.Max(range, 1e-3 * _magnitudes[k]))];
+        foreach (double ease in (ReadOnlySpan<double>)[0.01, 0.5])
+        {
+            double share = ease * Math.Clamp(_context.Options.Gap, 1e-7, 1e-6);
+            double[] caps = [.. start.Values.Select((value, k) => value + share * Math.Max(_magnitudes[k], Math.Abs(value)))];
+            var better = _problem.Minimize(new Scalarization(weights, caps), start.Plan, _context);
+            if (better.IsSolved)
+            {
+                return start.Status == SolveStatus.Optimal ? better : better with { Status = start.Status };
+            }
+        }
+
+        return start with { Status = SolveStatus.Limit, Limit = _context.ReasonOr(LimitReason.Numerical) };
+    }
+
+    /// <summary>Whether the first values are at least as good as the second in every objective, to within the resolutions.</summary>
+    public bool Covers(double[] first, double[] second) => first.Select((value, k) => value <= second[k] + Resolutions[k]).All(met => met);
+
+    private double[] RangesOf(IReadOnlyList<TradeOff<TPlan>> plans) =>
+        [.. Ideal.Select((ideal, k) => Math.Max(Resolutions[k], plans.Max(plan => plan.Values[k]) - ideal))];
+}
