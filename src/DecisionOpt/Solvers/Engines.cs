@@ -5,6 +5,8 @@ internal static class Engines
 {
     private static readonly OrToolsSolver OrTools = new();
     private static readonly InteriorPointSolver InteriorPoint = new();
+    private static readonly SqpSolver Sqp = new();
+    private static readonly OuterApproximationSolver OuterApproximation = new();
 
     public static ILinearSession Open(this SolveContext context, LinearProblem problem) =>
         (context.Options.LinearSolver ?? OrTools).Open(problem);
@@ -15,5 +17,10 @@ internal static class Engines
         (context.Options.LinearSolver ?? OrTools).Solve(problem, context.Remaining, context.Token);
 
     public static SolverResult Solve(this SolveContext context, ConicProblem problem) =>
-        (context.Options.ConicSolver ?? InteriorPoint).Solve(problem, context.Remaining, context.Token);
+        (context.Options.ConicSolver ?? (problem.Linear.IntegerColumns is [] ? InteriorPoint : OuterApproximation))
+            .Solve(problem, context.Remaining, context.Token);
+
+    public static SolverResult Solve(this SolveContext context, NonlinearProblem problem) =>
+        (context.Options.NonlinearSolver ?? (problem.Linear.IntegerColumns is [] ? Sqp : OuterApproximation))
+            .Solve(problem, context.Remaining, context.Token);
 }

@@ -62,7 +62,7 @@ internal sealed class ConicCertificate
             : SolverResult.Stopped(otherwise) with { Bound = Bound };
 
     /// <summary>The largest miss of a cone, on the scale that <see cref="Tolerance.RowViolation"/> uses for a row.</summary>
-    private static double ConeViolation(ConicProblem problem, double[] x)
+    public static double ConeViolation(ConicProblem problem, double[] x)
     {
         double worst = 0;
         for (int cone = 0, row = 0; cone < problem.ConeSizes.Length; cone++)

@@ -14,12 +14,25 @@ internal static class QuadraticCheck
     /// <exception cref="ModelException">The matrix is asymmetric or indefinite.</exception>
     public static void Require(SparseMatrix quadratic, Action checkpoint)
     {
+        if (!IsSemidefinite(quadratic, checkpoint))
+        {
+            throw new ModelException(
+                "The quadratic term curves downwards in some direction, but it must be positive semidefinite. Use a nonlinear solver.");
+        }
+    }
+
+    /// <exception cref="ModelException">The matrix is asymmetric.</exception>
+    public static bool IsSemidefinite(SparseMatrix quadratic, Action checkpoint)
+    {
         int n = quadratic.RowCount;
         var roots = new double[n];
         for (int j = 0; j < n; j++)
         {
-            double diagonal = Entry(quadratic, j, j);
-            roots[j] = diagonal >= 0 ? Math.Sqrt(diagonal) : throw Indefinite();
+            roots[j] = Math.Sqrt(Entry(quadratic, j, j));
+            if (double.IsNaN(roots[j]))
+            {
+                return false;
+            }
         }
 
         var lower = new SparseMatrixBuilder();
@@ -37,7 +50,12 @@ internal static class QuadraticCheck
                         $"The quadratic term has {value} at ({i}, {j}) but {mirror} at ({j}, {i}). Store both symmetric triangles.");
                 }
 
-                double scaled = value == 0 ? 0 : Math.Abs(value) <= 2 * unit ? value / unit : throw Indefinite();
+                if (Math.Abs(value) > 2 * unit)
+                {
+                    return false;
+                }
+
+                double scaled = value == 0 ? 0 : value / unit;
                 total += Math.Abs(scaled);
                 lower.Add(j, j <= i ? scaled : 0);
             }
@@ -46,10 +64,7 @@ internal static class QuadraticCheck
             dominant &= total <= 2 + Slack;
         }
 
-        if (!dominant && !HasFactor(lower.Build(n), checkpoint))
-        {
-            throw Indefinite();
-        }
+        return dominant || HasFactor(lower.Build(n), checkpoint);
     }
 
     private static bool HasFactor(SparseMatrix lower, Action checkpoint)
@@ -63,7 +78,4 @@ internal static class QuadraticCheck
 
     private static double Entry(SparseMatrix matrix, int row, int column) =>
         matrix.ColumnsOf(row).BinarySearch(column) is int k and >= 0 ? matrix.ValuesOf(row)[k] : 0;
-
-    private static ModelException Indefinite() =>
-        new("The quadratic term curves downwards in some direction, but it must be positive semidefinite. Use a nonlinear solver.");
 }

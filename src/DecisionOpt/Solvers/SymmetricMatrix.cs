@@ -1,0 +1,49 @@
+namespace DecisionOpt.Solvers;
+
+/// <summary>Builds symmetric sparse matrices.</summary>
+internal static class SymmetricMatrix
+{
+    /// <summary>Stores both triangles, given each pair of mirrored entries once. Repeats add up, to the same bits on both sides.</summary>
+    public static SparseMatrix FromTriangle(int size, IReadOnlyList<(int Row, int Column, double Value)> entries)
+    {
+        var starts = new int[size + 1];
+        foreach (var (row, column, _) in entries)
+        {
+            starts[Math.Max(row, column) + 1]++;
+        }
+
+        for (int i = 0; i < size; i++)
+        {
+            starts[i + 1] += starts[i];
+        }
+
+        var (next, columns, values) = (starts[..^1], new int[entries.Count], new double[entries.Count]);
+        foreach (var (row, column, value) in entries)
+        {
+            int place = next[Math.Max(row, column)]++;
+            (columns[place], values[place]) = (Math.Min(row, column), value);
+        }
+
+        var triangle = new SparseMatrixBuilder();
+        for (int i = 0; i < size; i++)
+        {
+            triangle.AddRow(columns.AsSpan(starts[i]..starts[i + 1]), values.AsSpan(starts[i]..starts[i + 1]));
+        }
+
+        return Mirror(triangle.Build(size));
+    }
+
+    private static SparseMatrix Mirror(SparseMatrix lower)
+    {
+        SparseMatrix upper = lower.Transpose();
+        var both = new SparseMatrixBuilder();
+        for (int i = 0; i < lower.RowCount; i++)
+        {
+            int diagonal = upper.ColumnsOf(i) is [int first, ..] && first == i ? 1 : 0;
+            both.Add(lower.ColumnsOf(i), lower.ValuesOf(i));
+            both.AddRow(upper.ColumnsOf(i)[diagonal..], upper.ValuesOf(i)[diagonal..]);
+        }
+
+        return both.Build(lower.ColumnCount);
+    }
+}
