@@ -18,16 +18,17 @@ public sealed class Relation
         Upper = comparison == Comparison.AtLeast ? double.PositiveInfinity : side;
     }
 
-    private Relation(Relation first, Comparison comparison, double end)
+    private Relation(Relation first, Comparison comparison, Expression last)
     {
-        if (first._isRange || first._comparison != comparison || first._left is not Constant start)
+        ArgumentNullException.ThrowIfNull(last);
+        if (first._isRange || first._comparison != comparison || first._left is not Constant start || last is not Constant end)
         {
             throw ModelException.Of(
-                $"'{first.Brief()}' cannot be chained to {end}: a chain is number <= expression <= number, or the same with >=. Require each link by itself.");
+                $"'{first.Brief()}' cannot be chained further: a chain is number <= expression <= number, or the same with >=. Require each link by itself.");
         }
 
         (_left, _right, Body, _isRange) = (start, first._right, first._right, true);
-        (Lower, Upper) = comparison == Comparison.AtMost ? (start.Value, Algebra.Finite(end)) : (Algebra.Finite(end), start.Value);
+        (Lower, Upper) = comparison == Comparison.AtMost ? (start.Value, end.Value) : (end.Value, start.Value);
     }
 
     /// <summary>The expression that must lie between <see cref="Lower"/> and <see cref="Upper"/>: the left side less the right.</summary>
@@ -40,10 +41,10 @@ public sealed class Relation
     internal bool IsEquality => Lower == Upper;
 
     /// <summary>Closes the range in <c>0.2 &lt;= x + y &lt;= 0.3</c>.</summary>
-    public static Relation operator <=(Relation first, double upper) => new(NotNull(first), Comparison.AtMost, upper);
+    public static Relation operator <=(Relation first, Expression upper) => new(NotNull(first), Comparison.AtMost, upper);
 
     /// <summary>Closes the range in <c>0.3 &gt;= x + y &gt;= 0.2</c>.</summary>
-    public static Relation operator >=(Relation first, double lower) => new(NotNull(first), Comparison.AtLeast, lower);
+    public static Relation operator >=(Relation first, Expression lower) => new(NotNull(first), Comparison.AtLeast, lower);
 
     /// <summary>The relation as a model file writes it.</summary>
     public override string ToString() => Write(expression => expression.ToString());
