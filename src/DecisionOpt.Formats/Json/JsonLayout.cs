@@ -1,0 +1,45 @@
+using System.Text;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace DecisionOpt.Formats;
+
+/// <summary>Writes JSON as a person would: a line an item, except that a list of numbers or a short, flat object stays on one.</summary>
+internal static class JsonLayout
+{
+    private const int LongestLine = 120;
+
+    private static readonly JsonSerializerOptions Readable = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+
+    public static string Write(JsonNode root)
+    {
+        var text = new StringBuilder();
+        Write(root, 0, text);
+        return text.Append('\n').ToString();
+    }
+
+    private static void Write(JsonNode? node, int depth, StringBuilder text)
+    {
+        if (node is not (JsonObject or JsonArray))
+        {
+            text.Append(node?.ToJsonString(Readable) ?? "null");
+            return;
+        }
+
+        List<(string Prefix, JsonNode? Value)> items = node is JsonObject members
+            ? [.. members.Select(member => ($"{JsonValue.Create(member.Key).ToJsonString(Readable)}: ", member.Value))]
+            : [.. node.AsArray().Select(item => ("", item))];
+        bool oneLine = depth > 0 && items.TrueForAll(item => item.Value is JsonValue)
+            && ((node is JsonArray && items.TrueForAll(item => item.Value?.GetValueKind() == JsonValueKind.Number))
+                || items.Sum(item => item.Prefix.Length + (item.Value?.ToString().Length ?? 0) + 4L) < LongestLine);
+        text.Append(node is JsonObject ? '{' : '[');
+        for (int k = 0; k < items.Count; k++)
+        {
+            text.Append(k == 0 ? "" : oneLine ? ", " : ",").Append(oneLine ? "" : "\n").Append(' ', oneLine ? 0 : 2 * (depth + 1));
+            Write(items[k].Value, depth + 1, text.Append(items[k].Prefix));
+        }
+
+        text.Append(oneLine ? "" : "\n").Append(' ', oneLine ? 0 : 2 * depth).Append(node is JsonObject ? '}' : ']');
+    }
+}

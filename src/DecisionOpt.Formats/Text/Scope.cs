@@ -1,0 +1,29 @@
+namespace DecisionOpt.Formats;
+
+/// <summary>The names that an expression may use. A name is held plainly: its parts joined by dots, with no brackets.</summary>
+internal sealed class Scope
+{
+    private readonly Dictionary<string, Expression?> _symbols = [];
+    private readonly HashSet<string> _failed = [];
+
+    /// <summary>Adds a name. One that is added twice with different meanings is refused where it is used.</summary>
+    public void Add(string name, Expression meaning)
+    {
+        if (!_symbols.TryAdd(name, meaning) && !ReferenceEquals(_symbols[name], meaning))
+        {
+            _symbols[name] = null;
+        }
+    }
+
+    /// <summary>Marks a name whose own mistake has been reported, so that its uses do not add more.</summary>
+    public void AddFailed(string name) => _failed.Add(name);
+
+    public Expression Find(string name) =>
+        _symbols.TryGetValue(name, out var meaning)
+            ? meaning ?? throw new ModelException($"The name '{name}' stands for two different things. Rename one of them.")
+            : _failed.Contains(name) ? throw new AlreadyReportedException()
+            : throw new ModelException($"The name '{Spelling.Excerpt(name)}' is not defined.{Spelling.Suggest(name, _symbols.Keys)}");
+}
+
+/// <summary>Abandons an item whose mistake is already on the list.</summary>
+internal sealed class AlreadyReportedException() : ModelException("An earlier mistake keeps this from being read.");
