@@ -1,1 +1,13 @@
-return 0;
+using System.Runtime.InteropServices;
+using System.Text;
+using DecisionOpt.Cli;
+
+// The first Ctrl+C asks for the best answer so far, and a second one ends the process.
+using var stop = new CancellationTokenSource();
+using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal =>
+{
+    signal.Cancel = !stop.IsCancellationRequested;
+    stop.Cancel();
+});
+Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+return CommandLine.Run(args, new Terminal(Console.Out, Console.Error, !Console.IsOutputRedirected, !Console.IsErrorRedirected, stop.Token));

@@ -1,0 +1,27 @@
+namespace DecisionOpt.Cli;
+
+/// <summary>One model to solve.</summary>
+/// <param name="Model">The model.</param>
+/// <param name="Method">One of its kind's methods, as the format spells it; or null for the default.</param>
+/// <param name="Options">The options of the solve.</param>
+/// <param name="Settings">The rest of the command line.</param>
+internal sealed record Request(Model Model, string? Method, SolveOptions Options, Settings Settings);
+
+/// <summary>Hands each kind of model to its own runner.</summary>
+internal static class Runners
+{
+    public static Answer Solve(Request request) => request.Model switch
+    {
+        ProgramModel model => ProgramAnswer.Solve(model, request),
+
+        // hierarchical
+
+        // chance-constrained
+
+        // multilinear, decision
+
+        // uncertain-lp
+
+        _ => throw new NotSupportedException($"No runner takes a {request.Model.GetType().Name}."),
+    };
+}

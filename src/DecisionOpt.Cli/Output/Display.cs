@@ -1,0 +1,40 @@
+using System.Globalization;
+
+namespace DecisionOpt.Cli;
+
+/// <summary>Numbers, lists and names as people read them.</summary>
+internal static class Display
+{
+    /// <summary>Six significant digits, and at least the cents. A value under 1e-8 of <paramref name="scale"/> is rounding residue, shown as 0.</summary>
+    public static string Number(double value, double scale = 0)
+    {
+        double size = Math.Abs(value);
+        return double.IsNaN(value) ? ""
+            : double.IsInfinity(value) ? (value > 0 ? "∞" : "-∞")
+            : size <= 1e-8 * scale ? "0"
+            : size is < 1e-4 or >= 1e15 ? value.ToString("0.###e0", CultureInfo.InvariantCulture)
+            : value.ToString("#,0." + new string('#', Math.Max(2, 5 - (int)Math.Floor(Math.Log10(size)))), CultureInfo.InvariantCulture);
+    }
+
+    public static string Percent(double share) =>
+        double.IsFinite(share) ? (100 * share).ToString(share is > 0 and < 1e-4 ? "G2" : "0.##", CultureInfo.InvariantCulture) + "%" : "";
+
+    /// <summary>"a", "a and b", or "a, b and c".</summary>
+    public static string List(IEnumerable<string> items) => items.ToArray() switch
+    {
+        [] => "",
+        [var only] => only,
+        [.. var others, var last] => $"{string.Join(", ", others)} and {last}",
+    };
+
+    /// <summary>Text with no control characters, through which a name could move a terminal's cursor or break a chart's XML.</summary>
+    public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) || c >= '\uFFFE' ? ' ' : c));
+
+    /// <summary>Text cut in the middle to a length, since long names often differ only at their ends.</summary>
+    public static string Shorten(string text, int length)
+    {
+        var letters = new StringInfo(Printable(text));
+        int count = letters.LengthInTextElements, head = length / 2, tail = length - head - 1;
+        return count <= length ? letters.String : $"{letters.SubstringByTextElements(0, head)}…{letters.SubstringByTextElements(count - tail)}";
+    }
+}
