@@ -1,0 +1,204 @@
+using System.Numerics;
+
+namespace DecisionOpt.Numerics;
+
+/// <summary>A pointed polyhedron of few dimensions, held as its vertices and rays, that can be cut by a hyperplane.</summary>
+/// <remarks>
+/// This is the double description method (Motzkin and others, 1953). A vertex x is the generator (x, 1) and a ray r is (r, 0),
+/// so both are treated alike. A cut keeps the generators on one side and adds one on each edge that crosses it. Two generators
+/// span an edge exactly when no third lies on every facet that both lie on (Fukuda and Prodon, 1996).
+/// </remarks>
+internal sealed class VertexPolyhedron
+{
+    private const double OnPlane = 1e-11;
+
+    private readonly double[] _generators;
+
+    // Bit f of a generator's words says that it lies on facet f.
+    private readonly ulong[] _facets;
+    private readonly int _words;
+
+    private VertexPolyhedron(int dimension, double[] generators, ulong[] facets, int words) =>
+        (Dimension, _generators, _facets, _words) = (dimension, generators, facets, words);
+
+    public int Dimension { get; }
+
+    /// <summary>The number of vertices and rays.</summary>
+    public int Count => _generators.Length / (Dimension + 1);
+
+    /// <summary>A vertex followed by 1, or a ray followed by 0.</summary>
+    public ReadOnlySpan<double> this[int generator] => _generators.AsSpan(generator * (Dimension + 1), Dimension + 1);
+
+    /// <summary>The points corner + Σ tⱼ·signⱼ·eⱼ with t ≥ 0.</summary>
+    public static VertexPolyhedron Orthant(ReadOnlySpan<double> corner, ReadOnlySpan<double> signs)
+    {
+        int width = corner.Length + 1, words = width / 64 + 1;
+        var (generators, facets) = (new double[width * width], new ulong[width * words]);
+        corner.CopyTo(generators.AsSpan(corner.Length * width));
+        for (int g = 0; g < width; g++)
+        {
+            generators[g * width + g] = g < corner.Length ? signs[g] : 1;
+            for (int facet = 0; facet < width; facet++)
+            {
+                facets[g * words + facet / 64] |= facet == g ? 0 : 1UL << facet;
+            }
+        }
+
+        return new VertexPolyhedron(corner.Length, generators, facets, words);
+    }
+
+    public bool IsRay(int generator) => this[generator][Dimension] == 0;
+
+    /// <summary>The part where plane·(x, 1) ≤ 0, or null if there is none.</summary>
+    public VertexPolyhedron? Below(ReadOnlySpan<double> plane) => Split(plane, keepBoth: false).Below;
+
+    /// <summary>The parts where plane·(x, 1) is at most 0 and at least 0. An empty part is null, and a part that is everything is this.</summary>
+    public (VertexPolyhedron? Below, VertexPolyhedron? Above) Split(ReadOnlySpan<double> plane) => Split(plane, keepBoth: true);
+
+    private (VertexPolyhedron? Below, VertexPolyhedron? Above) Split(ReadOnlySpan<double> plane, bool keepBoth)
+    {
+        int count = Count;
+        Span<double> heights = count <= 512 ? stackalloc double[count] : new double[count];
+        bool anyBelow = false, anyAbove = false;
+        for (int g = 0; g < count; g++)
+        {
+            heights[g] = Height(plane, this[g]);
+            (anyBelow, anyAbove) = (anyBelow || heights[g] < 0, anyAbove || heights[g] > 0);
+        }
+
+        var edges = new List<(int Below, int Above)>();
+        for (int below = 0; below < count; below++)
+        {
+            for (int above = 0; above < count && heights[below] < 0; above++)
+            {
+                if (heights[above] > 0 && SpanAnEdge(below, above))
+                {
+                    edges.Add((below, above));
+                }
+            }
+        }
+
+        return (anyAbove ? Side(-1, heights, edges) : this, !keepBoth ? null : anyBelow ? Side(1, heights, edges) : this);
+    }
+
+    private static double Height(ReadOnlySpan<double> plane, ReadOnlySpan<double> generator)
+    {
+        double height = 0, size = 0;
+        for (int j = 0; j < generator.Length; j++)
+        {
+            height += plane[j] * generator[j];
+            size += Math.Abs(plane[j] * generator[j]);
+        }
+
+        return Math.Abs(height) <= OnPlane * size ? 0 : height;
+    }
+
+    private bool SpanAnEdge(int first, int second)
+    {
+        var (facets, words, shared) = (_facets, _words, 0);
+        for (int w = 0; w < words; w++)
+        {
+            shared += BitOperations.PopCount(facets[first * words + w] & facets[second * words + w]);
+        }
+
+        for (int third = 0; third * words < facets.Length && shared >= Dimension - 1; third++)
+        {
+            ulong missing = 0;
+            for (int w = 0; w < words; w++)
+            {
+                missing |= facets[first * words + w] & facets[second * words + w] & ~facets[third * words + w];
+            }
+
+            if (missing == 0 && third != first && third != second)
+            {
+                return false;
+            }
+        }
+
+        return shared >= Dimension - 1;
+    }
+
+    private VertexPolyhedron? Side(int sign, ReadOnlySpan<double> heights, List<(int Below, int Above)> edges)
+    {
+        int width = Dimension + 1, count = edges.Count, facet = UnusedFacet(), words = Math.Max(_words, facet / 64 + 1);
+        foreach (double height in heights)
+        {
+            count += sign * height >= 0 ? 1 : 0;
+        }
+
+        var (generators, facets, next) = (new double[count * width], new ulong[count * words], 0);
+        for (int g = 0; g < heights.Length; g++)
+        {
+            if (sign * heights[g] >= 0)
+            {
+                this[g].CopyTo(generators.AsSpan(next * width));
+                _facets.AsSpan(g * _words, _words).CopyTo(facets.AsSpan(next * words));
+                facets[next++ * words + facet / 64] |= heights[g] == 0 ? 1UL << facet : 0;
+            }
+        }
+
+        foreach (var (below, above) in edges)
+        {
+            Blend(this[below], heights[above], this[above], -heights[below], generators.AsSpan(next * width, width));
+            for (int w = 0; w < _words; w++)
+            {
+                facets[next * words + w] = _facets[below * _words + w] & _facets[above * _words + w];
+            }
+
+            facets[next++ * words + facet / 64] |= 1UL << facet;
+        }
+
+        var side = new VertexPolyhedron(Dimension, generators, facets, words);
+        return side.HasVertex() ? side : null;
+    }
+
+    private static void Blend(
+        ReadOnlySpan<double> first, double firstShare, ReadOnlySpan<double> second, double secondShare, Span<double> blend)
+    {
+        for (int j = 0; j < blend.Length; j++)
+        {
+            // What cancels to rounding error is zero, and must be exactly so for later cuts to find it on their planes.
+            double left = firstShare * first[j], sum = left + secondShare * second[j];
+            blend[j] = Math.Abs(sum) <= 1e-13 * Math.Abs(left) ? 0 : sum;
+        }
+
+        double length = blend[^1] > 0 ? blend[^1] : Dense.MaxNorm(blend);
+        foreach (ref double coordinate in blend)
+        {
+            coordinate /= length;
+        }
+    }
+
+    /// <summary>A facet that no generator lies on any more gives up its bit, so the words stay few however many cuts are made.</summary>
+    private int UnusedFacet()
+    {
+        for (int w = 0; w < _words; w++)
+        {
+            ulong used = 0;
+            for (int place = w; place < _facets.Length; place += _words)
+            {
+                used |= _facets[place];
+            }
+
+            if (used != ulong.MaxValue)
+            {
+                return 64 * w + BitOperations.TrailingZeroCount(~used);
+            }
+        }
+
+        return 64 * _words;
+    }
+
+    private bool HasVertex()
+    {
+        for (int g = 0; g < Count; g++)
+        {
+            if (!IsRay(g))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+}

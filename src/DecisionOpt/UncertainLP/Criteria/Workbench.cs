@@ -1,0 +1,81 @@
+using DecisionOpt.Solvers;
+
+namespace DecisionOpt.UncertainLP;
+
+/// <summary>One solve's tools for one program. It picks the planner and the adversary that fit, and makes each when it is first needed.</summary>
+internal sealed class Workbench : IDisposable
+{
+    /// <summary>The most scenarios, over all pieces, that are gone through one by one.</summary>
+    private const double MaxScenarios = 1e9;
+
+    private readonly RecourseRoute _route;
+    private readonly LocalEvaluator _evaluator;
+    private IPlanner? _planner;
+    private IAdversary? _adversary;
+
+    public Workbench(Statement statement, RecourseRoute route, SolveContext context)
+    {
+        (Program, _route, Context) = (new TwoStageProgram(statement), route, context);
+        if (Program.ScenarioCount > MaxScenarios)
+        {
+            throw ModelException.Of(
+                $"The model has {Program.ScenarioCount:G3} scenarios, and at most {MaxScenarios:G3} can be listed. Solve a sample of them instead (SolveSampled, or --sample).");
+        }
+
+        if (route == RecourseRoute.Decomposition && Program.HasIntegerRecourse)
+        {
+            throw new ModelException("The route is Decomposition, but its cuts need continuous recourse. Choose Automatic or ExtensiveForm.");
+        }
+
+        _evaluator = LocalEvaluator.Balanced(Program, context);
+        Pricer = new Pricer(Program, _evaluator, context);
+    }
+
+    public TwoStageProgram Program { get; }
+
+    public SolveContext Context { get; }
+
+    public Pricer Pricer { get; }
+
+    /// <summary>A plan for decomposition to start from.</summary>
+    public double[]? Start { get; init; }
+
+    public UpperExpectation Upper => field ??= new UpperExpectation(Program, Context);
+
+    /// <summary>A regret can be thousands of times smaller than the costs that it is the difference of, so those need a finer gap.</summary>
+    public Rivals Rivals => field ??= new Rivals(Program, Planner, Math.Max(1e-12, Context.Options.Gap * 1e-4));
+
+    public IPlanner Planner => _planner ??= Decomposes
+        ? new DecompositionPlanner(Program, Pricer, Context, Start)
+        : new ExtensivePlanner(Program, Pricer, Context);
+
+    public IAdversary Adversary => _adversary ??= ChooseAdversary();
+
+    /// <summary>Criteria that try many distributions gain from an extensive form that stays warm, so they keep it for longer.</summary>
+    public bool Decomposes => _route switch
+    {
+        RecourseRoute.Automatic => !Program.HasIntegerRecourse && Program.ScenarioCount >= 8 * Program.Pieces.Length
+            && Program.Pieces.Sum(piece => piece.ScenarioCount * piece.Problem.RowCount) > (Program.Statement.IsPrecise ? 1000 : 4000),
+        _ => _route == RecourseRoute.Decomposition && Program.Pieces.Length > 0,
+    };
+
+    public void Dispose()
+    {
+        _adversary?.Dispose();
+        _planner?.Dispose();
+        _evaluator.Dispose();
+    }
+
+    private IAdversary ChooseAdversary()
+    {
+        int decisions = Program.PlanVariables.Length;
+        bool fitsSpatial = !Program.HasIntegerRecourse && Program.CellCount <= 20_000 && decisions <= 12;
+        int worthListing = fitsSpatial && decisions <= 4 ? (Decomposes ? 200 : 12) : 20_000;
+        if (EnumeratingAdversary.ExtremesOf(Program, worthListing) is { } extremes)
+        {
+            return new EnumeratingAdversary(Program, extremes, Rivals, Context);
+        }
+
+        return fitsSpatial ? new SpatialAdversary(Program, Upper, Rivals, Context) : throw EarlyEnd.TooLarge();
+    }
+}

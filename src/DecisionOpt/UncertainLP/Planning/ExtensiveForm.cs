@@ -1,0 +1,161 @@
+using DecisionOpt.Solvers;
+using static DecisionOpt.UncertainLP.Piece;
+
+namespace DecisionOpt.UncertainLP;
+
+/// <summary>The first stage with a copy of the recourse for each of some scenarios, as one linear or mixed-integer program.</summary>
+/// <remarks>
+/// The plan's columns come first. A piece with known probabilities puts its expected cost straight into the objective. Each cell
+/// of the other pieces has a column θⱼ, with no cost yet, that equals the cell's expected recourse cost.
+/// </remarks>
+internal sealed class ExtensiveForm
+{
+    /// <summary>The most entries that the form may have.</summary>
+    public const double MaxEntries = 2e7;
+
+    private readonly TwoStageProgram _program;
+    private readonly List<(int Column, double Cost)> _cellCost = [];
+    private double _cellConstant;
+
+    /// <summary>Builds the form of the given scenarios, or of all.</summary>
+    public ExtensiveForm(TwoStageProgram program, SolveContext context, IEnumerable<Batch>? scenarios = null)
+    {
+        if (scenarios is null && EntriesOf(program) > MaxEntries)
+        {
+            throw ModelException.Of(
+                $"The extensive form would have {EntriesOf(program):G3} entries, and the limit is {MaxEntries:G3}. Solve a sample of the scenarios, or keep the recourse continuous and let it be decomposed.");
+        }
+
+        (_program, Problem) = (program, new LinearProblemBuilder(program.FirstStage));
+        (Variables, Constraints) = ([.. program.PlanVariables], [.. program.FirstStageConstraints]);
+        CellColumns = [.. Enumerable.Repeat(-1, program.CellCount)];
+        foreach (var batch in scenarios ?? program.Pieces.Select((piece, index) => new Batch(index, 0, (long)piece.ScenarioCount)))
+        {
+            Add(program.Pieces[batch.Piece], batch, context);
+        }
+    }
+
+    public LinearProblemBuilder Problem { get; }
+
+    /// <summary>The column θⱼ of each cell, or −1 if its cost is in the objective already.</summary>
+    public int[] CellColumns { get; }
+
+    /// <summary>The model's variable in each column, or −1.</summary>
+    public List<int> Variables { get; }
+
+    /// <summary>The model's constraint in each row, or −1.</summary>
+    public List<int> Constraints { get; }
+
+    public static double EntriesOf(TwoStageProgram program) => program.Pieces.Sum(piece => piece.ScenarioCount
+        * (piece.Problem.Matrix.Values.Length + piece.Technology.Values.Length + piece.Slots.Sum(slot => slot.Terms.Length)));
+
+    /// <summary>How fast each of the model's variables moves along a ray of the form.</summary>
+    public double[] ToModelRay(double[] ray)
+    {
+        var speeds = new double[_program.Statement.Columns.Length];
+        foreach (var (variable, speed) in Variables.Zip(ray).Where(entry => entry.First >= 0))
+        {
+            speeds[variable] = Math.Max(speeds[variable], Math.Abs(speed));
+        }
+
+        return speeds;
+    }
+
+    private void Add(Piece piece, Batch batch, SolveContext context)
+    {
+        var walk = new ScenarioWalk(piece);
+        var slotsByRow = piece.Slots.ToLookup(slot => slot.Row);
+        long perCell = piece.ScenariosPerCell;
+        for (long scenario = batch.Start; scenario < batch.End; scenario++)
+        {
+            EarlyEnd.ThrowIfStopped(context);
+            walk.MoveTo(scenario);
+            int first = AddColumns(piece, walk.Probability);
+            foreach (var slot in slotsByRow[-1])
+            {
+                _cellConstant += Expand(slot, piece, walk, first, (column, cost) => _cellCost.Add((column, walk.Probability * cost))) * walk.Probability;
+            }
+
+            for (int row = 0; row < piece.Problem.RowCount; row++)
+            {
+                AddRow(piece, row, slotsByRow[row], walk, first);
+            }
+
+            if ((scenario + 1) % perCell == 0 || scenario + 1 == batch.End)
+            {
+                EndCell(piece, piece.FirstCell + (int)(scenario / perCell));
+            }
+        }
+    }
+
+    private int AddColumns(Piece piece, double probability)
+    {
+        int first = Problem.ColumnCount;
+        for (int j = 0; j < piece.Problem.ColumnCount; j++)
+        {
+            _cellCost.Add((Problem.AddColumn(piece.Problem.Lower[j], piece.Problem.Upper[j]), probability * piece.Problem.Cost[j]));
+            Variables.Add(j < piece.Variables.Length ? piece.Variables[j].Variable : -1);
+        }
+
+        Problem.IntegerColumns.AddRange(piece.Problem.IntegerColumns.Select(j => first + j));
+        return first;
+    }
+
+    private void AddRow(Piece piece, int row, IEnumerable<Slot> slots, ScenarioWalk walk, int first)
+    {
+        var (recourse, technology) = (piece.Problem.Matrix, piece.Technology);
+        for (int k = technology.RowStarts[row]; k < technology.RowStarts[row + 1]; k++)
+        {
+            Problem.Add(piece.PlanColumns[technology.Columns[k]], technology.Values[k]);
+        }
+
+        for (int k = recourse.RowStarts[row]; k < recourse.RowStarts[row + 1]; k++)
+        {
+            Problem.Add(first + recourse.Columns[k], recourse.Values[k]);
+        }
+
+        double shift = slots.Sum(slot => Expand(slot, piece, walk, first, Problem.Add));
+        Problem.EndRow(piece.Problem.RowLower[row] - shift, piece.Problem.RowUpper[row] - shift);
+        Constraints.Add(piece.Constraints[row]);
+    }
+
+    /// <summary>Hands over each of a slot's uncertain terms that holds a column, and returns the sum of the others.</summary>
+    private static double Expand(Slot slot, Piece piece, ScenarioWalk walk, int first, Action<int, double> add)
+    {
+        double constant = 0;
+        foreach (var term in slot.Terms)
+        {
+            if (slot.Column >= 0 || term.PlanColumn >= 0)
+            {
+                add(slot.Column >= 0 ? first + slot.Column : piece.PlanColumns[term.PlanColumn], walk.FactorOf(term));
+            }
+            else
+            {
+                constant += walk.FactorOf(term);
+            }
+        }
+
+        return constant;
+    }
+
+    private void EndCell(Piece piece, int cell)
+    {
+        if (piece.ImpreciseLevels == 0)
+        {
+            _cellCost.ForEach(term => Problem.Cost[term.Column] += term.Cost);
+            Problem.Offset += _cellConstant;
+        }
+        else
+        {
+            CellColumns[cell] = Problem.AddColumn(double.NegativeInfinity, double.PositiveInfinity);
+            Problem.Add(CellColumns[cell], 1);
+            _cellCost.ForEach(term => Problem.Add(term.Column, -term.Cost));
+            Problem.EndRow(_cellConstant, _cellConstant);
+            Variables.Add(-1);
+            Constraints.Add(-1);
+        }
+
+        _cellCost.Clear();
+        _cellConstant = 0;
+    }
+}

@@ -1,0 +1,14 @@
+namespace DecisionOpt.UncertainLP;
+
+/// <summary>How the scenarios of a <see cref="RecourseModel"/> are solved. The answer is the same either way.</summary>
+public enum RecourseRoute
+{
+    /// <summary>Whichever is likely to be faster.</summary>
+    Automatic,
+
+    /// <summary>One large program with a copy of the recourse for every scenario.</summary>
+    ExtensiveForm,
+
+    /// <summary>The L-shaped method, which takes the scenarios one at a time. The recourse must be continuous.</summary>
+    Decomposition,
+}

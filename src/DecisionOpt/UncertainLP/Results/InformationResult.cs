@@ -1,0 +1,33 @@
+using DecisionOpt.Solvers;
+
+namespace DecisionOpt.UncertainLP;
+
+/// <summary>The plan with the best expected objective, and how it compares with knowing more and with ignoring the uncertainty.</summary>
+/// <remarks>A value is null if a limit came first or the model has no best plan.</remarks>
+public sealed class InformationResult : SolveResult
+{
+    internal InformationResult(Snapshot model, Outcome outcome, double? withForesight, double? ofMeanPlan, SolveContext context)
+        : base(model.Model, outcome, context)
+    {
+        (ObjectiveWithForesight, ObjectiveOfMeanPlan) = (withForesight, ofMeanPlan);
+        ValueOfPerfectInformation = withForesight is { } best ? Math.Max(0, model.Sign * (Objective - best)) : null;
+        ValueOfStochasticSolution = ofMeanPlan is { } naive ? Math.Max(0, model.Sign * (naive - Objective)) : null;
+    }
+
+    /// <summary>The expected objective if every decision could wait for the outcome: the wait-and-see value.</summary>
+    public double? ObjectiveWithForesight { get; }
+
+    /// <summary>The expected objective of a plan that is best for the parameters' means. It is infinite if that plan fails in some outcome.</summary>
+    public double? ObjectiveOfMeanPlan { get; }
+
+    /// <summary>The most that a perfect forecast is worth (EVPI).</summary>
+    public double? ValueOfPerfectInformation { get; }
+
+    /// <summary>What this plan gains over a plan for the parameters' means (VSS). It is null too if the means have no best plan.</summary>
+    public double? ValueOfStochasticSolution { get; }
+
+    private protected override IEnumerable<string> Details() =>
+        new[] { (Name: "perfect information", Value: ValueOfPerfectInformation), (Name: "the stochastic solution", Value: ValueOfStochasticSolution) }
+            .Where(line => line.Value is not null)
+            .Select(line => $"The value of {line.Name} is {Wording.Number(line.Value!.Value)}.");
+}

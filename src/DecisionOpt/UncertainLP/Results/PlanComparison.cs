@@ -1,0 +1,45 @@
+using DecisionOpt.Solvers;
+
+namespace DecisionOpt.UncertainLP;
+
+/// <summary>The plan of each criterion, scored under all of them. It has no plan or objective of its own.</summary>
+/// <remarks>It is optimal when every plan and every score is proven, and otherwise has the status of the first that is not.</remarks>
+public sealed class PlanComparison : SolveResult
+{
+    private static readonly PlanCriterion[] Order =
+        [PlanCriterion.Pessimistic, PlanCriterion.MinimaxRegret, PlanCriterion.ExpectedValue, PlanCriterion.Optimistic];
+
+    internal PlanComparison(
+        Snapshot model, Dictionary<PlanCriterion, RecourseResult> plans, Dictionary<PlanCriterion, PlanScore> scores, SolveContext context)
+        : base(model.Model, Judge(plans, scores), context) => (Plans, Scores) = (InOrder(plans), InOrder(scores));
+
+    /// <summary>Each criterion's result, from the most cautious to the boldest.</summary>
+    public IReadOnlyDictionary<PlanCriterion, RecourseResult> Plans { get; }
+
+    /// <summary>The score of each criterion's plan. A criterion that found no plan has none.</summary>
+    public IReadOnlyDictionary<PlanCriterion, PlanScore> Scores { get; }
+
+    private protected override IEnumerable<string> Details() => Plans.Select(plan => Scores.TryGetValue(plan.Key, out var score)
+        ? $"{plan.Key} plan ({Wording.List([.. plan.Value.Values.Select(value => $"{value.Key} = {Wording.Number(value.Value)}")], quote: false)}): {score}"
+        : $"{plan.Key} plan: {plan.Value.Message}");
+
+    private static System.Collections.ObjectModel.ReadOnlyDictionary<PlanCriterion, T> InOrder<T>(Dictionary<PlanCriterion, T> items) =>
+        new(new OrderedDictionary<PlanCriterion, T>(items.OrderBy(item => Array.IndexOf(Order, item.Key))));
+
+    private static Outcome Judge(Dictionary<PlanCriterion, RecourseResult> plans, Dictionary<PlanCriterion, PlanScore> scores)
+    {
+        if (Order.Select(criterion => plans[criterion]).FirstOrDefault(plan => plan.Status != SolveStatus.Optimal) is { } unproven)
+        {
+            return new Outcome
+            {
+                Status = unproven.Status,
+                Limit = unproven.Limit,
+                Conflict = unproven.Conflict,
+                UnboundedVariables = unproven.UnboundedVariables,
+            };
+        }
+
+        var unsure = scores.Values.FirstOrDefault(score => score.Status != SolveStatus.Optimal);
+        return new Outcome { Status = unsure is null ? SolveStatus.Optimal : SolveStatus.Limit, Limit = unsure?.Limit ?? default, IsProvenInParts = true };
+    }
+}

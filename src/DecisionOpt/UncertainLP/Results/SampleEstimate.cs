@@ -1,0 +1,25 @@
+namespace DecisionOpt.UncertainLP;
+
+/// <summary>How far a sampled answer can be trusted. Values are in the model's own sense.</summary>
+public sealed class SampleEstimate
+{
+    internal SampleEstimate(double lower, double upper, double standardError, Sampling sampling) =>
+        (Lower, Upper, StandardError, Sampling) = (lower, upper, standardError, sampling);
+
+    /// <summary>The low end of the confidence interval, which holds both the true optimum and the true value of the plan.</summary>
+    public double Lower { get; }
+
+    /// <summary>The high end of that interval.</summary>
+    public double Upper { get; }
+
+    /// <summary>The standard error of the result's objective, which is the plan's mean over samples that it was not fitted to.</summary>
+    public double StandardError { get; }
+
+    /// <summary>The size and number of the samples, and the confidence of the interval.</summary>
+    public Sampling Sampling { get; }
+
+    /// <summary>The interval in a sentence.</summary>
+    public override string ToString() =>
+        $"With {Wording.Number(100 * Sampling.Confidence)}% confidence the optimum lies between {Wording.Number(Lower)} and {Wording.Number(Upper)}, "
+        + $"judging by {Sampling.Replications} samples of {Sampling.Size} scenarios.";
+}
