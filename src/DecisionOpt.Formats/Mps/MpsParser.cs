@@ -190,9 +190,9 @@ internal sealed class MpsParser
         foreach (var (index, value) in Pairs(words, words.Length % 2))
         {
             var row = _data.Rows[index];
-            if (!_sidesSeen.Add((_section, index)))
+            if (!_sidesSeen.Add((_section, index)) && value != (_section == "RHS" ? row.RightSide : row.Range))
             {
-                Report(row.Name, $"Row '{row.Name}' has two entries in {_section}. Keep one.");
+                Report(row.Name, $"Row '{row.Name}' has two different entries in {_section}. Keep one.");
             }
 
             (row.RightSide, row.Range) = _section == "RHS" ? (value, row.Range) : (row.RightSide, value);
