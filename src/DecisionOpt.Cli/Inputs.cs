@@ -16,6 +16,7 @@ internal static class Inputs
 
         var file = extension switch
         {
+            _ when smps => SmpsFile.Load(path, settings.Tim, settings.Sto, settings.Contamination ?? 0),
             ".json" or ".jsonc" => ModelFile.Load(path),
             ".mps" => MpsFile.Load(path),
             _ when !File.Exists(path) => throw new ModelException(Directory.Exists(path) ? "This is a folder. Name a file in it." : "There is no such file."),

@@ -11,6 +11,15 @@ public static class MpsFile
         return ToModel(MpsParser.Parse(TextFile.Read(path, notes), path, notes), path, notes);
     }
 
+    /// <summary>The simplest relation that keeps a row within its bounds; null if it has none.</summary>
+    internal static Relation? Between(Expression body, (double Lower, double Upper) bounds) => bounds switch
+    {
+        (double.NegativeInfinity, double.PositiveInfinity) => null,
+        (double.NegativeInfinity, var upper) => body <= upper,
+        (var lower, double.PositiveInfinity) => body >= lower,
+        var (lower, upper) => lower == upper ? body == upper : lower <= body <= upper,
+    };
+
     internal static ModelFile ToModel(MpsData data, string path, List<string> notes)
     {
         var model = new ProgramModel { Description = data.Name.Length > 0 ? data.Name : null };
@@ -20,12 +29,9 @@ public static class MpsFile
         {
             foreach (var (index, row) in data.Rows.Index().Where(row => row.Item.Type != 'N'))
             {
-                var (body, (lower, upper)) = (BodyOf(index), row.Bounds(row.RightSide));
-                if (double.IsFinite(lower) || double.IsFinite(upper))
+                if (Between(BodyOf(index), row.Bounds(row.RightSide)) is { } relation)
                 {
-                    model.Require(
-                        lower == upper ? body == upper : double.IsInfinity(lower) ? body <= upper : double.IsInfinity(upper) ? body >= lower : lower <= body <= upper,
-                        row.Name);
+                    model.Require(relation, row.Name);
                 }
             }
 

@@ -30,10 +30,12 @@ internal abstract class Answer(SolveResult result, string method)
     protected BarChart PlanChart() => new("Plan", "Value", [.. Result.Values.Keys], [new BarSeries("Value", [.. Result.Values.Values])]);
 
     /// <summary>The plan's largest values in words, such as "set a to 3 and b to 1.5".</summary>
-    protected string PlanInWords()
+    protected string PlanInWords() => InWords(Result);
+
+    protected static string InWords(SolveResult plan)
     {
         const int Most = 5;
-        var used = Result.Values.Where(pair => Display.Number(pair.Value, Result.Values.Count > 1 ? 1 : 0) != "0").ToList();
+        var used = plan.Values.Where(pair => Display.Number(pair.Value, plan.Values.Count > 1 ? 1 : 0) != "0").ToList();
         var named = (used.Count > Most ? used.OrderByDescending(pair => Math.Abs(pair.Value)).Take(Most - 1) : used)
             .Select(pair => $"{pair.Key} to {Display.Number(pair.Value)}");
         return used.Count == 0

@@ -20,7 +20,7 @@ internal static class Runners
 
         // multilinear, decision
 
-        // uncertain-lp
+        UncertainLP.RecourseModel model => RecourseAnswer.Solve(model, request),
 
         _ => throw new NotSupportedException($"No runner takes a {request.Model.GetType().Name}."),
     };

@@ -21,7 +21,7 @@ internal sealed record ModelKind(string Name, Type ModelType, string[] Methods, 
 
         // multilinear, decision
 
-        // uncertain-lp
+        RecourseFormat.Kind,
     ];
 
     public static ModelKind Of(Model model) => All.First(kind => kind.ModelType == model.GetType());

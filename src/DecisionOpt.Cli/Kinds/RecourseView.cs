@@ -1,0 +1,117 @@
+using System.Text.Json.Nodes;
+using DecisionOpt.UncertainLP;
+
+namespace DecisionOpt.Cli;
+
+/// <summary>One plan of a two-stage model with its distributions and, if details were asked for, its first scenarios.</summary>
+internal sealed class RecourseView
+{
+    private const int MostScenarios = 200;
+
+    /// <summary>The most recourse variables and shortfalls that a table of scenarios has columns for.</summary>
+    private const int MostColumns = 8;
+
+    private readonly RecourseModel _model;
+    private readonly ScenarioResult[] _scenarios;
+
+    public RecourseView(RecourseModel model, RecourseResult result, Request request)
+    {
+        (_model, Result) = (model, result);
+        var patience = System.Diagnostics.Stopwatch.StartNew();
+        bool MayGoOn() => !request.Options.StopToken.IsCancellationRequested && !(patience.Elapsed > request.Options.TimeLimit / 10);
+        _scenarios = request.Settings.Details && result.HasSolution ? [.. result.Scenarios().Take(MostScenarios).TakeWhile(_ => MayGoOn())] : [];
+    }
+
+    public RecourseResult Result { get; }
+
+    /// <summary>What the plan is called beside the others.</summary>
+    public string Title => TitleOf(Result.Criterion, _model);
+
+    /// <summary>The sources whose distribution the criterion chose. The others' are in the model.</summary>
+    private IEnumerable<Uncertainty> Imprecise => _model.Uncertainties.Where(source => Result.HasSolution && !source.Evidence.IsPrecise);
+
+    private IEnumerable<RecourseConstraint> Penalized => _model.Constraints.Where(constraint => constraint.Penalty is not null);
+
+    private string? ScenarioNote => _model.Uncertainties.Aggregate(1.0, (count, source) => count * source.Evidence.Outcomes.Count) is var all
+        && all > MostScenarios ? $"The first {_scenarios.Length} of {Display.Number(all)} scenarios." : null;
+
+    public static string MethodOf(PlanCriterion criterion) => criterion switch
+    {
+        PlanCriterion.Optimistic => "optimistic",
+        PlanCriterion.Pessimistic => "pessimistic",
+        PlanCriterion.MinimaxRegret => "regret",
+        _ => "expected",
+    };
+
+    public static string TitleOf(PlanCriterion criterion, RecourseModel model) => criterion switch
+    {
+        PlanCriterion.MinimaxRegret => "Minimax regret",
+        PlanCriterion.ExpectedValue => model.HasKnownProbabilities ? "Expected value" : "Equal split",
+        _ => criterion.ToString(),
+    };
+
+    public static Table OddsTable(IReadOnlyList<RecourseView> plans, Func<RecourseView, string> header) => new(
+        "The odds at which the objective is reached",
+        ["Source", "Outcome", .. plans.Select(header)],
+        from source in plans.Take(1).SelectMany(plan => plan.Imprecise)
+        let odds = plans.Select(plan => plan.Result.DistributionOf(source)).ToArray()
+        from outcome in source.Evidence.Outcomes
+        select (Cell[])[source.Name, outcome, .. odds.Select(distribution => Cell.Percent(distribution[outcome]))]);
+
+    public static IEnumerable<Chart> ScenarioChart(IReadOnlyList<RecourseView> plans) => plans.Take(1).Select(first => new BarChart(
+        "Outcomes by scenario",
+        "Objective",
+        [.. first._scenarios.Select(NameOf)],
+        [.. plans.Select(plan => new BarSeries(plan.Title, [.. first._scenarios.Select((_, k) => plan.ObjectiveIn(k))]))])
+    { Note = first.ScenarioNote });
+
+    public static Table ObjectivesTable(IReadOnlyList<RecourseView> plans) => new(
+        "Outcomes by scenario",
+        ["Scenario", .. plans.Select(plan => plan.Title)],
+        plans.Take(1).SelectMany(first => first._scenarios)
+            .Select((scenario, k) => (Cell[])[NameOf(scenario), .. plans.Select(plan => (Cell)plan.ObjectiveIn(k))]))
+    { Note = plans.Count > 0 ? plans[0].ScenarioNote : null };
+
+    public Table ScenarioTable(string title)
+    {
+        var all = _model.Recourse.Select(variable => (variable.Name, Read: (Func<ScenarioResult, double>)(scenario => scenario[variable])))
+            .Concat(Penalized.Select(row => (Name: $"Missed: {row.Name}", Read: (Func<ScenarioResult, double>)(scenario => scenario.ShortfallOf(row)))))
+            .Where(column => _scenarios.Any(scenario => scenario.HasSolution && Math.Abs(column.Read(scenario)) > 1e-9))
+            .ToList();
+        var shown = all.Take(MostColumns).ToList();
+        return new Table(
+            title,
+            ["Scenario", "Probability", "Objective", .. shown.Select(column => column.Name)],
+            _scenarios.Select((scenario, k) => (Cell[])[
+                NameOf(scenario), Cell.Percent(scenario.Probability), ObjectiveIn(k),
+                .. shown.Select(column => (Cell)(scenario.HasSolution ? column.Read(scenario) : double.NaN))]))
+        {
+            Note = all.Count > shown.Count ? $"{ScenarioNote} The JSON result has {all.Count - shown.Count} more columns.".Trim() : ScenarioNote,
+        };
+    }
+
+    public void AddJson(JsonObject json)
+    {
+        json["distributions"] = !Imprecise.Any() ? null : new JsonArray([.. Imprecise.Select(source => new JsonObject
+        {
+            ["source"] = source.Name,
+            ["probability"] = JsonOutput.Map(source.Evidence.Outcomes.Zip(Result.DistributionOf(source).Probabilities, KeyValuePair.Create)),
+        })]);
+        json["scenarios"] = _scenarios.Length == 0 ? null : new JsonArray([.. _scenarios.Select(ToJson)]);
+    }
+
+    private static string NameOf(ScenarioResult scenario) => scenario.Outcomes.Count == 0 ? "certain" : string.Join(", ", scenario.Outcomes);
+
+    private double ObjectiveIn(int scenario) => _scenarios.ElementAtOrDefault(scenario) is { HasSolution: true } found ? found.Objective : double.NaN;
+
+    private JsonObject ToJson(ScenarioResult scenario) => new()
+    {
+        ["outcomes"] = JsonOutput.List(scenario.Outcomes),
+        ["probability"] = scenario.Probability,
+        ["objective"] = scenario.HasSolution ? scenario.Objective : null,
+        ["values"] = scenario.HasSolution ? JsonOutput.Map(_model.Recourse.Select(variable => KeyValuePair.Create(variable.Name, scenario[variable]))) : null,
+        ["shortfalls"] = scenario.HasSolution && Penalized.Any()
+            ? JsonOutput.Map(Penalized.Select(row => KeyValuePair.Create(row.Name, scenario.ShortfallOf(row))))
+            : null,
+    };
+}
