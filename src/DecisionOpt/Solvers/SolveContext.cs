@@ -18,6 +18,9 @@ internal sealed class SolveContext(SolveOptions? options = null, CancellationTok
     /// <summary>Whether to return the best answer so far. Throws if the solve was cancelled, so one test in a loop serves both.</summary>
     public bool ShouldStop => StopReason != LimitReason.None;
 
+    /// <summary>Whether the solve must end for any reason, cancellation included. It never throws, so native code may ask.</summary>
+    public bool IsInterrupted => Token.IsCancellationRequested || Options.StopToken.IsCancellationRequested || Elapsed >= Options.TimeLimit;
+
     /// <summary>Why the solve must end now, or <see cref="LimitReason.None"/>. Throws if the solve was cancelled.</summary>
     public LimitReason StopReason
     {

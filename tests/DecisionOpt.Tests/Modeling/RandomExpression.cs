@@ -20,11 +20,12 @@ internal sealed record RandomExpression(Expression Expression, Func<double[], do
             2 => new(a.Expression * b.Expression, x => a.Value(x) * b.Value(x)),
             3 => new(a.Expression / b.Expression, x => a.Value(x) / b.Value(x)),
             4 => new(Expression.Exp(a.Expression / 4), x => Math.Exp(a.Value(x) / 4)),
-            5 => new(Expression.Log(a.Expression), x => Math.Log(a.Value(x))),
-
-            // A base such as log(y/y) is 0 throughout, where a fractional power has no derivatives to compare.
-            _ => new(a.Expression.Pow(p), x => a.Value(x) is var u && (double.IsInteger(p) || u > 1e-12) ? Math.Pow(u, p) : double.NaN),
+            5 => new(Expression.Log(a.Expression), x => Math.Log(Positive(a.Value(x)))),
+            _ => new(a.Expression.Pow(p), x => Math.Pow(double.IsInteger(p) ? a.Value(x) : Positive(a.Value(x)), p)),
         };
+
+        // An operand such as z − z is 0 throughout, the edge of the domain, where there are no derivatives to compare.
+        static double Positive(double value) => value > 1e-12 ? value : double.NaN;
     }
 
     /// <summary>Three variables, one positive, one of either sign and one negative.</summary>

@@ -1,6 +1,6 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>The default engine for linear and mixed-integer programs: GLOP and SCIP, from Google OR-Tools.</summary>
+/// <summary>The default engine for linear and mixed-integer programs: GLOP, HiGHS and SCIP, from Google OR-Tools.</summary>
 /// <remarks>
 /// No verdict is taken on trust. An optimum of a linear program is certified from its multipliers, infeasibility by a Farkas
 /// certificate and unboundedness by a ray, and every point is rechecked. Results are plain data that outlive the native solver.
@@ -15,7 +15,9 @@ public sealed class OrToolsSolver : ILinearSolver
     {
         var context = new SolveContext(options, cancellationToken);
         problem = Checked(problem);
-        return problem.IntegerColumns.Length > 0 ? ScipSearch.Solve(problem, context) : GlopSimplex.SolveOnce(problem, context);
+        return problem.IntegerColumns.Length > 0
+            ? ScipSearch.Solve(problem, context)
+            : (HighsBarrier.Suits(problem) ? HighsBarrier.TrySolve(problem, context) : null) ?? GlopSimplex.SolveOnce(problem, context);
     }
 
     private static LinearProblem Checked(LinearProblem problem)

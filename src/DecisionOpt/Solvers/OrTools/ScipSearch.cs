@@ -9,9 +9,6 @@ namespace DecisionOpt.Solvers;
 /// </remarks>
 internal static class ScipSearch
 {
-    /// <summary>How long a search that was told to stop may take to hand over its best point.</summary>
-    private static readonly TimeSpan Grace = TimeSpan.FromMilliseconds(600);
-
     private static readonly double[] Tolerances = [1e-7, 1e-9];
 
     public static SolverResult Solve(LinearProblem problem, SolveContext context)
@@ -25,7 +22,11 @@ internal static class ScipSearch
         var best = SolverResult.Stopped(LimitReason.Numerical);
         foreach (double tolerance in Tolerances.TakeWhile(_ => !context.ShouldStop))
         {
-            var answer = SearchOrAbandon(problem, tolerance, context);
+            if (NativeThread.Run(() => Search(problem, tolerance, context), context) is not { } answer)
+            {
+                break;
+            }
+
             if (answer.Status is Solver.ResultStatus.INFEASIBLE or Solver.ResultStatus.UNBOUNDED && best.Point is null
                 && Diagnose(problem, answer.Status, context) is { } verdict)
             {
@@ -56,23 +57,6 @@ internal static class ScipSearch
         }
 
         return problem with { Lower = lower, Upper = upper };
-    }
-
-    /// <summary>SCIP cannot be interrupted inside a long LP, so it runs on its own thread, which the caller can walk away from.</summary>
-    private static Answer SearchOrAbandon(LinearProblem problem, double tolerance, SolveContext context)
-    {
-        var search = Task.Factory.StartNew(
-            () => Search(problem, tolerance, context), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        while (Task.WaitAny([search], 50) < 0)
-        {
-            if (context.ShouldStop && Task.WaitAny([search], Grace) < 0)
-            {
-                return new Answer(Solver.ResultStatus.NOT_SOLVED, null, double.NegativeInfinity);
-            }
-        }
-
-        context.Token.ThrowIfCancellationRequested();
-        return search.GetAwaiter().GetResult();
     }
 
     private static Answer Search(LinearProblem problem, double tolerance, SolveContext context)
