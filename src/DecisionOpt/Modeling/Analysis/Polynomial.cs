@@ -142,7 +142,7 @@ internal sealed class Polynomial
         }
     }
 
-    private sealed class SymbolsComparer : IEqualityComparer<int[]>
+    internal sealed class SymbolsComparer : IEqualityComparer<int[]>
     {
         public static SymbolsComparer Instance { get; } = new();
 

@@ -1,0 +1,111 @@
+using DecisionOpt.Numerics;
+using DecisionOpt.Solvers;
+
+namespace DecisionOpt.DisjointMultilinear;
+
+/// <summary>All that a decision model says of its values, as linear constraints: ranges, statements, and the sums that make 1.</summary>
+/// <remarks>
+/// For the search, values that are stated to be equal become one variable. Two alternatives that face the same event then share its
+/// probabilities, and their difference is a single tree instead of two that must be made to agree at every node.
+/// </remarks>
+internal sealed class StatementSystem
+{
+    private readonly IReadOnlyList<Constraint> _statements;
+    private readonly List<(DecisionNode? Node, int[] Columns)> _sums = [];
+
+    public StatementSystem(DecisionModel model)
+    {
+        _statements = model.Statements;
+        var builder = LinearConstraints.Of(model);
+        foreach (var node in model.Alternatives.SelectMany(root => root.Subtree()).Where(node => node.Kind == NodeKind.Chance))
+        {
+            _sums.Add((node, Array.ConvertAll(node.Children, child => child.Probability.Index)));
+        }
+
+        if (model.Weights.Count > 0)
+        {
+            _sums.Add((null, [.. model.Weights.Select(weight => weight.Index)]));
+        }
+
+        foreach (var (_, columns) in _sums)
+        {
+            Array.ForEach(columns, column => builder.Add(column, 1));
+            builder.EndRow(1, 1);
+        }
+
+        Problem = builder.Build();
+        MergedOf = MergeEqualValues();
+    }
+
+    /// <summary>The constraints on the model's own variables.</summary>
+    public LinearProblem Problem { get; }
+
+    /// <summary>For each variable of the model, its column in <see cref="Merged"/>.</summary>
+    public int[] MergedOf { get; }
+
+    public string NameOf(int row) => row < _statements.Count ? _statements[row].Name
+        : _sums[row - _statements.Count].Node is { } node ? $"the probabilities of {node.Path} add up to 1"
+        : "the weights add up to 1";
+
+    /// <summary>The constraints with equal values as one variable, and with the given ranges for the model's variables.</summary>
+    public LinearProblem Merged(double[] lower, double[] upper)
+    {
+        var builder = new LinearProblemBuilder();
+        for (var j = 0; j < MergedOf.Length; j++)
+        {
+            var column = MergedOf[j] < builder.ColumnCount ? MergedOf[j] : builder.AddColumn(lower[j], upper[j]);
+            (builder.Lower[column], builder.Upper[column]) = (Math.Max(builder.Lower[column], lower[j]), Math.Min(builder.Upper[column], upper[j]));
+        }
+
+        var seen = new HashSet<int[]>(Polynomial.SymbolsComparer.Instance);
+        for (var i = 0; i < Problem.RowCount; i++)
+        {
+            var columns = Array.ConvertAll(Problem.Matrix.ColumnsOf(i).ToArray(), column => MergedOf[column]);
+            if (i < _statements.Count || seen.Add([.. columns.Order()]))
+            {
+                builder.AddRow(columns, Problem.Matrix.ValuesOf(i), Problem.RowLower[i], Problem.RowUpper[i]);
+            }
+        }
+
+        return builder.Build();
+    }
+
+    private int[] MergeEqualValues()
+    {
+        var sets = new DisjointSets(Problem.ColumnCount);
+        var pairs = new List<(int First, int Second)>();
+        for (var i = 0; i < _statements.Count; i++)
+        {
+            if ((Problem.RowLower[i], Problem.RowUpper[i]) is (0, 0) && Problem.Matrix.ValuesOf(i) is [var a, var b] && a == -b)
+            {
+                pairs.Add((Problem.Matrix.ColumnsOf(i)[0], Problem.Matrix.ColumnsOf(i)[1]));
+                sets.Union(pairs[^1].First, pairs[^1].Second);
+            }
+        }
+
+        MergeLastBranches(pairs, sets);
+        var (merged, count) = (new int[Problem.ColumnCount], 0);
+        for (var j = 0; j < merged.Length; j++)
+        {
+            merged[j] = sets.Find(j) == j ? count++ : merged[sets.Find(j)];
+        }
+
+        return merged;
+    }
+
+    /// <summary>Two chance nodes that agree on all branches but one agree on that one too.</summary>
+    private void MergeLastBranches(List<(int First, int Second)> pairs, DisjointSets sets)
+    {
+        var siblings = new int[]?[Problem.ColumnCount];
+        _sums.ForEach(sum => Array.ForEach(sum.Columns, column => siblings[column] = sum.Columns));
+        foreach (var (first, second) in pairs.Select(pair => (siblings[pair.First], siblings[pair.Second])).Distinct())
+        {
+            var excess = (first ?? []).Select(j => (Set: sets.Find(j), Count: 1)).Concat((second ?? []).Select(j => (Set: sets.Find(j), Count: -1)))
+                .AggregateBy(entry => entry.Set, 0, (count, entry) => count + entry.Count).Where(entry => entry.Value != 0).ToList();
+            if (excess is [var a, var b] && a.Value == -b.Value)
+            {
+                sets.Union(a.Key, b.Key);
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+using DecisionOpt.Solvers;
+
+namespace DecisionOpt.DisjointMultilinear;
+
+/// <summary>Takes a <see cref="MultilinearModel"/> through validation, its blocks and a search to a rechecked result.</summary>
+internal sealed class MultilinearSolver(MultilinearModel model, SolveContext context)
+{
+    private readonly IReadOnlyList<Variable> _variables = model.AllVariables;
+    private readonly Objective _objective = model.Objective ?? throw new ModelException("The model has no objective. Call Minimize or Maximize.");
+
+    public MultilinearResult Solve(PolarCutSearch? cuts)
+    {
+        var monomials = ReadObjective();
+        var constraints = LinearConstraints.Of(model).Build();
+        try
+        {
+            if (Partition.Of(constraints, column => _variables[column].Name, context) is not { } partition)
+            {
+                return new(model, Verdicts.Infeasible(constraints, row => model.Constraints[row].Name, _variables, context), context);
+            }
+
+            var problem = new BlockProblem(partition.Region, monomials.Select(monomial => ToTerm(monomial, partition)));
+            if (FindRunaway(problem, partition, constraints) is { } unbounded)
+            {
+                return new(model, unbounded, context);
+            }
+
+            var found = Search(problem, cuts);
+            return new(model, Verify(found, partition.ToColumns(found.Point)), context)
+            {
+                Blocks = [.. _variables.GroupBy(v => partition.Region.BlockOf[partition.PositionOf[v.Index]]).Select(block => block.ToArray())],
+                Nodes = found.Nodes,
+                Cuts = cuts?.Cuts ?? 0,
+            };
+        }
+        catch (SearchStoppedException stop)
+        {
+            return new(model, Verdicts.Stopped(stop.Reason), context);
+        }
+    }
+
+    private List<Monomial> ReadObjective()
+    {
+        if (_variables.FirstOrDefault(variable => variable.IsInteger) is { } whole)
+        {
+            throw ModelException.Of($"Variable '{whole.Name}' is an integer, but a multilinear model is continuous. Drop that requirement.");
+        }
+
+        var polynomial = Polynomial.TryFrom(_objective.AsMinimization) ?? throw ModelException.Of(
+            $"The objective '{ExpressionText.Brief(_objective.Expression)}' is not a sum of products of variables. Use only +, - and *, or use a ProgramModel.");
+        List<Monomial> monomials = [.. polynomial.Monomials];
+        monomials.ForEach(monomial => LinearProblem.CheckCoefficients(monomial.Coefficient));
+        return monomials;
+    }
+
+    private BlockTerm ToTerm(Monomial monomial, Partition partition)
+    {
+        var region = partition.Region;
+        var (coefficient, factors) = (monomial.Coefficient, new List<(int Position, int Column)>());
+        foreach (var column in monomial.Symbols)
+        {
+            var position = partition.PositionOf[column];
+            if (region.Least(position) == region.Most(position))
+            {
+                coefficient *= region.Least(position);
+            }
+            else
+            {
+                factors.Add((position, column));
+            }
+        }
+
+        factors.Sort();
+        for (var k = 0; k < factors.Count && factors.Count > 1; k++)
+        {
+            var (position, column) = factors[k];
+            if (k > 0 && region.BlockOf[factors[k - 1].Position] == region.BlockOf[position])
+            {
+                throw SameBlock(_variables[factors[k - 1].Column], _variables[column]);
+            }
+
+            if (!double.IsFinite(region.Most(position) - region.Least(position)))
+            {
+                var side = double.IsFinite(region.Least(position)) ? "above" : "below";
+                throw ModelException.Of(
+                    $"'{_variables[column].Name}' is a factor of a product, but nothing bounds it from {side}. Give it a bound or a constraint.");
+            }
+        }
+
+        return new BlockTerm(coefficient, [.. factors.Select(factor => factor.Position)]);
+    }
+
+    private static ModelException SameBlock(Variable first, Variable second) => new(
+        (ReferenceEquals(first, second)
+            ? $"The objective multiplies '{first.Name}' by itself"
+            : $"The objective multiplies '{first.Name}' by '{second.Name}', and constraints join the two in one block")
+        + ", but each factor of a product must come from a different block. Separate them, or use a ProgramModel for a local optimum.");
+
+    /// <summary>Factors are bounded, so only the linear terms can fall along a ray, and the gradient at any one point finds it.</summary>
+    private Outcome? FindRunaway(BlockProblem problem, Partition partition, LinearProblem constraints)
+    {
+        var (region, oracle) = (problem.Region, new LinearOracle(context));
+        var (start, gradient) = (region.StartingPoint(), new double[region.Size]);
+        for (var b = 0; b < region.Blocks.Length; b++)
+        {
+            if (region.Blocks[b] is { IsBounded: false } block
+                && double.IsNegativeInfinity(oracle.Minimize(block, problem.Gradient(start, b, gradient), new double[block.Size])))
+            {
+                var verdict = context.Solve(constraints with { Cost = partition.ToColumns(gradient) });
+                return verdict.Status == SolveStatus.Unbounded
+                    ? Outcome.From(verdict, _objective.Sign, _variables)
+                    : Verdicts.Stopped(context.ReasonOr(LimitReason.Numerical));
+            }
+        }
+
+        return null;
+    }
+
+    private Minimum Search(BlockProblem problem, PolarCutSearch? cuts)
+    {
+        var (sign, stage) = (_objective.Sign, cuts is null ? "branch and bound" : "polar cuts");
+        var settings = SearchSettings.For(context, problem.Magnitude) with
+        {
+            Report = context.Options.Progress is null ? null : (nodes, value, bound) => context.Report(stage, nodes, sign * value, sign * bound),
+        };
+        var found = GlobalSearch.Minimize(problem, settings, cuts is null ? null : cuts.Minimize);
+        if (found.Limit == LimitReason.None && !context.IsProven(found.Value, found.Bound))
+        {
+            found = found.Then(GlobalSearch.Minimize(problem, settings.TightenedFor(found.Value), cuts is null ? null : cuts.Minimize));
+        }
+
+        settings.Report?.Invoke(found.Nodes, found.Value, found.Bound);
+        return found;
+    }
+
+    private Outcome Verify(Minimum found, double[] point)
+    {
+        var violation = model.Constraints.Select(constraint => Recheck.Violation(constraint.Relation, point))
+            .Append(Recheck.Violation(_variables, point)).Max();
+        var outcome = Verdicts.Stopped(found.Limit) with { Bound = _objective.Sign * found.Bound, Notes = Verdicts.NotesOn(context) };
+        if (!(violation <= context.Options.FeasibilityTolerance))
+        {
+            return outcome;
+        }
+
+        // The result demotes this claim if the bound is not within the gap.
+        return outcome with { Status = SolveStatus.Optimal, Objective = Evaluation.Of(_objective.Expression, point), Point = point };
+    }
+}

@@ -1,0 +1,132 @@
+using DecisionOpt.Numerics;
+
+namespace DecisionOpt.DisjointMultilinear;
+
+/// <summary>A coefficient times variables of different blocks, in ascending order.</summary>
+internal readonly record struct BlockTerm(double Coefficient, int[] Factors)
+{
+    /// <summary>The value at a point, leaving out one factor if one is named.</summary>
+    public double At(double[] point, int without = -1)
+    {
+        var value = Coefficient;
+        foreach (var factor in Factors)
+        {
+            value *= factor == without ? 1 : point[factor];
+        }
+
+        return value;
+    }
+
+    public Interval RangeOver(Region region)
+    {
+        var range = new Interval(Coefficient, Coefficient);
+        foreach (var factor in Factors)
+        {
+            range *= new Interval(region.Least(factor), region.Most(factor));
+        }
+
+        return range;
+    }
+}
+
+/// <summary>Minimize a constant plus a sum of products over a region. Every variable in a product of two or more is bounded.</summary>
+internal sealed class BlockProblem
+{
+    private readonly List<(int Variable, BlockTerm Term)>[] _termsOf;
+
+    public BlockProblem(Region region, IEnumerable<BlockTerm> terms)
+    {
+        Region = region;
+        var sums = new Dictionary<int[], double>(Polynomial.SymbolsComparer.Instance);
+        foreach (var term in terms)
+        {
+            sums[term.Factors] = sums.GetValueOrDefault(term.Factors) + term.Coefficient;
+        }
+
+        Constant = sums.GetValueOrDefault([]);
+        Terms = [.. sums.Where(sum => sum.Value != 0 && sum.Key.Length > 0).Select(sum => new BlockTerm(sum.Value, sum.Key))];
+        _termsOf = [.. region.Blocks.Select(_ => new List<(int, BlockTerm)>())];
+        foreach (var term in Terms)
+        {
+            Array.ForEach(term.Factors, factor => _termsOf[region.BlockOf[factor]].Add((factor, term)));
+        }
+    }
+
+    public Region Region { get; }
+
+    public double Constant { get; }
+
+    public BlockTerm[] Terms { get; }
+
+    /// <summary>The size of the largest term, or 1 if none has a finite size.</summary>
+    public double Magnitude => Terms.Select(term => term.RangeOver(Region)).Select(range => Math.Max(-range.Lower, range.Upper))
+        .Where(size => size > 0 && double.IsFinite(size)).DefaultIfEmpty(1).Max();
+
+    /// <summary>The bound that takes each term at its own minimum.</summary>
+    public double TermwiseBound => Constant + Terms.Sum(term => term.RangeOver(Region).Lower);
+
+    public double ValueAt(double[] point)
+    {
+        var value = Constant;
+        foreach (var term in Terms)
+        {
+            value += term.At(point);
+        }
+
+        return value;
+    }
+
+    /// <summary>Writes one block's part of the gradient, which is that block's whole cost while the others stay where they are.</summary>
+    public Span<double> Gradient(double[] point, int block, double[] gradient)
+    {
+        var part = Region.Part(gradient, block);
+        part.Clear();
+        foreach (var (variable, term) in _termsOf[block])
+        {
+            gradient[variable] += term.At(point, without: variable);
+        }
+
+        return part;
+    }
+
+    /// <summary>The blocks that share a product with the given one.</summary>
+    public int[] NeighborsOf(int block) =>
+        [.. _termsOf[block].SelectMany(entry => entry.Term.Factors).Select(factor => Region.BlockOf[factor]).Where(b => b != block).Distinct()];
+
+    /// <summary>The same objective with one block held at the given values, which then no longer appears in it.</summary>
+    public BlockProblem WithBlockAt(int block, double[] values) => new(Region, Terms.Select(term =>
+        Array.FindIndex(term.Factors, factor => Region.BlockOf[factor] == block) is >= 0 and var k
+            ? new BlockTerm(term.Coefficient * values[Region.IndexOf(term.Factors[k])], [.. term.Factors[..k], .. term.Factors[(k + 1)..]])
+            : term).Append(new BlockTerm(Constant, [])));
+
+    /// <summary>The same objective over another region of the same shape.</summary>
+    public BlockProblem Over(Region region) => new(region, Terms.Append(new BlockTerm(Constant, [])));
+
+    /// <summary>The problems that no product joins, each with its variables' places here. The constant is in none of them.</summary>
+    public List<(BlockProblem Problem, int[] Places)> Components()
+    {
+        var sets = new DisjointSets(Region.Blocks.Length);
+        foreach (var term in Terms)
+        {
+            Array.ForEach(term.Factors, factor => sets.Union(Region.BlockOf[term.Factors[0]], Region.BlockOf[factor]));
+        }
+
+        var blocksOf = Enumerable.Range(0, Region.Blocks.Length).ToLookup(sets.Find);
+        var renumbered = new int[Region.Size];
+        var components = new List<(BlockProblem, int[])>();
+        foreach (var terms in Terms.GroupBy(term => sets.Find(Region.BlockOf[term.Factors[0]])))
+        {
+            int[] places = [.. blocksOf[terms.Key].SelectMany(Region.VariablesOf)];
+            for (var k = 0; k < places.Length; k++)
+            {
+                renumbered[places[k]] = k;
+            }
+
+            var region = new Region([.. blocksOf[terms.Key].Select(block => Region.Blocks[block])]);
+            var own = terms.Select(term => term with { Factors = Array.ConvertAll(term.Factors, factor => renumbered[factor]) });
+            components.Add((new BlockProblem(region, own), places));
+        }
+
+        return components;
+    }
+}

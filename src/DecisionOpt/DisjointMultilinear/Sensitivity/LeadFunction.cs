@@ -1,0 +1,26 @@
+namespace DecisionOpt.DisjointMultilinear;
+
+/// <summary>A strategy's expected utility, less a rival's, as a function of only the blocks that it depends on.</summary>
+internal sealed class LeadFunction
+{
+    private readonly double _constant;
+
+    public LeadFunction(DecisionFrame frame, string strategy, string? rival)
+    {
+        var sum = frame.Nest(Examiner.Lead(frame.IndexOf(strategy), rival is null ? null : frame.IndexOf(rival)));
+        sum.Gather(frame.Region);
+        (_constant, Tree) = (sum.Constant, new LinkedTree(sum.Forks, frame.Region, _ => 0));
+        Interiors = Array.ConvertAll(Tree.Region.Blocks, block => new Interior(block, frame.Context));
+        Center = [.. Interiors.SelectMany(interior => interior.Center)];
+    }
+
+    public LinkedTree Tree { get; }
+
+    public Interior[] Interiors { get; }
+
+    public double[] Center { get; }
+
+    public double[] NewWorkspace() => new double[Tree.Branches.Length];
+
+    public double At(double[] point, double[] workspace) => _constant + Tree.Evaluate(point, workspace);
+}

@@ -1,0 +1,50 @@
+using DecisionOpt.Solvers;
+
+namespace DecisionOpt.DisjointMultilinear;
+
+/// <summary>Which ranges matter most to an expected utility or to a lead.</summary>
+public sealed class TornadoResult : SolveResult
+{
+    private const int BarsInSummary = 10;
+
+    private readonly double? _central;
+
+    internal TornadoResult(DecisionModel model, Outcome outcome, SolveContext context, double? central = null)
+        : base(model, outcome, context) => _central = central;
+
+    /// <summary>The expected utility or lead at the central point.</summary>
+    /// <exception cref="InvalidOperationException">The result is not optimal.</exception>
+    public double Central => _central ?? throw Missing("central value");
+
+    /// <summary>Each value that has an effect, the largest swing first. Values stated to be equal appear once.</summary>
+    public IReadOnlyList<TornadoBar> Bars { get; internal init; } = [];
+
+    private protected override IEnumerable<string> Details() => _central is { } central
+        ? [$"At the central point: {Wording.Number(central)}", .. Bars.Take(BarsInSummary).Select(bar => bar.ToString())]
+        : [];
+}
+
+/// <summary>The effect of moving one probability, utility or weight across its range.</summary>
+public sealed class TornadoBar
+{
+    internal TornadoBar(Variable variable, Estimate range, double atLow, double atHigh) =>
+        (Variable, Range, AtLow, AtHigh) = (variable, range, atLow, atHigh);
+
+    /// <summary>What was moved.</summary>
+    public Variable Variable { get; }
+
+    /// <summary>Its admissible range, which statements can make narrower than the one that was given.</summary>
+    public Estimate Range { get; }
+
+    /// <summary>The expected utility or lead at the low end of the range.</summary>
+    public double AtLow { get; }
+
+    /// <summary>The expected utility or lead at the high end of the range.</summary>
+    public double AtHigh { get; }
+
+    /// <summary>The distance between the two.</summary>
+    public double Swing => Math.Abs(AtHigh - AtLow);
+
+    /// <summary>The name, the range and the effect.</summary>
+    public override string ToString() => $"{Variable.Name} in {Range}: {Wording.Number(AtLow)} to {Wording.Number(AtHigh)}";
+}

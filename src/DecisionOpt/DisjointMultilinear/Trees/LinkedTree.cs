@@ -1,0 +1,110 @@
+namespace DecisionOpt.DisjointMultilinear;
+
+/// <summary>Forks that share blocks, laid out flat for a search. Every fork comes after the one that it hangs from.</summary>
+internal sealed class LinkedTree
+{
+    public LinkedTree(List<Fork> roots, Region source, Func<int, double> originOf)
+    {
+        var (forks, branches) = (new List<FlatFork>(), new List<FlatBranch>());
+        var places = new Dictionary<int, (int Block, int Start)>();
+        var pending = new Queue<(Fork Fork, int Parent)>(roots.Select(fork => (fork, -1)));
+        var size = 0;
+        while (pending.TryDequeue(out var next))
+        {
+            var blockSize = source.Blocks[next.Fork.Block].Size;
+            size += places.TryAdd(next.Fork.Block, (places.Count, size)) ? blockSize : 0;
+            var (block, start) = places[next.Fork.Block];
+            forks.Add(new FlatFork(block, next.Parent, branches.Count, branches.Count + next.Fork.Branches.Count));
+            foreach (var (variable, sum) in next.Fork.Branches)
+            {
+                sum.Forks.ForEach(fork => pending.Enqueue((fork, branches.Count)));
+                var index = source.IndexOf(variable);
+                branches.Add(new FlatBranch(forks.Count - 1, index, start + index, originOf(variable), sum.Constant));
+            }
+        }
+
+        (Forks, Branches, SourceBlocks) = ([.. forks], [.. branches], [.. places.Keys]);
+        Region = new Region([.. SourceBlocks.Select(block => source.Blocks[block])]);
+        ForksOf = [.. Enumerable.Range(0, Forks.Length).GroupBy(f => Forks[f].Block).Select(group => group.ToArray())];
+    }
+
+    public FlatFork[] Forks { get; }
+
+    public FlatBranch[] Branches { get; }
+
+    /// <summary>The blocks of this tree alone.</summary>
+    public Region Region { get; }
+
+    /// <summary>For each block here, its index in the region that the forks came from.</summary>
+    public int[] SourceBlocks { get; }
+
+    /// <summary>The forks of each block.</summary>
+    public int[][] ForksOf { get; }
+
+    /// <summary>Whether the objective is linear in a block: no fork of it hangs under another.</summary>
+    public bool IsLinearIn(int block) => ForksOf[block].All(fork =>
+    {
+        for (var parent = Forks[fork].Parent; parent >= 0; parent = Forks[Branches[parent].Fork].Parent)
+        {
+            if (Forks[Branches[parent].Fork].Block == block)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    });
+
+    /// <summary>The value at a point. Leaves the value of the sum under each branch in <paramref name="below"/>.</summary>
+    public double Evaluate(double[] point, double[] below)
+    {
+        ResetToConstants(below);
+        var total = 0.0;
+        for (var e = Branches.Length - 1; e >= 0; e--)
+        {
+            ref readonly var branch = ref Branches[e];
+            var parent = Forks[branch.Fork].Parent;
+            (parent < 0 ? ref total : ref below[parent]) += (point[branch.Variable] - branch.Origin) * below[e];
+        }
+
+        return total;
+    }
+
+    /// <summary>Writes the gradient at a point, using the other two arrays as work space, and returns the value.</summary>
+    public double Gradient(double[] point, double[] below, double[] reach, double[] gradient)
+    {
+        var value = Evaluate(point, below);
+        Reach(point, reach);
+        Array.Clear(gradient);
+        for (var e = 0; e < Branches.Length; e++)
+        {
+            gradient[Branches[e].Variable] += reach[Branches[e].Fork] * below[e];
+        }
+
+        return value;
+    }
+
+    public void ResetToConstants(double[] below)
+    {
+        for (var e = 0; e < Branches.Length; e++)
+        {
+            below[e] = Branches[e].Constant;
+        }
+    }
+
+    /// <summary>For each fork, the product of the variables on the path to it.</summary>
+    public void Reach(double[] point, double[] reach)
+    {
+        for (var f = 0; f < Forks.Length; f++)
+        {
+            var parent = Forks[f].Parent;
+            reach[f] = parent < 0 ? 1 : reach[Branches[parent].Fork] * (point[Branches[parent].Variable] - Branches[parent].Origin);
+        }
+    }
+
+    /// <summary>A fork: its block, the branch that it hangs from (−1 at the root), and the range of its own branches.</summary>
+    internal readonly record struct FlatFork(int Block, int Parent, int From, int To);
+
+    /// <summary>A branch: its fork, its variable's index in the block and in a point, and the constant of the sum under it.</summary>
+    internal readonly record struct FlatBranch(int Fork, int Index, int Variable, double Origin, double Constant);
+}

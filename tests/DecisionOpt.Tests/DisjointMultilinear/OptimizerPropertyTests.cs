@@ -1,0 +1,104 @@
+using DecisionOpt.DisjointMultilinear;
+using DecisionOpt.Solvers;
+using DecisionOpt.Solvers.Simplex;
+
+namespace DecisionOpt.Tests.DisjointMultilinear;
+
+public class OptimizerPropertyTests
+{
+    private const int Many = 1;
+
+    [Theory]
+    [InlineData(2, 4)]
+    [InlineData(3, 3)]
+    [InlineData(4, 2)]
+    public void Both_methods_agree_with_full_enumeration(int blocks, int largestBlock)
+    {
+        for (var seed = 0; seed < 100 * Many; seed++)
+        {
+            var program = new RandomProgram(seed, blocks, largestBlock);
+            var sign = seed % 2 == 0 ? 1 : -1;
+            var (model, expected) = (program.Build(costScale: sign), sign * program.Minimum());
+            foreach (var result in new[] { model.Solve(), model.SolveCuttingPlane() })
+            {
+                result.Status.Should().Be(SolveStatus.Optimal, $"seed {seed}");
+                result.Objective.Should().BeApproximately(expected, 1e-6 * Math.Max(1, Math.Abs(expected)), $"seed {seed}");
+                (sign * result.Bound).Should().BeLessThanOrEqualTo((sign * expected) + 1e-8, $"seed {seed}");
+            }
+        }
+    }
+
+    [Theory]
+    [InlineData("products", 2, 4)]
+    [InlineData("tree", 2, 4)]
+    [InlineData("tree", 3, 3)]
+    public void The_routes_for_large_problems_agree_with_full_enumeration(string route, int blocks, int largestBlock)
+    {
+        var context = new SolveContext();
+        for (var seed = 0; seed < 50 * Many; seed++)
+        {
+            var program = new RandomProgram(seed, blocks, largestBlock);
+            var found = GlobalSearch.Minimize(ProblemOf(program.Build(), context), SearchSettings.For(context, 1), (part, settings) =>
+            {
+                // From a poor start, so that a wrong bound cannot hide behind a lucky climb.
+                var start = part.Region.StartingPoint();
+                return route == "products" && BilinearForm.Of(part, context) is { } form
+                    ? BilinearSearch.Run(form, new Incumbent(part.ValueAt(start), start, settings), settings)
+                    : TreeSolver.Minimize(part, settings);
+            });
+            var expected = program.Minimum();
+            found.Value.Should().BeApproximately(expected, 1e-4, $"seed {seed}");
+            found.Bound.Should().BeInRange(expected - 2e-4, expected + 1e-8, $"seed {seed}");
+        }
+    }
+
+    [Theory]
+    [InlineData(1e-6, 1, 1)]
+    [InlineData(1e6, 1, 1)]
+    [InlineData(1, 1e-6, 1)]
+    [InlineData(1, 1e6, 1)]
+    [InlineData(1, 1, 1e-6)]
+    [InlineData(1, 1, 1e6)]
+    public void Units_and_order_do_not_change_the_optimum(double costScale, double rowScale, double variableScale)
+    {
+        for (var seed = 0; seed < 15 * Many; seed++)
+        {
+            var program = new RandomProgram(seed, 2 + (seed % 2), 3);
+            var (model, expected) = (program.Build(costScale, rowScale, variableScale, shuffle: seed), program.Minimum());
+            foreach (var result in new[] { model.Solve(), model.SolveCuttingPlane() })
+            {
+                (result.Objective / costScale).Should().BeApproximately(expected, 1e-5 * Math.Max(1, Math.Abs(expected)), $"seed {seed}");
+                (result.Bound / costScale).Should().BeLessThanOrEqualTo(expected + 1e-7, $"seed {seed}");
+            }
+        }
+    }
+
+    [Fact]
+    public void The_walk_finds_exactly_the_vertices_of_degenerate_polytopes()
+    {
+        for (var seed = 0; seed < 100 * Many; seed++)
+        {
+            var rows = new RandomProgram(seed, 1, 4).FirstBlock;
+            var size = rows[0].A.Length;
+            var simplex = new DenseSimplex(new Polytope(
+                [.. rows.Take(size).Select(row => row.Lower)],
+                [.. rows.Take(size).Select(row => row.Upper)],
+                [.. rows.Skip(size).Select(row => new DenseRow(row.A, row.Lower, row.Upper))]));
+            simplex.Minimize([]).Should().Be(SimplexStatus.Optimal);
+            var walk = new VertexEnumerator(simplex);
+
+            walk.TryFinish(10_000).Should().BeTrue();
+
+            var expected = BruteForce.Vertices(size, rows);
+            walk.Vertices.Should().HaveSameCount(expected, $"seed {seed}");
+            expected.Should().OnlyContain(vertex => walk.Vertices.Any(found => BruteForce.AreClose(found, vertex)), $"seed {seed}");
+        }
+    }
+
+    private static BlockProblem ProblemOf(MultilinearModel model, SolveContext context)
+    {
+        var partition = Partition.Of(LinearConstraints.Of(model).Build(), column => $"{column}", context)!;
+        return new BlockProblem(partition.Region, Polynomial.TryFrom(model.Objective!.Expression)!.Monomials
+            .Select(term => new BlockTerm(term.Coefficient, [.. term.Symbols.Select(column => partition.PositionOf[column]).Order()])));
+    }
+}
