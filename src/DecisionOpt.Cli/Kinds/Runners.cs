@@ -18,7 +18,8 @@ internal static class Runners
 
         // chance-constrained
 
-        // multilinear, decision
+        DisjointMultilinear.MultilinearModel model => MultilinearAnswer.Solve(model, request),
+        DisjointMultilinear.DecisionModel model => DecisionAnswer.Solve(model, request),
 
         UncertainLP.RecourseModel model => RecourseAnswer.Solve(model, request),
 

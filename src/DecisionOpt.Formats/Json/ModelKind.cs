@@ -19,7 +19,8 @@ internal sealed record ModelKind(string Name, Type ModelType, string[] Methods, 
 
         // chance-constrained
 
-        // multilinear, decision
+        MultilinearFormat.Kind,
+        DecisionFormat.Kind,
 
         RecourseFormat.Kind,
     ];

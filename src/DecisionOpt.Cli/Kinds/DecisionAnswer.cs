@@ -1,0 +1,136 @@
+using System.Text.Json.Nodes;
+using DecisionOpt.DisjointMultilinear;
+
+namespace DecisionOpt.Cli;
+
+/// <summary>The answer of a decision model.</summary>
+internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result, DecisionExtras extras, string method) : Answer(result, method)
+{
+    private readonly KeyedList<Variable> _weights = model.Weights;
+
+    public override string? Recommendation =>
+        result.Alternatives.Count == 0 ? null : string.Join(' ', extras.Sentences().Prepend(Verdict()));
+
+    /// <summary>Each pair once, in the order of the alternatives.</summary>
+    private IEnumerable<(string Name, string Rival, ValueRange Lead)> Pairs => result.Alternatives
+        .SelectMany((own, index) => result.Alternatives.Keys.Skip(index + 1).Select(rival => (own.Name, rival, own.Leads[rival])));
+
+    public static Answer Solve(DecisionModel model, Request request)
+    {
+        var result = model.Solve(request.Options);
+        var extras = new DecisionExtras(model, result, request.Options, request.Settings.Details || request.Method == "sensitivity");
+        return new DecisionAnswer(model, result, extras, request.Method ?? "auto");
+    }
+
+    public override void AddJson(JsonObject json)
+    {
+        if (result.Alternatives.Count == 0)
+        {
+            return;
+        }
+
+        json["alternatives"] = Map(result.Alternatives, own => own.Name, ToJson);
+        json["differences"] = Map(Pairs.GroupBy(pair => pair.Name), own => own.Key, own => Map(own, pair => pair.Rival, pair => ToJson(pair.Lead)));
+        json["dominant"] = result.Dominant?.Name;
+        (json["maximin"], json["maximax"], json["minimaxRegret"]) = (result.Maximin.Name, result.Maximax.Name, result.MinimaxRegret.Name);
+        extras.AddJson(json);
+    }
+
+    public override IEnumerable<Table> Tables() => result.Alternatives.Count == 0 ? [] :
+    [
+        new("Expected utility", ["Alternative", "Least", "Greatest", "Largest regret", "Dominated by"], result.Alternatives.Select(own => new Cell[]
+        {
+            own.Name, own.ExpectedUtility.Min.Value, own.ExpectedUtility.Max.Value, own.MaxRegret.Value, Display.List(own.DominatedBy),
+        }))
+        {
+            Note = result.Status == SolveStatus.Optimal ? null : "These ends are attained but not all proven: the true ranges may be wider.",
+        },
+        new("Leads", ["Alternative", "Over", "Least", "Greatest"], Pairs.Concat(LeadsOverAverage())
+            .Select(pair => new Cell[] { pair.Name, pair.Rival, pair.Lead.Min.Value, pair.Lead.Max.Value }))
+        {
+            Note = "One expected utility less the other, both at the same values. A range that includes 0 leaves the pair open.",
+        },
+        .. extras.Tables(),
+    ];
+
+    public override IEnumerable<Chart> Charts() =>
+    [
+        new TreeChart("The decision", new TreeNode("Decide", "", TreeNodeShape.Choice, [.. model.Alternatives.Select(root => Draw(root, null))])),
+        .. result.Alternatives.Count == 0 ? [] : RangeCharts(),
+        .. extras.Charts(),
+    ];
+
+    public static JsonObject Map<T>(IEnumerable<T> items, Func<T, string> key, Func<T, JsonNode?> value) =>
+        new(items.Select(item => KeyValuePair.Create(key(item), value(item))));
+
+    /// <summary>Adds an extreme as a key, with its bound and the values that attain it under the same key and "Bound" or "At".</summary>
+    public static JsonObject With(JsonObject json, string key, Extreme extreme)
+    {
+        (json[key], json[$"{key}Bound"], json[$"{key}At"]) = (extreme.Value, extreme.Bound, JsonOutput.Map(extreme.At));
+        return json;
+    }
+
+    private static JsonObject ToJson(ValueRange range) => With(With([], "min", range.Min), "max", range.Max);
+
+    private static JsonObject ToJson(Assessment own)
+    {
+        var json = With(ToJson(own.ExpectedUtility), "maxRegret", own.MaxRegret);
+        json["leadOverAverage"] = own.LeadOverAverage is { } lead ? ToJson(lead) : null;
+        json["dominatedBy"] = JsonOutput.List(own.DominatedBy);
+        return json;
+    }
+
+    private static string RangeOf(Variable variable) => variable.Lower == variable.Upper
+        ? Display.Number(variable.Lower)
+        : $"{Display.Number(variable.Lower)} to {Display.Number(variable.Upper)}";
+
+    private string Verdict()
+    {
+        var standing = result.Alternatives.Where(own => own.DominatedBy.Count == 0).ToList();
+        if (result.Dominant is { } best)
+        {
+            return standing.Count == result.Alternatives.Count
+                ? $"The expected utility of {best.Name} lies between {Display.Number(best.ExpectedUtility.Min.Value)} and {Display.Number(best.ExpectedUtility.Max.Value)}."
+                : $"Choose {best.Name}: no other alternative is better, whatever the true values within what was stated.";
+        }
+
+        var (safe, regret) = (result.MinimaxRegret, result.MinimaxRegret.MaxRegret.Bound);
+        return $"What was stated does not single out one alternative{(standing.Count < result.Alternatives.Count ? $", though it rules out {result.Alternatives.Count - standing.Count}" : "")}. "
+            + $"Choose {safe.Name} to miss the best expected utility by at most {Display.Number(regret)}; "
+            + $"{result.Maximin.Name} has the best worst case, and {result.Maximax.Name} the best best case.";
+    }
+
+    private IEnumerable<(string Name, string Rival, ValueRange Lead)> LeadsOverAverage() =>
+        result.Alternatives.Where(own => own.Leads.Count > 1).Select(own => (own.Name, "the average of the others", own.LeadOverAverage!));
+
+    private IEnumerable<Chart> RangeCharts()
+    {
+        yield return new RangeChart("Expected utility", "Expected utility", [.. result.Alternatives.OrderByDescending(own => own.ExpectedUtility.Min.Value)
+            .Select(own => new RangeRow(own.Name, own.ExpectedUtility.Min.Value, own.ExpectedUtility.Max.Value))]);
+        if (result.MinimaxRegret is { Leads.Count: > 0 } safe)
+        {
+            RangeRow[] rows = [.. safe.Leads.Keys.Zip(safe.Leads, (rival, lead) => new RangeRow(rival, lead.Min.Value, lead.Max.Value)).OrderBy(row => row.Low)];
+            yield return new RangeChart($"The lead of {safe.Name} over each rival", "Lead", rows, Reference: 0)
+            {
+                Note = "A bar wholly to the right of the line means that the rival can never be better.",
+            };
+        }
+    }
+
+    private TreeNode Draw(DecisionNode node, NodeKind? parent)
+    {
+        string?[] details =
+        [
+            parent switch { NodeKind.Chance => $"p {RangeOf(node.Probability)}", NodeKind.Criteria => $"w {RangeOf(_weights[node.Name])}", _ => null },
+            node.Kind == NodeKind.Utility ? $"u {RangeOf(node.Utility)}" : null,
+        ];
+        var shape = node.Kind switch
+        {
+            NodeKind.Chance => TreeNodeShape.Chance,
+            NodeKind.Criteria => TreeNodeShape.Criteria,
+            NodeKind.Choice => TreeNodeShape.Choice,
+            _ => TreeNodeShape.Outcome,
+        };
+        return new TreeNode(node.Name, string.Join(", ", details.OfType<string>()), shape, [.. node.Branches.Select(next => Draw(next, node.Kind))]);
+    }
+}
