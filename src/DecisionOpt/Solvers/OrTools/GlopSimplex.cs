@@ -61,6 +61,12 @@ internal sealed class GlopSimplex : IDisposable
             : null;
     }
 
+    /// <summary>
+    /// GLOP can cycle for ever, and the next settings then get their turn. A power of two seldom changes between warm solves.
+    /// </summary>
+    private static ulong MostPivots(LinearProblem problem) =>
+        System.Numerics.BitOperations.RoundUpToPowerOf2(100 * (ulong)(20L + problem.RowCount + problem.ColumnCount));
+
     private SolverResult Solve(LinearProblem problem, string[] attempts, SolveContext context, bool diagnose)
     {
         if (problem.HasCrossedBounds)
@@ -78,7 +84,7 @@ internal sealed class GlopSimplex : IDisposable
 
             Native ??= new NativeModel("GLOP", problem);
             Native.SetObjective(problem.Cost, 0);
-            var status = Native.Solve(attempts[attempt], context);
+            var status = Native.Solve($"{attempts[attempt]} max_number_of_iterations:{MostPivots(problem)}", context);
             if (status is Solver.ResultStatus.OPTIMAL or Solver.ResultStatus.FEASIBLE)
             {
                 double[] point = Native.ReadPoint();
