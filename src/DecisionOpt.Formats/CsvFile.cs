@@ -3,7 +3,7 @@ namespace DecisionOpt.Formats;
 /// <summary>Some named columns of numbers from a CSV file, as people and spreadsheets save them.</summary>
 /// <remarks>
 /// Commas, semicolons, tabs and bars all separate columns. Decimal commas, thousands separators, percent and currency signs are
-/// read where the file leaves no doubt. A title above the header, empty rows and other columns are passed over, and headers
+/// read where the file leaves no doubt. A title above the header, empty rows, a last row of totals and other columns are passed over, and headers
 /// match whatever their letter case and spaces.
 /// </remarks>
 public sealed class CsvFile
@@ -35,6 +35,12 @@ public sealed class CsvFile
         var numbers = new CsvNumbers(grid, mistakes);
         double[][] rows = [.. grid.Rows.Select(row => Array.ConvertAll(grid.Columns, column => numbers.Read(row, column)))];
         mistakes.ThrowIfAny();
+        if (CsvTotals.EndsInTotal(grid, rows, mistakes))
+        {
+            notes.Add($"Line {grid.Rows[^1].Line} of {Path.GetFileName(path)} holds the totals of the rows above it, and was left out.");
+            (grid, rows) = (grid with { Rows = grid.Rows[..^1] }, rows[..^1]);
+        }
+
         var labels = Enumerable.Range(0, grid.Header.Length).Except(grid.Columns)
             .Select(column => grid.Rows.Select(row => row[column]).ToArray())
             .FirstOrDefault(cells => !cells.Contains("") && cells.Distinct().Count() == cells.Length);

@@ -13,6 +13,8 @@ public sealed class CsvFileTests : IDisposable
     [InlineData("Prices, 2026\r\n\r\n Month ;North Price;GROWTH;\r\nJan;1.250,5;7,1 %;\r\n;;;\r\nFeb;-3;50%;")]
     [InlineData("growth\tmonth\tnorth-price\tdate\r.071\tJan\t$1,250.50\t1/2/26\r5e-1\tFeb\t(3)\t\r")]
     [InlineData("sep=,\n\"month\", \"north_price\", growth\n\"Jan\", \"1 250,5\", \"0,071\"\nFeb, −3, \"0,5\"\n")]
+    [InlineData("month,north_price,growth\nJan,1250.5,0.071\nFeb,-3,0.5\nTotal,1247.5,0.57\n")]
+    [InlineData("month,north_price,growth\nJan,1250.5,0.071\nFeb,-3,0.5\n,1247.5,0.571\n")]
     public void The_ways_that_people_save_a_table_read_the_same(string text)
     {
         var table = Load(text);
@@ -36,6 +38,7 @@ public sealed class CsvFileTests : IDisposable
     [InlineData("north_price,growth,growth\n1,2,3\n", "Two columns")]
     [InlineData("north_price,growth,note\n1,2,\"open\n3,4,x\n", "quotation mark")]
     [InlineData("north_price,growth,note\n1,2,a\n3,4", "cut off")]
+    [InlineData("month,north_price,growth\nJan,1,2\nSubtotal,1,2\nFeb,3,4\n", "data.csv:3:1: 'Subtotal'")]
     [InlineData("north_price,growth\n", "no rows")]
     [InlineData("", "No column")]
     public void What_is_ambiguous_or_missing_is_refused_with_its_place(string text, string mention) =>

@@ -10,7 +10,7 @@ public class ExpressionParserTests
     public ExpressionParserTests()
     {
         var model = new ProgramModel();
-        foreach (var (name, value) in new[] { ("x", 3.0), ("y", 2), ("p.Build now.high", 5), ("कीमत", 7), ("a]b", 11), ("log", 13), ("e1.0", 17) })
+        foreach (var (name, value) in new[] { ("x", 3.0), ("y", 2), ("p.Build now.high", 5), ("कीमत", 7), ("a]b", 11), ("log", 13), ("e1.0", 17), ("caf\u00e9", 19) })
         {
             _scope.Add(name, model.AddVariable(name, value, value));
         }
@@ -21,13 +21,14 @@ public class ExpressionParserTests
 
     [Theory]
     [InlineData("-x^2", -9)]
+    [InlineData("cafe\u0301", 19)]
     [InlineData("2^y^x", 256)]
     [InlineData("y^-1 + x/y/2", 1.25)]
     [InlineData("x - y - 1 - -1", 1)]
     [InlineData("1.5e1*x + .5E-1", 45.05)]
     [InlineData("SQRT(x^2 + 16) * exp(log(y))", 10)]
     [InlineData("x*(y*x)/(y*(x + 1))^2 - (x^2)^3", (18 / 64.0) - 729)]
-    [InlineData("p.[Build now].high + कीमत − [a]]b] × log + e1.0", 5 + 7 - 143 + 17)]
+    [InlineData("p.[Build now].high + कीमत − [a]]b] * log + e1.0", 5 + 7 - 143 + 17)]
     public void Text_has_its_usual_meaning_and_prints_as_text_with_the_same(string text, double expected)
     {
         var expression = ExpressionParser.ParseExpression(text, _scope);

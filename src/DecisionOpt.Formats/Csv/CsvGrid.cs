@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text;
 using CsvHelper;
 using CsvHelper.Configuration;
 
@@ -43,7 +42,7 @@ internal sealed record CsvGrid(string Separator, string[] Header, int[] Columns,
 
     /// <summary>A header with no regard to case, spaces, underscores and hyphens.</summary>
     private static string Plain(string header) =>
-        string.Concat(header.Normalize(NormalizationForm.FormC).Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '-' or '\u200B'))).ToUpperInvariant();
+        string.Concat(Spelling.Composed(header).Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '-' or '\u200B'))).ToUpperInvariant();
 
     private static int Find(string name, CsvRow header, int[] matches, Mistakes mistakes)
     {

@@ -20,7 +20,7 @@ internal sealed class Fields
             {
                 member.Report($"The key '{key}' is repeated. Merge the two, or remove one.");
             }
-            else
+            else if (!member.IsNull)
             {
                 _members.Add((key, member));
             }
@@ -30,7 +30,7 @@ internal sealed class Fields
     /// <summary>The object itself.</summary>
     public Field Self { get; }
 
-    /// <summary>The value of a key, or null if it is left out.</summary>
+    /// <summary>The value of a key, or null if it is left out or null.</summary>
     public Field? this[string key] => _members.Find(member => member.Key == key).Value;
 
     /// <summary>The fixed word that some text stands for, ignoring case and taking British spellings; or null.</summary>

@@ -26,7 +26,7 @@ internal sealed class ExpressionParser
 
     private ExpressionParser(string text, Scope scope) => (_text, _scope) = (text, scope);
 
-    /// <summary>The next character that is not white space, with typographic signs made plain; \0 at the end.</summary>
+    /// <summary>The next character that is not white space, with a typographic minus made plain; \0 at the end.</summary>
     private char Next
     {
         get
@@ -36,7 +36,7 @@ internal sealed class ExpressionParser
                 _position++;
             }
 
-            return At(_position) switch { '−' or '–' => '-', '×' or '·' => '*', var c => c };
+            return At(_position) == '−' ? '-' : At(_position);
         }
     }
 
@@ -72,6 +72,10 @@ internal sealed class ExpressionParser
 
     private static Relation Compare(Expression left, char sign, Expression right) =>
         sign == '<' ? left <= right : sign == '>' ? left >= right : left == right;
+
+    /// <summary>Beyond ASCII nearly anything goes: scripts write vowels as marks, and a legacy code page turns letters into signs.</summary>
+    private static bool IsNameCharacter(char c) =>
+        char.IsAscii(c) ? char.IsAsciiLetterOrDigit(c) || c == '_' : !char.IsWhiteSpace(c) && c is not ('−' or '≤' or '≥');
 
     private char At(int position) => position < _text.Length ? _text[position] : '\0';
 
@@ -160,7 +164,7 @@ internal sealed class ExpressionParser
         }
 
         int start = _position;
-        string name = Next == '[' || NameCharacterWidth() > 0 ? Name() : throw Mistake("a number, a name or '(' should stand here");
+        string name = Next == '[' || IsNameCharacter(Next) ? Name() : throw Mistake("a number, a name or '(' should stand here");
         if (Next != '(')
         {
             _namesSeen++;
@@ -232,9 +236,9 @@ internal sealed class ExpressionParser
         int start = _position;
         if (At(start) != '[')
         {
-            while (NameCharacterWidth() is > 0 and var width)
+            while (IsNameCharacter(At(_position)))
             {
-                _position += width;
+                _position++;
             }
 
             return _text[start.._position];
@@ -249,13 +253,6 @@ internal sealed class ExpressionParser
         while (At(_position) == ']');
         return _text[(start + 1)..(_position - 1)].Replace("]]", "]", StringComparison.Ordinal);
     }
-
-    /// <summary>The UTF-16 length of the letter, mark, digit or underscore that stands here, or 0. Many scripts write vowels as marks.</summary>
-    private int NameCharacterWidth() =>
-        _position < _text.Length && Rune.TryGetRuneAt(_text, _position, out var rune)
-        && (rune.Value == '_' || Rune.GetUnicodeCategory(rune) <= System.Globalization.UnicodeCategory.DecimalDigitNumber)
-            ? rune.Utf16SequenceLength
-            : 0;
 
     private void ExpectEnd()
     {

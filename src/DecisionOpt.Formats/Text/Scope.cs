@@ -4,11 +4,13 @@ namespace DecisionOpt.Formats;
 internal sealed class Scope
 {
     private readonly Dictionary<string, Expression?> _symbols = [];
+    private readonly Dictionary<string, string> _composed = [];
     private readonly HashSet<string> _failed = [];
 
     /// <summary>Adds a name. One that is added twice with different meanings is refused where it is used.</summary>
     public void Add(string name, Expression meaning)
     {
+        _composed.TryAdd(Spelling.Composed(name), name);
         if (!_symbols.TryAdd(name, meaning) && !ReferenceEquals(_symbols[name], meaning))
         {
             _symbols[name] = null;
@@ -19,7 +21,7 @@ internal sealed class Scope
     public void AddFailed(string name) => _failed.Add(name);
 
     public Expression Find(string name) =>
-        _symbols.TryGetValue(name, out var meaning)
+        _symbols.TryGetValue(name, out var meaning) || _symbols.TryGetValue(_composed.GetValueOrDefault(Spelling.Composed(name), name), out meaning)
             ? meaning ?? throw new ModelException($"The name '{name}' stands for two different things. Rename one of them.")
             : _failed.Contains(name) ? throw new AlreadyReportedException()
             : throw new ModelException($"The name '{Spelling.Excerpt(name)}' is not defined.{Spelling.Suggest(name, _symbols.Keys)}");

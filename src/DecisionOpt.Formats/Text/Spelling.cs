@@ -24,6 +24,20 @@ internal static class Spelling
             : "";
     }
 
+    /// <summary>Text with its accents composed, so that the two ways of typing é are equal.</summary>
+    public static string Composed(string text)
+    {
+        try
+        {
+            return text.Normalize();
+        }
+        catch (ArgumentException)
+        {
+            // Text that is not valid Unicode has no other spelling.
+            return text;
+        }
+    }
+
     /// <summary>The start of some text from a file, short and printable enough for a message.</summary>
     public static string Excerpt(ReadOnlySpan<char> text) =>
         string.Concat(text[..Math.Min(text.Length, 60)].ToString().Select(c => char.IsControl(c) ? ' ' : c)) + (text.Length > 60 ? "…" : "");
