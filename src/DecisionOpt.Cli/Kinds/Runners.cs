@@ -14,7 +14,7 @@ internal static class Runners
     {
         ProgramModel model => ProgramAnswer.Solve(model, request),
 
-        // hierarchical
+        Hierarchical.HierarchicalModel model => HierarchicalAnswer.Solve(model, request),
 
         // chance-constrained
 

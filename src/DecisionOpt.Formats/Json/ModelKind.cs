@@ -9,13 +9,14 @@ namespace DecisionOpt.Formats;
 /// <param name="Keys">Its top-level keys, beside those that every kind has.</param>
 /// <param name="Read">Builds the model from the top-level keys. Any mistake that it records makes the load fail.</param>
 /// <param name="Write">Adds the model's own keys to the top-level object.</param>
-internal sealed record ModelKind(string Name, Type ModelType, string[] Methods, string[] Keys, Func<Fields, Model> Read, Action<Model, JsonObject> Write)
+internal sealed record ModelKind(
+    string Name, Type ModelType, string[] Methods, string[] Keys, Func<Fields, Model> Read, Action<Model, JsonObject> Write)
 {
     public static IReadOnlyList<ModelKind> All { get; } =
     [
         ProgramFormat.Kind,
 
-        // hierarchical
+        HierarchicalFormat.Kind,
 
         // chance-constrained
 

@@ -7,6 +7,9 @@ internal sealed class Scope
     private readonly Dictionary<string, string> _composed = [];
     private readonly HashSet<string> _failed = [];
 
+    /// <summary>Gives the meaning of a name that was not added, or null if it has none.</summary>
+    public Func<string, Expression?>? OnDemand { get; init; }
+
     /// <summary>Adds a name. One that is added twice with different meanings is refused where it is used.</summary>
     public void Add(string name, Expression meaning)
     {
@@ -24,7 +27,8 @@ internal sealed class Scope
         _symbols.TryGetValue(name, out var meaning) || _symbols.TryGetValue(_composed.GetValueOrDefault(Spelling.Composed(name), name), out meaning)
             ? meaning ?? throw new ModelException($"The name '{name}' stands for two different things. Rename one of them.")
             : _failed.Contains(name) ? throw new AlreadyReportedException()
-            : throw new ModelException($"The name '{Spelling.Excerpt(name)}' is not defined.{Spelling.Suggest(name, _symbols.Keys)}");
+            : OnDemand?.Invoke(name)
+                ?? throw new ModelException($"The name '{Spelling.Excerpt(name)}' is not defined.{Spelling.Suggest(name, _symbols.Keys)}");
 }
 
 /// <summary>Abandons an item whose mistake is already on the list.</summary>

@@ -11,7 +11,7 @@ internal sealed record SmoothProgram(IReadOnlyList<Variable> Variables, Expressi
     public IReadOnlyDictionary<Variable, double>? Start { get; init; }
 
     /// <summary>Bounds and integer columns to use in place of the variables' own.</summary>
-    private LinearProblem? Box { get; init; }
+    public LinearProblem? Box { get; init; }
 
     public SolverResult Solve(SolveContext context)
     {
@@ -48,7 +48,8 @@ internal sealed record SmoothProgram(IReadOnlyList<Variable> Variables, Expressi
         }
 
         var feasibility = this with { Objective = 0 };
-        var (core, irreducible) = ConflictSearch.Narrow(Constraints, kept => (feasibility with { Constraints = kept }).Status(context), context);
+        var (core, irreducible) =
+            ConflictSearch.Narrow(Constraints, kept => (feasibility with { Constraints = kept }).Status(context), context);
         var (bounds, fewest) = ConflictSearch.NarrowBounds(
             linear, NameOf, box => (feasibility with { Constraints = core, Box = box }).Status(context), context);
         return new Conflict(core.Select(constraint => constraint.Name), bounds, irreducible && fewest);
@@ -58,8 +59,13 @@ internal sealed record SmoothProgram(IReadOnlyList<Variable> Variables, Expressi
     private static SolverResult Interleave(SolverResult result, AffineForm?[] rows, double[] nonlinearDuals)
     {
         int linear = 0, nonlinear = 0;
-        bool complete = nonlinearDuals.Length == rows.Count(row => row is null) && result.RowDuals.Length >= rows.Length - nonlinearDuals.Length;
-        return result with { RowDuals = complete ? [.. rows.Select(row => row is null ? nonlinearDuals[nonlinear++] : result.RowDuals[linear++])] : [] };
+        bool complete = nonlinearDuals.Length == rows.Count(row => row is null)
+            && result.RowDuals.Length >= rows.Length - nonlinearDuals.Length;
+        return result with
+        {
+            RowDuals = complete
+            ? [.. rows.Select(row => row is null ? nonlinearDuals[nonlinear++] : result.RowDuals[linear++])] : []
+        };
     }
 
     private SolveStatus Status(SolveContext context) => Solve(context).Status;
@@ -104,7 +110,9 @@ internal sealed record SmoothProgram(IReadOnlyList<Variable> Variables, Expressi
         AffineForm.Split(Objective, out var curved).AddToObjective(linear);
         var nonlinear = NonlinearConstraints(rows);
         var convexity = new Convexity(RangeOf);
-        string? doubt = !convexity.IsConvex(Objective) ? "the objective" : nonlinear.Find(constraint => !convexity.IsConvex(constraint.Relation))?.Label;
+        string? doubt = !convexity.IsConvex(Objective)
+            ? "the objective"
+            : nonlinear.Find(constraint => !convexity.IsConvex(constraint.Relation))?.Label;
         if (doubt is not null && linear.IntegerColumns is [var column, ..])
         {
             throw ModelException.Of(
@@ -115,9 +123,12 @@ internal sealed record SmoothProgram(IReadOnlyList<Variable> Variables, Expressi
         {
             Linear = linear.Build(),
             Objective = curved.Count == 0 ? null : new SmoothExpression(curved.Sum(term => term.Weight * term.Atom)),
-            Constraints = nonlinear.ConvertAll(c => new SmoothConstraint(new SmoothExpression(c.Relation.Body), c.Relation.Lower, c.Relation.Upper)),
+            Constraints =
+                nonlinear.ConvertAll(c => new SmoothConstraint(new SmoothExpression(c.Relation.Body), c.Relation.Lower, c.Relation.Upper)),
             IsConvex = doubt is null,
-            Start = Start is { Count: > 0 } given ? [.. Variables.Select(v => given.GetValueOrDefault(v, Math.Clamp(1, v.Lower, v.Upper)))] : null,
+            Start = Start is { Count: > 0 } given
+                ? [.. Variables.Select(v => given.GetValueOrDefault(v, Math.Clamp(1, v.Lower, v.Upper)))]
+                : null,
         });
         return Interleave(result, rows, result.ConstraintDuals);
     }

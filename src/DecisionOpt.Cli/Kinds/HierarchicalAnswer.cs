@@ -1,0 +1,133 @@
+using System.Text.Json.Nodes;
+using DecisionOpt.Hierarchical;
+
+namespace DecisionOpt.Cli;
+
+/// <summary>The answer of a hierarchical model: who gets what, what each unit does with it, and what the resources are worth.</summary>
+internal sealed class HierarchicalAnswer(HierarchicalModel model, HierarchicalResult result, string method) : Answer(result, method)
+{
+    public override string? Recommendation => result.HasSolution
+        ? $"To reach an objective of {Display.Number(result.Objective)}, {AllocationInWords()}.{PriceInWords()}"
+        : result.Shortages.Count == 0 ? null
+        : $"Find {Display.List(result.Shortages.Select(entry => $"{Display.Number(entry.Value)} more {entry.Key.Name}"))}: with less, no allocation works.";
+
+    private IEnumerable<Unit> Units => model.Units.Where(_ => result.HasSolution);
+
+    private IEnumerable<Resource> Priced => model.Resources.Where(_ => result.HasPrices);
+
+    public static Answer Solve(HierarchicalModel model, Request request) => request.Method switch
+    {
+        "frontier" => NoninferiorFrontierAnswer.Solve(model, request.Options),
+        "feasible-directions" => new HierarchicalAnswer(model, model.SolveFeasibleDirections(request.Options), request.Method),
+        _ => new HierarchicalAnswer(model, model.Solve(request.Options), "auto"),
+    };
+
+    public override void AddJson(JsonObject json)
+    {
+        if (result.HasPrices)
+        {
+            json["prices"] = JsonOutput.Map(Priced.Select(resource => KeyValuePair.Create(resource.Name, result.Price(resource))));
+            json["weights"] = JsonOutput.Map(Units.Select(unit => KeyValuePair.Create(unit.Name, result.Weight(unit))));
+            json["tradeOffs"] = JsonOutput.Map(
+                Units.Where(unit => TradeOff(unit) is not null).Select(unit => KeyValuePair.Create(unit.Name, TradeOff(unit)!.Value)));
+        }
+
+        json["shortages"] = result.Shortages.Count == 0
+            ? null
+            : JsonOutput.Map(result.Shortages.Select(entry => KeyValuePair.Create(entry.Key.Name, entry.Value)));
+        json["iterates"] = new JsonArray([.. result.Iterates.Select(ToJson)]);
+    }
+
+    public override IEnumerable<Table> Tables() =>
+    [
+        new("Shortages", ["Resource", "Total", "Short by"],
+            result.Shortages.Select(entry => new Cell[] { entry.Key.Name, entry.Key.Total, entry.Value })),
+        new(
+            "Allocations",
+            ["Unit", .. model.Resources.Select(resource => resource.Name), "Own objective", "Trade-off"],
+            Units.Select(unit =>
+                (Cell[])[unit.Name, .. model.Resources.Select(r => (Cell)result.Allocation(unit, r)), result[unit.Value], TradeOff(unit)]))
+        {
+            Note = $"The trade-off is what {model.Units[0].Name} gives up of its objective for this unit's to improve by 1.",
+        },
+        new(
+            "Resources",
+            ["Resource", "Total", "Allocated", "Price"],
+            model.Resources.Where(_ => result.HasSolution).Select(resource =>
+                new Cell[] { resource.Name, resource.Total, Units.Sum(unit => result.Allocation(unit, resource)), result.HasPrices
+                    ? Price(resource)
+                    : (double?)null }))
+        {
+            Note = "The price is what one more unit of the total would improve the centre's objective by.",
+        },
+        new(
+            "The units' plans",
+            ["Unit", "Variable", "Value"],
+            Units.OfType<ModeledUnit>()
+                .SelectMany(unit => unit.Variables.Select(variable => new Cell[] { unit.Name, variable.Name, result[variable] }))),
+    ];
+
+    public override IEnumerable<Chart> Charts()
+    {
+        foreach (Resource resource in model.Resources.Where(_ => result.HasSolution))
+        {
+            Unit[] largest = [.. Units.Where(unit => unit.Allocations.ContainsKey(resource))
+                .OrderByDescending(unit => result.Allocation(unit, resource))];
+            double[] shares = Array.ConvertAll(largest, unit => result.Allocation(unit, resource));
+            yield return new BarChart(
+                $"Allocation of {resource.Name}", resource.Name, [.. largest.Select(unit => unit.Name)], [new("Allocation", shares)]);
+        }
+
+        if (Priced.Any())
+        {
+            yield return new BarChart(
+                "Prices", "Gain for one more unit", [.. Priced.Select(r => r.Name)], [new("Price", [.. Priced.Select(Price)])]);
+        }
+
+        if (result.Iterates.Count > 1)
+        {
+            yield return new LineChart("Convergence", "Iterate", "The centre's objective",
+            [
+                new("Objective", [.. result.Iterates.Select((iterate, k) => (k + 1.0, iterate.Objective))]),
+                new("Bound", [.. result.Iterates.Select((iterate, k) => (k + 1.0, iterate.Bound ?? double.NaN))]),
+            ]);
+        }
+    }
+
+    private static JsonNode ToJson(HierarchicalIterate iterate) => new JsonObject
+    {
+        ["stage"] = iterate.Stage,
+        ["objective"] = iterate.Objective,
+        ["bound"] = iterate.Bound,
+        ["slope"] = iterate.Slope,
+        ["step"] = iterate.StepLength,
+    };
+
+    /// <summary>A price at which the whole total is worth less than the gap is rounding residue.</summary>
+    private double Price(Resource resource) =>
+        result.Price(resource) * Math.Max(1, Math.Abs(resource.Total)) > 1e-6 * Math.Abs(result.Objective) ? result.Price(resource) : 0;
+
+    private double? TradeOff(Unit unit) => result.HasPrices ? result.TradeOff(unit, model.Units[0]) : null;
+
+    private string AllocationInWords()
+    {
+        const int Most = 4;
+        var resources = model.Resources.Take(2).ToList();
+        if (resources.Count == 0)
+        {
+            return "have the units agree on the plans below";
+        }
+
+        Unit[] named =
+            [.. model.Units.Count > Most ? Units.OrderByDescending(unit => result.Allocation(unit, resources[0])).Take(Most - 1) : Units];
+        var gifts = named.Select(unit =>
+            $"{unit.Name} {string.Join(" with ", resources.Select(r => $"{Display.Number(result.Allocation(unit, r), Math.Abs(r.Total))} of {r.Name}"))}");
+        return "give " + Display.List(named.Length < model.Units.Count || resources.Count < model.Resources.Count
+            ? gifts.Append("the rest as the table lists")
+            : gifts);
+    }
+
+    private string PriceInWords() => Priced.MaxBy(resource => Price(resource) * Math.Abs(resource.Total)) is not { } dearest ? ""
+        : Price(dearest) > 0 ? $" One more unit of {dearest.Name} would improve that by {Display.Number(Price(dearest))}."
+        : " More resources would not help.";
+}

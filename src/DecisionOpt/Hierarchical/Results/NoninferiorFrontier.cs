@@ -1,0 +1,22 @@
+using DecisionOpt.Solvers;
+
+namespace DecisionOpt.Hierarchical;
+
+/// <summary>The compromises that are open to the units at one allocation. It has no single plan: read <see cref="Points"/>.</summary>
+public sealed class NoninferiorFrontier : SolveResult
+{
+    private const int PointsInSummary = 20;
+
+    internal NoninferiorFrontier(HierarchicalModel model, Outcome outcome, Unit[] units, NoninferiorPoint[] points, SolveContext context)
+        : base(model, outcome, context) => (Units, Points) = (units.AsReadOnly(), points.AsReadOnly());
+
+    /// <summary>The units that interact. Every other unit has the same value, its optimum, at every point.</summary>
+    public IReadOnlyList<Unit> Units { get; }
+
+    /// <summary>
+    /// The responses, from the best for the first of <see cref="Units"/> to the worst. There is one if no units conflict.
+    /// </summary>
+    public IReadOnlyList<NoninferiorPoint> Points { get; }
+
+    private protected override IEnumerable<string> Details() => Points.Take(PointsInSummary).Select(point => point.ToString());
+}

@@ -1,0 +1,142 @@
+using DecisionOpt.Numerics;
+
+namespace DecisionOpt.Hierarchical;
+
+/// <summary>A <see cref="HierarchicalModel"/> that has been checked, with its units gathered into the groups that interact.</summary>
+/// <remarks>A point is one array over all of the model's variables: plans, allocations, and each unit's value in its own sense.</remarks>
+internal sealed class Organization
+{
+    public Organization(HierarchicalModel model)
+    {
+        (Model, Variables, Units) = (model, [.. model.AllVariables], [.. model.Units]);
+        Allocations = Array.FindAll(Variables, variable => model.RoleOf(variable) == VariableRole.Allocation);
+        (Lower, Upper) = (Array.ConvertAll(Variables, variable => variable.Lower), Array.ConvertAll(Variables, variable => variable.Upper));
+        Center = new Center(model);
+        Groups = FindGroups();
+        GroupOf = new UnitGroup[Units.Length];
+        foreach (UnitGroup group in Groups)
+        {
+            Array.ForEach(group.Members, member => GroupOf[member.Index] = group);
+        }
+
+        FairShares = new double[Variables.Length];
+        Totals = [.. model.Resources.Select(Share)];
+        BoundAllocations();
+    }
+
+    public HierarchicalModel Model { get; }
+
+    public Variable[] Variables { get; }
+
+    public Unit[] Units { get; }
+
+    public Variable[] Allocations { get; }
+
+    public Center Center { get; }
+
+    public UnitGroup[] Groups { get; }
+
+    /// <summary>The group of each unit, by the unit's index.</summary>
+    public UnitGroup[] GroupOf { get; }
+
+    /// <summary>Σ allocations ≤ total, for each resource.</summary>
+    public Constraint[] Totals { get; }
+
+    /// <summary>The bounds of each variable, with the centre's limits on single allocations among them.</summary>
+    public double[] Lower { get; }
+
+    public double[] Upper { get; }
+
+    /// <summary>The point at which each resource is split evenly among the units that have a share of it.</summary>
+    public double[] FairShares { get; }
+
+    public bool HasPrivateUnits => Array.Exists(Units, unit => unit is PrivateUnit);
+
+    /// <summary>The size of a large change in an allocation or a unit's value.</summary>
+    public double ScaleOf(Variable variable) => Model.RoleOf(variable) == VariableRole.Value
+        ? GroupOf[Model.UnitOf(variable).Index].ScaleOf(Model.UnitOf(variable), FairShares)
+        : FairShares[variable.Index] == 0 ? 1 : Math.Abs(FairShares[variable.Index]);
+
+    /// <summary>The most by which a point misses a limit that concerns the allocations alone.</summary>
+    public double AllocationViolation(double[] point) => Math.Max(
+        Allocations.Select(a => Solvers.Tolerance.Violation(point[a.Index], Lower[a.Index], Upper[a.Index])).DefaultIfEmpty().Max(),
+        Violation(Totals.Concat(Center.AllocationRules), point));
+
+    public static double Violation(IEnumerable<Constraint> constraints, double[] point) =>
+        constraints.Aggregate(0.0, (worst, constraint) => Math.Max(worst, Recheck.Violation(constraint.Relation, point)));
+
+    private Constraint Share(Resource resource)
+    {
+        Variable[] shares = [.. Units.Select(unit => unit.Allocations.GetValueOrDefault(resource)).OfType<Variable>()];
+        Array.ForEach(shares, share => FairShares[share.Index] = resource.Total / shares.Length);
+        return new Constraint(shares.Sum() <= resource.Total, $"total of {resource.Name}");
+    }
+
+    /// <summary>
+    /// A share that no unit has any use for cannot be negative, or it would conjure up the resource. If nothing names it, it is 0.
+    /// </summary>
+    private void BoundAllocations()
+    {
+        var wanted = new bool[Variables.Length];
+        foreach (Variable allocation in Groups.SelectMany(group => group.Allocations))
+        {
+            wanted[allocation.Index] = true;
+        }
+
+        foreach (Variable idle in Allocations.Where(allocation => !wanted[allocation.Index]))
+        {
+            (Lower[idle.Index], Upper[idle.Index]) = (0, Center.Names(idle) ? double.PositiveInfinity : 0);
+        }
+
+        foreach (var (_, column, lower, upper) in Center.Bounds)
+        {
+            (Lower[column], Upper[column]) = (Math.Max(Lower[column], lower), Math.Min(Upper[column], upper));
+        }
+    }
+
+    private UnitGroup[] FindGroups()
+    {
+        if (Units.Length == 0)
+        {
+            throw new ModelException("The model has no units. Add at least one, with AddUnit or AddPrivateUnit.");
+        }
+
+        var (linked, named) = (new DisjointSets(Units.Length), new List<Variable>[Units.Length]);
+        foreach (Unit unit in Units)
+        {
+            named[unit.Index] = unit is PrivateUnit hidden
+                ? [.. hidden.Resources.Select(unit.Allocation)]
+                : Link((ModeledUnit)unit, linked);
+        }
+
+        return [.. Units.GroupBy(unit => linked.Find(unit.Index))
+            .Select((members, index) => new UnitGroup(index, [.. members], members.Count() == 1
+            ? [.. named[members.Key]]
+            : [.. members.SelectMany(member => named[member.Index]).Distinct()]))];
+    }
+
+    /// <summary>Joins a unit to those whose plans it names, and returns the allocations that it names.</summary>
+    private List<Variable> Link(ModeledUnit unit, DisjointSets linked)
+    {
+        var objective = unit.Objective ?? throw ModelException.Of($"Unit '{unit.Name}' has no objective. Call its Minimize or Maximize.");
+        var allocations = new List<Variable>();
+        foreach (Variable variable in Substitution.VariablesOf(
+            unit.Limits.Select(limit => limit.Relation.Body).Append(objective.Expression).Sum()))
+        {
+            switch (Model.RoleOf(variable))
+            {
+                case VariableRole.Plan:
+                    linked.Union(unit.Index, Model.UnitOf(variable).Index);
+                    break;
+                case VariableRole.Allocation:
+                    allocations.Add(variable);
+                    break;
+                default:
+                    throw ModelException.Of(
+                        $"Unit '{unit.Name}' names the value of unit '{variable.Name}', which only the centre may. Write out that unit's objective in its place.");
+            }
+        }
+
+        return allocations;
+    }
+}
