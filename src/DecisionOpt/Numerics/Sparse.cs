@@ -7,6 +7,26 @@ internal static class Sparse
 {
     private const int ShortestDenseRun = 16;
 
+    public static double Dot(ReadOnlySpan<int> columns, ReadOnlySpan<double> values, ReadOnlySpan<double> x)
+    {
+        double sum = 0;
+        for (int k = 0; k < columns.Length; k++)
+        {
+            sum += values[k] * x[columns[k]];
+        }
+
+        return sum;
+    }
+
+    /// <summary>target ← target + factor · row.</summary>
+    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<int> columns, ReadOnlySpan<double> values)
+    {
+        for (int k = 0; k < columns.Length; k++)
+        {
+            target[columns[k]] += factor * values[k];
+        }
+    }
+
     /// <summary>
     /// Returns row · x and adds weight · row to a target: one pass over a matrix then multiplies by it and by its transpose.
     /// The columns must ascend.

@@ -1,7 +1,6 @@
 using System.Runtime.Intrinsics;
 using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
-using FluentAssertions;
 
 namespace DecisionOpt.Tests.Numerics;
 

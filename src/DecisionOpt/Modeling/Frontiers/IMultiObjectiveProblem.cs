@@ -33,8 +33,8 @@ internal sealed record Scalarization(double[] Weights, double[] Caps, double[]? 
 /// <summary>The answer to a <see cref="Scalarization"/>.</summary>
 /// <param name="Status">What the solve established.</param>
 /// <param name="Limit">Why it ended early, if it did.</param>
-/// <param name="Plan">The best feasible plan, if there is one.</param>
-/// <param name="Values">Every objective's true value at the plan; empty with no plan.</param>
+/// <param name="Plan">The best feasible plan. With none, null or whatever the method needs in order to say why.</param>
+/// <param name="Values">Every objective's true value at the plan; empty with no feasible plan.</param>
 internal sealed record TradeOff<TPlan>(SolveStatus Status, LimitReason Limit, TPlan? Plan, double[] Values)
     where TPlan : class
 {

@@ -11,6 +11,9 @@ namespace DecisionOpt;
 internal sealed class PayoffTable<TPlan>
     where TPlan : class
 {
+    /// <summary>Efficiency is settled no more finely than this, since caps that nearly meet magnify every error.</summary>
+    private const double UsualGap = 1e-6;
+
     private readonly IMultiObjectiveProblem<TPlan> _problem;
     private readonly SolveContext _context;
     private readonly double[] _magnitudes = [];
@@ -54,6 +57,9 @@ internal sealed class PayoffTable<TPlan>
     /// <summary>The difference in each objective below which two values count as the same.</summary>
     public double[] Resolutions { get; } = [];
 
+    /// <summary>An objective's range; or its size, if the other objectives never pull it from its minimum.</summary>
+    public double ScaleOf(int objective) => Ranges[objective] > Resolutions[objective] ? Ranges[objective] : _magnitudes[objective];
+
     /// <summary>An efficient plan that is no worse than a solved one in any objective, to within the gap.</summary>
     public TradeOff<TPlan> MakeEfficient(TradeOff<TPlan> start)
     {
@@ -64,11 +70,12 @@ internal sealed class PayoffTable<TPlan>
 
         // Exact caps would often leave a single point, on which no solver is at its best. So they are eased, more on a second try.
         double[] weights = [.. Ranges.Select((range, k) => 1 / Math.Max(range, 1e-3 * _magnitudes[k]))];
+        double gap = Math.Max(_context.Options.Gap, UsualGap);
         foreach (double ease in (ReadOnlySpan<double>)[0.01, 0.5])
         {
-            double share = ease * Math.Clamp(_context.Options.Gap, 1e-7, 1e-6);
+            double share = ease * UsualGap;
             double[] caps = [.. start.Values.Select((value, k) => value + share * Math.Max(_magnitudes[k], Math.Abs(value)))];
-            var better = _problem.Minimize(new Scalarization(weights, caps), start.Plan, _context);
+            var better = _problem.Minimize(new Scalarization(weights, caps), start.Plan, _context.WithGap(gap));
             if (better.IsSolved)
             {
                 return start.Status == SolveStatus.Optimal ? better : better with { Status = start.Status };

@@ -1,5 +1,4 @@
 using DecisionOpt.Solvers;
-using FluentAssertions;
 
 namespace DecisionOpt.Tests.Solvers;
 

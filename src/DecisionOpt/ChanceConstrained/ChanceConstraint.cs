@@ -1,0 +1,32 @@
+namespace DecisionOpt.ChanceConstrained;
+
+/// <summary>A relation that must hold with some probability, or always if nothing in it is random.</summary>
+public sealed class ChanceConstraint : Constraint
+{
+    internal ChanceConstraint(Relation relation, string? name, double? confidence, bool usesSamples)
+        : base(relation, name)
+    {
+        (Confidence, UsesSamples) = (confidence, usesSamples);
+        Form = BiaffineForm.From(relation.Body, Label);
+    }
+
+    /// <summary>The probability with which it must hold; null for the model's, and for a row of a joint constraint.</summary>
+    public double? Confidence { get; }
+
+    /// <summary>Whether it is imposed on the samples themselves, and not on the law estimated from them.</summary>
+    public bool UsesSamples { get; }
+
+    internal BiaffineForm Form { get; }
+
+    internal bool IsRandom => Form.Uncertain.Length > 0;
+
+    /// <summary>The joint constraint of which it is a row, if any.</summary>
+    internal JointConstraint? Joint { get; set; }
+
+    /// <summary>The relative amount by which a plan misses a row that is not random.</summary>
+    internal double ViolationAt(double[] point)
+    {
+        var (columns, coefficients, constant) = Form.Certain;
+        return Solvers.Tolerance.RowViolation(columns, coefficients, point, Relation.Lower - constant, Relation.Upper - constant);
+    }
+}

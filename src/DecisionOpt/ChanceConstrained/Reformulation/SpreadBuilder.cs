@@ -1,0 +1,83 @@
+namespace DecisionOpt.ChanceConstrained;
+
+/// <summary>
+/// Finds the <see cref="Spread"/> of random forms: with quantities = mean + R·ξ, the row of shock j is Σₖ Rₖⱼ · exposureₖ(x).
+/// </summary>
+/// <remarks>
+/// It counts each row's entries and then fills them, so the work is that of the product however many shocks the model has.
+/// </remarks>
+internal sealed class SpreadBuilder(ChanceModel model)
+{
+    private readonly Row[] _rows = new Row[model.ShockCount];
+    private readonly List<int> _touched = [];
+
+    public Spread Build((int Parameter, AffineForm Exposure)[] terms)
+    {
+        Array.ForEach(terms, Count);
+        foreach (int shock in _touched)
+        {
+            ref Row row = ref _rows[shock];
+            (row.Columns, row.Coefficients, row.Count) = (new int[row.Count], new double[row.Count], 0);
+        }
+
+        Array.ForEach(terms, Fill);
+        var (varying, variance) = (new List<AffineForm>(_touched.Count), 0.0);
+        foreach (int shock in _touched)
+        {
+            var form = AffineForm.Merged(_rows[shock].Columns, _rows[shock].Coefficients, _rows[shock].Count, _rows[shock].Constant);
+            _rows[shock] = default;
+            if (form.Columns.Length > 0)
+            {
+                varying.Add(form);
+            }
+            else
+            {
+                variance += form.Constant * form.Constant;
+            }
+        }
+
+        _touched.Clear();
+        return new Spread([.. varying], Math.Sqrt(variance));
+    }
+
+    private void Count((int Parameter, AffineForm Exposure) term)
+    {
+        RandomSource source = model.SourceOf(term.Parameter);
+        foreach (int shock in source.Root.ColumnsOf(term.Parameter - source.FirstIndex))
+        {
+            ref Row row = ref _rows[source.FirstShock + shock];
+            if (!row.IsTouched)
+            {
+                _touched.Add(source.FirstShock + shock);
+            }
+
+            (row.IsTouched, row.Count) = (true, row.Count + term.Exposure.Columns.Length);
+        }
+    }
+
+    private void Fill((int Parameter, AffineForm Exposure) term)
+    {
+        RandomSource source = model.SourceOf(term.Parameter);
+        var (columns, coefficients, constant) = term.Exposure;
+        ReadOnlySpan<int> shocks = source.Root.ColumnsOf(term.Parameter - source.FirstIndex);
+        ReadOnlySpan<double> loadings = source.Root.ValuesOf(term.Parameter - source.FirstIndex);
+        for (int j = 0; j < shocks.Length; j++)
+        {
+            ref Row row = ref _rows[source.FirstShock + shocks[j]];
+            row.Constant += loadings[j] * constant;
+            for (int k = 0; k < columns.Length; k++, row.Count++)
+            {
+                (row.Columns[row.Count], row.Coefficients[row.Count]) = (columns[k], loadings[j] * coefficients[k]);
+            }
+        }
+    }
+
+    private struct Row
+    {
+        public bool IsTouched;
+        public int Count;
+        public int[] Columns;
+        public double[] Coefficients;
+        public double Constant;
+    }
+}

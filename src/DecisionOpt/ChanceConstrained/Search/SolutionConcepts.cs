@@ -1,0 +1,128 @@
+using DecisionOpt.Solvers;
+
+namespace DecisionOpt.ChanceConstrained;
+
+/// <summary>The ways to settle several random objectives, each as a <see cref="Criterion"/> on their levels.</summary>
+/// <remarks>
+///   aggregate    the level of Σ wₖ·objectiveₖ                 type 1 of Kampempe and Luhandjula (2012)
+///   weighted     Σ wₖ·levelₖ                                  type 2
+///   compromise   ‖wₖ·(levelₖ − idealₖ)/rangeₖ‖                type 2, by the global criterion
+///   frontier     plans that are efficient in the levels       type 2
+///   goals        Σ wₖ·max(0, levelₖ − targetₖ)                type 3
+/// </remarks>
+internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
+{
+    private readonly ChanceProgram _program;
+    private readonly SolveContext _context;
+    private readonly IReadOnlyList<ChanceObjective> _objectives;
+
+    public SolutionConcepts(ChanceModel model, SolveContext context)
+    {
+        (_context, _objectives) = (context, model.Objectives);
+        _program = _objectives.Count > 0
+            ? new ChanceProgram(model, context)
+            : throw new ModelException("The model has no objective, but it needs one. Give it something to minimize or maximize.");
+    }
+
+    public int ObjectiveCount => _objectives.Count;
+
+    /// <summary>−1 if every objective is maximised, so that their sum is reported with its natural sign.</summary>
+    private double SignOfSum => _objectives.Max(objective => objective.Sign);
+
+    public ChanceResult Aggregate()
+    {
+        Weights();
+        Level level = _program.AggregateLevel() ?? throw new ModelException(
+            "The objectives have different confidences, but their aggregate needs one. Give the model one, or use the weighted method.");
+        string[] overruled = [.. _objectives
+            .Where(objective => objective is { IsRandom: true, Weight: > 0, Confidence: { } own } && own != level.Confidence)
+            .Select(objective => objective.Name)];
+        string[] notes = overruled.Length == 0 ? [] :
+        [
+            $"The aggregate is taken at the model's confidence, {Wording.Number(level.Confidence)}, and not at that of "
+            + $"{Wording.List(overruled)}. The weighted method keeps each objective's own.",
+        ];
+        return Explainer.Result(PlanSearch.Minimize(_program, Criterion.WeightedSum([level], [1]), _context), SignOfSum, notes);
+    }
+
+    public ChanceResult Weighted() =>
+        Explainer.Result(PlanSearch.Minimize(_program, Criterion.WeightedSum(_program.Levels, Weights()), _context), SignOfSum);
+
+    public ChanceResult Goals()
+    {
+        if (_objectives.FirstOrDefault(objective => objective is { Target: null, Weight: > 0 }) is { } aimless)
+        {
+            throw ModelException.Of($"Objective '{aimless.Name}' has no target, but the goals method needs one. Give it a target.");
+        }
+
+        double[] targets = [.. _objectives.Select(objective => objective.Sign * objective.Target ?? 0)];
+        var shortfall = Criterion.Distance(_program.Levels, targets, Weights(), CompromiseNorm.Manhattan);
+        return Explainer.Result(PlanSearch.Minimize(_program, shortfall, _context), sign: 1);
+    }
+
+    public ChanceResult Compromise(CompromiseNorm norm, bool normalize)
+    {
+        double[] weights = Weights();
+        var table = new PayoffTable<Plan>(this, _context);
+        if (table.Failure is { } failure)
+        {
+            return Explainer.Result(WithoutPoint(failure), sign: 1);
+        }
+
+        double[] scaled = normalize ? [.. weights.Select((weight, k) => weight / table.ScaleOf(k))] : weights;
+        var distance = Criterion.Distance(_program.Levels, table.Ideal, scaled, norm);
+        Plan plan = PlanSearch.Minimize(_program, distance, _context);
+        if (plan.IsSolved && (norm == CompromiseNorm.Chebyshev || weights.Contains(0)))
+        {
+            // Such a distance does not see every objective, so its ties can hide a plan that is better in one.
+            var efficient = table.MakeEfficient(ToTradeOff(plan));
+            plan = plan with
+            {
+                Status = efficient.Status,
+                Limit = efficient.Limit,
+                Point = efficient.Plan!.Point,
+                Factors = efficient.Plan.Factors,
+                Value = distance.At(efficient.Plan.Point!),
+            };
+        }
+
+        // A distance from an ideal point that is not proven is not proven either.
+        if (table.Anchors.Any(anchor => anchor.Status != SolveStatus.Optimal))
+        {
+            plan = plan with { Status = plan.IsSolved ? SolveStatus.LocallyOptimal : plan.Status, Bound = double.NegativeInfinity };
+        }
+
+        return new Explainer(_program, _context, table.Ideal).Result(plan, sign: 1);
+    }
+
+    public ChanceFrontierResult Frontier(int points)
+    {
+        if (ObjectiveCount < 2)
+        {
+            throw ModelException.Of($"The model has only objective '{_objectives[0].Name}', but a frontier needs two or more.");
+        }
+
+        var frontier = new Frontier<Plan>(this, points, _context);
+        var explainer = new Explainer(_program, _context, frontier.Table.Ideal);
+        Plan verdict = frontier.Failure is { } failure ? WithoutPoint(failure) : new Plan { Status = frontier.Status };
+        return explainer.Frontier(verdict, [.. frontier.Points.Select(explainer.Point)]);
+    }
+
+    public double UnitOf(int objective) => Math.Min(1, _program.Levels[objective].Form.Size);
+
+    public TradeOff<Plan> Minimize(Scalarization scalarization, Plan? start, SolveContext context) =>
+        ToTradeOff(PlanSearch.Minimize(_program, Criterion.Scalarized(_program.Levels, scalarization), context, start));
+
+    private Explainer Explainer => new(_program, _context, ideal: []);
+
+    /// <summary>The verdict of a subproblem that failed, without the point and bound, which belong to another criterion.</summary>
+    private static Plan WithoutPoint(TradeOff<Plan> failure) =>
+        new() { Status = failure.Status, Limit = failure.Limit, Ray = failure.Plan!.Ray, FoundNothing = failure.Plan.FoundNothing };
+
+    private TradeOff<Plan> ToTradeOff(Plan plan) =>
+        new(plan.Status, plan.Limit, plan, plan.Point is { } point ? Array.ConvertAll(_program.Levels, level => level.At(point)) : []);
+
+    private double[] Weights() => _objectives.Any(objective => objective.Weight > 0)
+        ? [.. _objectives.Select(objective => objective.Weight)]
+        : throw new ModelException("Every objective has the weight 0, so nothing is to be optimised. Give one a positive weight.");
+}
