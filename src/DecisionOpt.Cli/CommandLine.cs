@@ -61,9 +61,11 @@ internal static class CommandLine
         var sample = Number("--sample", "N", "Two-stage models: estimate from this many sampled scenarios.", 1, int.MaxValue, whole: true);
         var seed = Number("--seed", "S", "The seed of sampling and simulation.", int.MinValue, int.MaxValue, whole: true);
         var contamination = Number("--contamination", "E", "SMPS: mix each source with this share of ignorance.", 0, 1);
+        var points = Number("--points", "N", "The frontier method: the most plans to list. The default is 11.", 2, 10_000, whole: true);
+        var norm = Text("--norm", "NAME", "The compromise method: euclidean (the default), manhattan or chebyshev.");
         var solve = new Command("solve", "Solve each file and print its answer.")
         {
-            files, json, details, method, timeLimit, gap, threads, report, tim, sto, sample, seed, contamination,
+            files, json, details, method, timeLimit, gap, threads, report, tim, sto, sample, seed, contamination, points, norm,
         };
         solve.SetAction(given => given.GetRequiredValue(files).FirstOrDefault(file => file.StartsWith('-') && !File.Exists(file)) is { } unknown
             ? Refuse($"'{unknown}' is not an option.", terminal)
@@ -78,6 +80,8 @@ internal static class CommandLine
                 Sto = given.GetValue(sto),
                 Sample = (int?)given.GetValue(sample),
                 Contamination = given.GetValue(contamination),
+                Points = (int?)given.GetValue(points),
+                Norm = given.GetValue(norm),
                 Options = new SolveOptions
                 {
                     TimeLimit = given.GetValue(timeLimit) is { } seconds ? TimeSpan.FromSeconds(seconds) : null,

@@ -23,4 +23,8 @@ internal sealed record Settings
     public int? Sample { get; init; }
 
     public double? Contamination { get; init; }
+
+    public int? Points { get; init; }
+
+    public string? Norm { get; init; }
 }

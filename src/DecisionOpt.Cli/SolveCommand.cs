@@ -32,6 +32,7 @@ internal static class SolveCommand
     private static ExitCode SolveOne(string path, Settings settings, Terminal terminal, HtmlReport? report)
     {
         var file = Inputs.Load(path, settings);
+        ChanceAnswer.CheckSettings(Inputs.ChooseMethod(file, settings), settings);
         Answer answer;
         using (var progress = terminal.ErrorIsLive ? new LiveProgress(terminal.Error) : null)
         {

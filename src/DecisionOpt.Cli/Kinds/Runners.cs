@@ -16,7 +16,7 @@ internal static class Runners
 
         Hierarchical.HierarchicalModel model => HierarchicalAnswer.Solve(model, request),
 
-        // chance-constrained
+        ChanceConstrained.ChanceModel model => ChanceAnswer.Solve(model, request),
 
         DisjointMultilinear.MultilinearModel model => MultilinearAnswer.Solve(model, request),
         DisjointMultilinear.DecisionModel model => DecisionAnswer.Solve(model, request),

@@ -18,7 +18,7 @@ internal sealed record ModelKind(
 
         HierarchicalFormat.Kind,
 
-        // chance-constrained
+        ChanceFormat.Kind,
 
         MultilinearFormat.Kind,
         DecisionFormat.Kind,

@@ -1,0 +1,165 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using DecisionOpt.ChanceConstrained;
+
+namespace DecisionOpt.Cli;
+
+/// <summary>One plan for a chance-constrained model, with its risks and, on request, a simulation and the frontier around it.</summary>
+internal sealed partial class ChanceAnswer(ChanceResult result, string method) : Answer(result, method)
+{
+    private const int Draws = 50_000;
+
+    private static readonly string[] LevelHeaders = ["Objective", "Confidence", "Level", "Mean", "Standard deviation", "Target"];
+    private static readonly string[] RiskHeaders = ["Constraint", "Required", "Achieved", "Slack", "Price", "Cost of a point"];
+
+    private Simulation? Simulation { get; init; }
+
+    private ChanceFrontierResult? Frontier { get; init; }
+
+    private string? Equivalent { get; init; }
+
+    public override string? Recommendation => result.HasSolution
+        ? $"The best plan found is to {PlanInWords()}. Then {Display.List(result.Objectives.Select(InWords))}.{CostliestPromise()}"
+        : result.HighestConfidence is { } highest
+            ? "Ask for less certainty: all the random constraints can be met with "
+                + $"{Display.Percent(Math.Floor(1e4 * highest + 1e-6) / 1e4)} confidence."
+            : null;
+
+    /// <summary>Refuses an option that belongs to another method, whatever the kind of model.</summary>
+    public static void CheckSettings(string? method, Settings settings)
+    {
+        if ((settings.Points is not null && method != "frontier") || (settings.Norm is not null && method != "compromise"))
+        {
+            throw new ModelException("--points is for the frontier method and --norm for the compromise method. Name one with --method.");
+        }
+    }
+
+    public static Answer Solve(ChanceModel model, Request request)
+    {
+        var (method, options, settings) = (request.Method ?? "aggregate", request.Options, request.Settings);
+        if (method == "frontier")
+        {
+            return new ChanceFrontierAnswer(model.SolveFrontier(settings.Points ?? 11, options));
+        }
+
+        var result = method switch
+        {
+            "weighted" => model.SolveWeighted(options),
+            "goals" => model.SolveGoals(options),
+            "compromise" => model.SolveCompromise(ReadNorm(settings.Norm ?? "euclidean"), options: options),
+            _ => model.Solve(options),
+        };
+
+        // The extras share the solve's time limit, and the simulation comes first since it is the check on the answer.
+        var clock = Stopwatch.StartNew();
+        SolveOptions Remaining() => options.TimeLimit - result.Elapsed - clock.Elapsed is { } left
+            ? options with { TimeLimit = left > TimeSpan.Zero ? left : TimeSpan.Zero }
+            : options;
+        bool details = settings.Details && result.HasSolution;
+        return new ChanceAnswer(result, method)
+        {
+            Simulation = details ? model.Simulate(result, Draws, Remaining()) : null,
+            Frontier = details && settings.Report is not null && model.Objectives.Count > 1
+                ? model.SolveFrontier(options: Remaining())
+                : null,
+            Equivalent = settings.Details ? model.DescribeDeterministicEquivalent() : null,
+        };
+    }
+
+    public override void AddJson(JsonObject json)
+    {
+        if (result.HasSolution)
+        {
+            json["objectives"] = ChanceJson.Levels(result.Objectives);
+            json["constraints"] = ChanceJson.Risks(result.Constraints);
+        }
+
+        json["highestConfidence"] = result.HighestConfidence;
+        json["simulation"] = Simulation is null ? null : ChanceJson.Of(Simulation);
+        json["equivalent"] = Equivalent;
+    }
+
+    public override IEnumerable<Table> Tables() =>
+    [
+        PlanTable(),
+        new("Objectives", LevelHeaders, result.Objectives.Select(level => new Cell[]
+        {
+            level.Objective.Name, Percent(level.Confidence), level.Level, level.Mean, level.StandardDeviation, level.Objective.Target,
+        }))
+        {
+            Note = "The level is the value that the objective is no worse than, with that confidence.",
+        },
+        new("Constraints", RiskHeaders, result.Constraints.SelectMany(RiskRows))
+        {
+            Note = "The price is the change of the objective per unit added to the right side. "
+                + "The cost of a point is how much worse one more percentage point of confidence makes it, at the present rate.",
+        },
+        new("Simulation", ["Promise", "Promised", "Simulated", "From", "To"], Rates().Select(rate => new Cell[]
+        {
+            rate.Name, Percent(rate.Promised), Percent(rate.Frequency), Percent(rate.Lower), Percent(rate.Upper),
+        }))
+        {
+            Note = $"How often each held in {Display.Number(Simulation?.Draws ?? 0)} random draws, with a 95% confidence interval.",
+        },
+        new("Deterministic equivalent", ["Formula"], EquivalentLines().Select(line => new Cell[] { line })),
+    ];
+
+    public override IEnumerable<Chart> Charts()
+    {
+        yield return PlanChart();
+        RangeRow[] promises = [.. Rates().Where(rate => rate.Promised is not null).OrderBy(rate => rate.Frequency - rate.Promised)
+            .Select(rate => new RangeRow(rate.Name, 100 * rate.Lower, 100 * rate.Upper, 100 * rate.Promised))];
+        if (promises.Length > 0)
+        {
+            yield return new RangeChart("Promised and simulated probabilities", "Probability of holding (%)", promises)
+            {
+                Note = "The bar is the simulation's 95% confidence interval and the mark is the promise. The tightest come first.",
+            };
+        }
+
+        foreach (var chart in Frontier is null ? [] : ChanceFrontierAnswer.ChartsOf(Frontier, result))
+        {
+            yield return chart;
+        }
+    }
+
+    private static CompromiseNorm ReadNorm(string word) =>
+        Enum.GetNames<CompromiseNorm>().Contains(word, StringComparer.OrdinalIgnoreCase)
+            ? Enum.Parse<CompromiseNorm>(word, ignoreCase: true)
+            : throw new ModelException($"--norm is '{word}', but it must be euclidean, manhattan or chebyshev.");
+
+    private static Cell Percent(double? share) => share is { } value ? Cell.Percent(value) : default;
+
+    private static string InWords(ObjectiveLevel level) => level.Confidence is { } confidence
+        ? $"{level.Objective.Name} is {(level.Objective.Sense == ObjectiveSense.Minimize ? "at most" : "at least")} "
+            + $"{Display.Number(level.Level)} with {Display.Percent(confidence)} confidence"
+        : $"{level.Objective.Name} is {Display.Number(level.Level)}";
+
+    private static IEnumerable<Cell[]> RiskRows(ConstraintRisk whole) => whole.Rows.Prepend(whole).Select(risk => new Cell[]
+    {
+        risk == whole ? risk.Name : $"{whole.Name}: {risk.Name}",
+        Percent(risk.Confidence),
+        Percent(risk.Probability),
+        risk.Slack,
+        risk.Price,
+        risk.ConfidenceCost,
+    });
+
+    private IEnumerable<SuccessRate> Rates() => Simulation is null
+        ? []
+        : Simulation.Objectives.Concat(Simulation.Constraints).Where(rate => rate.Promised is not null).Prepend(Simulation.AllConstraints);
+
+    /// <summary>A table shortens long text, so each formula is broken at spaces into lines that fit.</summary>
+    private IEnumerable<string> EquivalentLines() => (Equivalent?.Split(Environment.NewLine) ?? [])
+        .SelectMany(formula => LineOfFormula().Matches(formula).Select(line => line.Index == 0 ? line.Value : $"… {line.Value}"));
+
+    [GeneratedRegex(@"\S.{0,62}(?= |$)|\S{1,63}")]
+    private static partial Regex LineOfFormula();
+
+    private string CostliestPromise() =>
+        result.Constraints.MaxBy(risk => risk.ConfidenceCost) is { ConfidenceCost: { } cost } risk
+            && cost > 1e-6 * Math.Max(1, Math.Abs(result.Objective))
+            ? $" The costliest promise is {risk.Name}: each further point of confidence costs about {Display.Number(cost)}."
+            : "";
+}
