@@ -4,7 +4,8 @@ using DecisionOpt.DisjointMultilinear;
 namespace DecisionOpt.Cli;
 
 /// <summary>The answer of a decision model.</summary>
-internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result, DecisionExtras extras, string method) : Answer(result, method)
+internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result, DecisionExtras extras, string method)
+    : Answer(result, method)
 {
     private readonly KeyedList<Variable> _weights = model.Weights;
 
@@ -30,7 +31,8 @@ internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result,
         }
 
         json["alternatives"] = Map(result.Alternatives, own => own.Name, ToJson);
-        json["differences"] = Map(Pairs.GroupBy(pair => pair.Name), own => own.Key, own => Map(own, pair => pair.Rival, pair => ToJson(pair.Lead)));
+        json["differences"] =
+            Map(Pairs.GroupBy(pair => pair.Name), own => own.Key, own => Map(own, pair => pair.Rival, pair => ToJson(pair.Lead)));
         json["dominant"] = result.Dominant?.Name;
         (json["maximin"], json["maximax"], json["minimaxRegret"]) = (result.Maximin.Name, result.Maximax.Name, result.MinimaxRegret.Name);
         extras.AddJson(json);
@@ -38,12 +40,9 @@ internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result,
 
     public override IEnumerable<Table> Tables() => result.Alternatives.Count == 0 ? [] :
     [
-        new("Expected utility", ["Alternative", "Least", "Greatest", "Largest regret", "Dominated by"], result.Alternatives.Select(own => new Cell[]
+        new("Expected utility", ["Alternative", "Least", "Greatest", "Largest regret", "Dominated by"], result.Alternatives.Select(ToRow))
         {
-            own.Name, own.ExpectedUtility.Min.Value, own.ExpectedUtility.Max.Value, own.MaxRegret.Value, Display.List(own.DominatedBy),
-        }))
-        {
-            Note = result.Status == SolveStatus.Optimal ? null : "These ends are attained but not all proven: the true ranges may be wider.",
+            Note = result.Status == SolveStatus.Optimal ? null : "These ends are attained but not all proven: the ranges may be wider.",
         },
         new("Leads", ["Alternative", "Over", "Least", "Greatest"], Pairs.Concat(LeadsOverAverage())
             .Select(pair => new Cell[] { pair.Name, pair.Rival, pair.Lead.Min.Value, pair.Lead.Max.Value }))
@@ -55,7 +54,8 @@ internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result,
 
     public override IEnumerable<Chart> Charts() =>
     [
-        new TreeChart("The decision", new TreeNode("Decide", "", TreeNodeShape.Choice, [.. model.Alternatives.Select(root => Draw(root, null))])),
+        new TreeChart(
+            "The decision", new TreeNode("Decide", "", TreeNodeShape.Choice, [.. model.Alternatives.Select(root => Draw(root, null))])),
         .. result.Alternatives.Count == 0 ? [] : RangeCharts(),
         .. extras.Charts(),
     ];
@@ -80,24 +80,31 @@ internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result,
         return json;
     }
 
+    private static Cell[] ToRow(Assessment own) =>
+        [own.Name, own.ExpectedUtility.Min.Value, own.ExpectedUtility.Max.Value, own.MaxRegret.Value, Display.List(own.DominatedBy)];
+
     private static string RangeOf(Variable variable) => variable.Lower == variable.Upper
         ? Display.Number(variable.Lower)
         : $"{Display.Number(variable.Lower)} to {Display.Number(variable.Upper)}";
 
     private string Verdict()
     {
-        var standing = result.Alternatives.Where(own => own.DominatedBy.Count == 0).ToList();
-        if (result.Dominant is { } best)
+        if (result.Alternatives is [var only])
         {
-            return standing.Count == result.Alternatives.Count
-                ? $"The expected utility of {best.Name} lies between {Display.Number(best.ExpectedUtility.Min.Value)} and {Display.Number(best.ExpectedUtility.Max.Value)}."
-                : $"Choose {best.Name}: no other alternative is better, whatever the true values within what was stated.";
+            var (least, most) = (Display.Number(only.ExpectedUtility.Min.Value), Display.Number(only.ExpectedUtility.Max.Value));
+            return $"The expected utility of {only.Name} lies between {least} and {most}.";
         }
 
-        var (safe, regret) = (result.MinimaxRegret, result.MinimaxRegret.MaxRegret.Bound);
-        return $"What was stated does not single out one alternative{(standing.Count < result.Alternatives.Count ? $", though it rules out {result.Alternatives.Count - standing.Count}" : "")}. "
-            + $"Choose {safe.Name} to miss the best expected utility by at most {Display.Number(regret)}; "
-            + $"{result.Maximin.Name} has the best worst case, and {result.Maximax.Name} the best best case.";
+        if (result.Dominant is { } best)
+        {
+            return $"Choose {best.Name}: no other alternative is better, whatever the true values within what was stated.";
+        }
+
+        var (safe, beaten) = (result.MinimaxRegret, result.Alternatives.Count(own => own.DominatedBy.Count > 0));
+        return (result.Status == SolveStatus.Optimal ? "What was stated" : "What was proven so far")
+            + $" does not single out one alternative{(beaten > 0 ? $", though it rules out {beaten}" : "")}. "
+            + $"Choose {safe.Name} to miss the best expected utility by at most {Display.Number(safe.MaxRegret.Bound)}. "
+            + $"The best worst case is that of {result.Maximin.Name}, and the greatest upside that of {result.Maximax.Name}.";
     }
 
     private IEnumerable<(string Name, string Rival, ValueRange Lead)> LeadsOverAverage() =>
@@ -105,11 +112,12 @@ internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result,
 
     private IEnumerable<Chart> RangeCharts()
     {
-        yield return new RangeChart("Expected utility", "Expected utility", [.. result.Alternatives.OrderByDescending(own => own.ExpectedUtility.Min.Value)
-            .Select(own => new RangeRow(own.Name, own.ExpectedUtility.Min.Value, own.ExpectedUtility.Max.Value))]);
+        static RangeRow Row(string name, ValueRange range) => new(name, range.Min.Value, range.Max.Value);
+        var utilities = result.Alternatives.Select(own => Row(own.Name, own.ExpectedUtility));
+        yield return new RangeChart("Expected utility", "Expected utility", [.. utilities.OrderByDescending(row => row.Low)]);
         if (result.MinimaxRegret is { Leads.Count: > 0 } safe)
         {
-            RangeRow[] rows = [.. safe.Leads.Keys.Zip(safe.Leads, (rival, lead) => new RangeRow(rival, lead.Min.Value, lead.Max.Value)).OrderBy(row => row.Low)];
+            RangeRow[] rows = [.. safe.Leads.Keys.Zip(safe.Leads, Row).OrderBy(row => row.Low)];
             yield return new RangeChart($"The lead of {safe.Name} over each rival", "Lead", rows, Reference: 0)
             {
                 Note = "A bar wholly to the right of the line means that the rival can never be better.",
@@ -121,7 +129,8 @@ internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result,
     {
         string?[] details =
         [
-            parent switch { NodeKind.Chance => $"p {RangeOf(node.Probability)}", NodeKind.Criteria => $"w {RangeOf(_weights[node.Name])}", _ => null },
+            parent == NodeKind.Chance ? $"p {RangeOf(node.Probability)}" : null,
+            parent == NodeKind.Criteria ? $"w {RangeOf(_weights[node.Name])}" : null,
             node.Kind == NodeKind.Utility ? $"u {RangeOf(node.Utility)}" : null,
         ];
         var shape = node.Kind switch
@@ -131,6 +140,7 @@ internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result,
             NodeKind.Choice => TreeNodeShape.Choice,
             _ => TreeNodeShape.Outcome,
         };
-        return new TreeNode(node.Name, string.Join(", ", details.OfType<string>()), shape, [.. node.Branches.Select(next => Draw(next, node.Kind))]);
+        return new TreeNode(
+            node.Name, string.Join(", ", details.OfType<string>()), shape, [.. node.Branches.Select(next => Draw(next, node.Kind))]);
     }
 }

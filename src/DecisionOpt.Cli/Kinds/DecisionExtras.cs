@@ -4,7 +4,9 @@ using DecisionOpt.DisjointMultilinear;
 
 namespace DecisionOpt.Cli;
 
-/// <summary>The analyses that follow a decision's plain solve on request. They share its time limit, and one that is cut short says so.</summary>
+/// <summary>
+/// The analyses that follow a decision's plain solve on request. They share its time limit, and one that is cut short says so.
+/// </summary>
 internal sealed class DecisionExtras
 {
     private readonly SecurityResult? _security;
@@ -48,7 +50,8 @@ internal sealed class DecisionExtras
     {
         if (_contraction is { Level: > 0 })
         {
-            yield return $"{_leader} is best at the central values, and becomes the sure choice once all ranges shrink by {Display.Percent(Math.Round(_contraction.Level, 3))}.";
+            yield return $"{_leader} is best at the central values, and becomes the sure choice "
+                + $"once all ranges shrink by {Display.Percent(Math.Round(_contraction.Level, 3))}.";
         }
 
         if (_share is not null && _contraction is not { Level: 0 })
@@ -78,7 +81,8 @@ internal sealed class DecisionExtras
             ["curve"] = new JsonArray([.. _contraction.Curve.Select(point => new JsonObject
             {
                 ["level"] = point.Level,
-                ["leastLeads"] = JsonOutput.Map(point.Leads.Keys.Zip(point.Leads, (rival, lead) => KeyValuePair.Create(rival, lead.Min.Value))),
+                ["leastLeads"] =
+                    JsonOutput.Map(point.Leads.Keys.Zip(point.Leads, (rival, lead) => KeyValuePair.Create(rival, lead.Min.Value))),
             })]),
         };
         json["tornado"] = _tornado is null ? null : new JsonObject
@@ -86,10 +90,16 @@ internal sealed class DecisionExtras
             ["alternative"] = _leader,
             ["rival"] = _rival,
             ["central"] = _tornado.Central,
-            ["bars"] = DecisionAnswer.Map(_tornado.Bars, bar => bar.Variable.Name, bar => new JsonObject { ["atLow"] = bar.AtLow, ["atHigh"] = bar.AtHigh }),
+            ["bars"] = DecisionAnswer.Map(
+                _tornado.Bars, bar => bar.Variable.Name, bar => new JsonObject { ["atLow"] = bar.AtLow, ["atHigh"] = bar.AtHigh }),
         };
-        json["winShare"] = _share is null ? null
-            : new JsonObject { ["alternative"] = _leader, ["rival"] = _rival, ["share"] = _share.Share, ["standardError"] = _share.StandardError };
+        json["winShare"] = _share is null ? null : new JsonObject
+        {
+            ["alternative"] = _leader,
+            ["rival"] = _rival,
+            ["share"] = _share.Share,
+            ["standardError"] = _share.StandardError,
+        };
         json["unfinished"] = _unfinished.Count == 0 ? null : JsonOutput.List(_unfinished);
     }
 
@@ -120,7 +130,8 @@ internal sealed class DecisionExtras
         if (_contraction?.Curve is { } curve)
         {
             var series = curve[0].Leads.Keys.OrderBy(rival => curve[0].Leads[rival].Min.Value)
-                .Select(rival => new LineSeries($"over {rival}", [.. curve.Select(point => (100 * point.Level, point.Leads[rival].Min.Value))]));
+                .Select(rival =>
+                    new LineSeries($"over {rival}", [.. curve.Select(point => (100 * point.Level, point.Leads[rival].Min.Value))]));
             yield return new LineChart($"The least lead of {_leader} as the ranges contract", "Contraction (%)", "Least lead", [.. series])
             {
                 Note = "Once a line is above 0, that rival can no longer be better.",
@@ -129,7 +140,8 @@ internal sealed class DecisionExtras
 
         if (_tornado is { Bars.Count: > 0 })
         {
-            var rows = _tornado.Bars.Select(bar => new RangeRow(bar.Variable.Name, Math.Min(bar.AtLow, bar.AtHigh), Math.Max(bar.AtLow, bar.AtHigh)));
+            var rows = _tornado.Bars.Select(
+                bar => new RangeRow(bar.Variable.Name, Math.Min(bar.AtLow, bar.AtHigh), Math.Max(bar.AtLow, bar.AtHigh)));
             yield return new RangeChart($"Tornado: {Measure}", _rival is null ? "Expected utility" : "Lead", [.. rows], _tornado.Central);
         }
     }

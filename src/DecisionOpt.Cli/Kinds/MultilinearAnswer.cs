@@ -7,7 +7,8 @@ namespace DecisionOpt.Cli;
 internal sealed class MultilinearAnswer(MultilinearResult result, string method) : Answer(result, method)
 {
     public override string? Recommendation => !result.HasSolution ? null
-        : $"To reach {(result.Status == SolveStatus.Optimal ? "the global optimum" : "the best objective found")} of {Display.Number(result.Objective)}, {PlanInWords()}.";
+        : $"To reach {(result.Status == SolveStatus.Optimal ? "the global optimum" : "the best objective found")} "
+            + $"of {Display.Number(result.Objective)}, {PlanInWords()}.";
 
     public static Answer Solve(MultilinearModel model, Request request) => request.Method == "cutting-plane"
         ? new MultilinearAnswer(model.SolveCuttingPlane(request.Options), request.Method)

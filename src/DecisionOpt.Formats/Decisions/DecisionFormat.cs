@@ -18,13 +18,16 @@ internal static class DecisionFormat
         .With("weights", model.Weights.Count == 0 ? null : Map(model.Weights.Keys.Zip(model.Weights.Select(RangeOf))))
         .With("alternatives", Map(model.Alternatives.Select(root => (root.Name, WriteNode(root, probability: null)))))
         .With("statements", new JsonArray([.. model.Statements.Select(statement => Sections.WriteConstraint(statement))]))
-        .With("security", model.SecurityLevel is { } level ? new JsonObject { ["level"] = level }.With("criterion", model.SecurityCriterion) : null);
+        .With("security", model.SecurityLevel is { } level
+            ? new JsonObject { ["level"] = level }.With("criterion", model.SecurityCriterion)
+            : null);
 
     private static JsonObject WriteNode(DecisionNode node, Variable? probability) => new JsonObject()
         .With("probability", probability is null or { Lower: 0, Upper: 1 } ? null : RangeOf(probability))
         .With(node.Kind.ToString().ToLowerInvariant(), node.Kind == NodeKind.Utility
             ? RangeOf(node.Utility)
-            : Map(node.Branches.Select(branch => (branch.Name, WriteNode(branch, node.Kind == NodeKind.Chance ? branch.Probability : null)))));
+            : Map(node.Branches.Select(
+                branch => (branch.Name, WriteNode(branch, node.Kind == NodeKind.Chance ? branch.Probability : null)))));
 
     private static JsonNode RangeOf(Variable variable) =>
         variable.Lower == variable.Upper ? variable.Lower : Sections.WriteNumbers([variable.Lower, variable.Upper]);

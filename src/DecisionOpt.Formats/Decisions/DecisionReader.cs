@@ -26,7 +26,8 @@ internal sealed class DecisionReader
         }
 
         ReadCriteria(file["weights"]);
-        trees.ForEach(alternative => _hasAllNames &= alternative.Entry.Try(() => _model.AddAlternative(alternative.Entry.Key, alternative.Tree)));
+        trees.ForEach(
+            alternative => _hasAllNames &= alternative.Entry.Try(() => _model.AddAlternative(alternative.Entry.Key, alternative.Tree)));
         if (_hasAllNames)
         {
             var scope = new Scope();
@@ -85,7 +86,8 @@ internal sealed class DecisionReader
             if (_criteria?.Contains(entry.Key) is not true)
             {
                 throw _hasAllNames
-                    ? entry.Fail($"No tree has the criterion '{Spelling.Excerpt(entry.Key)}'.{Spelling.Suggest(entry.Key, _criteria ?? [])}")
+                    ? entry.Fail(
+                        $"No tree has the criterion '{Spelling.Excerpt(entry.Key)}'.{Spelling.Suggest(entry.Key, _criteria ?? [])}")
                     : new AlreadyReportedException();
             }
 

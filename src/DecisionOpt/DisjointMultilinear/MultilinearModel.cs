@@ -42,7 +42,9 @@ public sealed class MultilinearModel : AlgebraicModel
         Run(options, context => new MultilinearSolver(this, context).Solve(cuts: null), cancellationToken);
 
     /// <summary>Finds and proves a global optimum by the polar cuts of Ding, Danielson and Ekenberg (2010).</summary>
-    /// <remarks>If the cuts grow shallow or many, branch and bound finishes what they leave. <see cref="Solve"/> is usually faster.</remarks>
+    /// <remarks>
+    /// If the cuts grow shallow or many, branch and bound finishes what they leave. <see cref="Solve"/> is usually faster.
+    /// </remarks>
     /// <inheritdoc cref="Solve" path="/exception"/>
     public MultilinearResult SolveCuttingPlane(SolveOptions? options = null, CancellationToken cancellationToken = default) =>
         Run(options, context => new MultilinearSolver(this, context).Solve(new PolarCutSearch(context)), cancellationToken);

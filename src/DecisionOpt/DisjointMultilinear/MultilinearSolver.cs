@@ -6,7 +6,8 @@ namespace DecisionOpt.DisjointMultilinear;
 internal sealed class MultilinearSolver(MultilinearModel model, SolveContext context)
 {
     private readonly IReadOnlyList<Variable> _variables = model.AllVariables;
-    private readonly Objective _objective = model.Objective ?? throw new ModelException("The model has no objective. Call Minimize or Maximize.");
+    private readonly Objective _objective = model.Objective
+        ?? throw new ModelException("The model has no objective. Call Minimize or Maximize.");
 
     public MultilinearResult Solve(PolarCutSearch? cuts)
     {
@@ -28,7 +29,8 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
             var found = Search(problem, cuts);
             return new(model, Verify(found, partition.ToColumns(found.Point)), context)
             {
-                Blocks = [.. _variables.GroupBy(v => partition.Region.BlockOf[partition.PositionOf[v.Index]]).Select(block => block.ToArray())],
+                Blocks =
+                    [.. _variables.GroupBy(v => partition.Region.BlockOf[partition.PositionOf[v.Index]]).Select(block => block.ToArray())],
                 Nodes = found.Nodes,
                 Cuts = cuts?.Cuts ?? 0,
             };
@@ -43,11 +45,13 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
     {
         if (_variables.FirstOrDefault(variable => variable.IsInteger) is { } whole)
         {
-            throw ModelException.Of($"Variable '{whole.Name}' is an integer, but a multilinear model is continuous. Drop that requirement.");
+            throw ModelException.Of(
+                $"Variable '{whole.Name}' is an integer, but a multilinear model is continuous. Drop that requirement.");
         }
 
-        var polynomial = Polynomial.TryFrom(_objective.AsMinimization) ?? throw ModelException.Of(
-            $"The objective '{ExpressionText.Brief(_objective.Expression)}' is not a sum of products of variables. Use only +, - and *, or use a ProgramModel.");
+        var polynomial = Polynomial.TryFrom(_objective.AsMinimization) ?? throw new ModelException(
+            $"The objective '{ExpressionText.Brief(_objective.Expression)}' is not a sum of products of variables. "
+            + "Use only +, - and *, or use a ProgramModel.");
         List<Monomial> monomials = [.. polynomial.Monomials];
         monomials.ForEach(monomial => LinearProblem.CheckCoefficients(monomial.Coefficient));
         return monomials;
@@ -83,7 +87,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
             {
                 var side = double.IsFinite(region.Least(position)) ? "above" : "below";
                 throw ModelException.Of(
-                    $"'{_variables[column].Name}' is a factor of a product, but nothing bounds it from {side}. Give it a bound or a constraint.");
+                    $"'{_variables[column].Name}' is a factor of a product, but nothing bounds it from {side}. Give it a bound.");
             }
         }
 
@@ -121,7 +125,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
         var (sign, stage) = (_objective.Sign, cuts is null ? "branch and bound" : "polar cuts");
         var settings = SearchSettings.For(context, problem.Magnitude) with
         {
-            Report = context.Options.Progress is null ? null : (nodes, value, bound) => context.Report(stage, nodes, sign * value, sign * bound),
+            Report = (nodes, value, bound) => context.Report(stage, nodes, sign * value, sign * bound),
         };
         var found = GlobalSearch.Minimize(problem, settings, cuts is null ? null : cuts.Minimize);
         if (found.Limit == LimitReason.None && !context.IsProven(found.Value, found.Bound))
@@ -129,7 +133,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
             found = found.Then(GlobalSearch.Minimize(problem, settings.TightenedFor(found.Value), cuts is null ? null : cuts.Minimize));
         }
 
-        settings.Report?.Invoke(found.Nodes, found.Value, found.Bound);
+        settings.Report(found.Nodes, found.Value, found.Bound);
         return found;
     }
 

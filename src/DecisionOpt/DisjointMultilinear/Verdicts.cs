@@ -6,7 +6,8 @@ namespace DecisionOpt.DisjointMultilinear;
 internal static class Verdicts
 {
     /// <summary>For constraints in which the search found no point. The LP engine must agree before they are called infeasible.</summary>
-    public static Outcome Infeasible(LinearProblem constraints, Func<int, string> rowName, IReadOnlyList<Variable> variables, SolveContext context) =>
+    public static Outcome Infeasible(
+        LinearProblem constraints, Func<int, string> rowName, IReadOnlyList<Variable> variables, SolveContext context) =>
         context.Solve(constraints).Status == SolveStatus.Infeasible
             ? new Outcome
             {
@@ -27,5 +28,5 @@ internal static class Verdicts
 
     public static string[] NotesOn(SolveContext context) => context.Options.LinearSolver is null
         ? []
-        : ["The search solves its many small linear programs itself; the chosen linear solver only explains infeasible and unbounded models."];
+        : ["The search solves its small linear programs itself. The chosen linear solver only explains a model with no optimum."];
 }

@@ -16,7 +16,8 @@ internal static class Instances
             model.Require(part.Dot(row) <= Math.Max(1, Math.Floor(0.3 * row.Where(a => a > 0).Sum())));
         }
 
-        var products = parts.Skip(1).Aggregate(parts[0].Cast<Expression>(), (terms, part) => terms.SelectMany(term => part.Select(x => term * x)));
+        var products = parts.Skip(1)
+            .Aggregate(parts[0].Cast<Expression>(), (terms, part) => terms.SelectMany(term => part.Select(x => term * x)));
         model.Minimize(products.Concat(model.Variables).Sum(term => random.Next(-9, 10) * term));
         return model;
     }
@@ -61,7 +62,9 @@ internal static class Instances
         Tree Grow(string path, int depth) => depth < widths.Length
             ? Tree.Chance(Shares(widths[depth]).Select((share, e) =>
                 Tree.Branch($"e{e}", About($"p.{path}.e{e}", share, 0.5 / Math.Max(4, widths[depth])), Grow($"{path}.e{e}", depth + 1))))
-            : criteria > 0 ? Tree.Criteria(Enumerable.Range(0, criteria).Select(k => Tree.Branch($"k{k}", Leaf($"{path}.k{k}")))) : Leaf(path);
+            : criteria > 0
+                ? Tree.Criteria(Enumerable.Range(0, criteria).Select(k => Tree.Branch($"k{k}", Leaf($"{path}.k{k}"))))
+                : Leaf(path);
 
         void Compare(Variable[] variables, int count)
         {

@@ -37,7 +37,8 @@ internal sealed class MultilinearBenchmarks : IBenchmarkSuite
     private static Trial SolveWithScip(MultilinearModel[] models, double cap)
     {
         var runs = Array.ConvertAll(models, model => Scip.Minimize(
-            model.Variables, model.Objective!.AsMinimization, model.Constraints.Select(row => row.Relation), SolveOptions.Default.Gap, cap));
+            model.Variables, model.Objective!.AsMinimization, model.Constraints.Select(row => row.Relation), SolveOptions.Default.Gap,
+                cap));
         return new Trial([.. runs.Zip(models, (run, model) => model.Objective!.Sign * run.Objective)], runs.All(run => run.Proven))
         {
             Seconds = runs.Sum(run => run.Seconds),

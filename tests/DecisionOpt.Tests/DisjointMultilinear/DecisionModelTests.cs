@@ -30,7 +30,8 @@ public class DecisionModelTests
             : Chance(Branch("up", (0.2, 0.8), Grow(depth - 1, bonus, utility + depth)), Branch("down", Grow(depth - 1, bonus, utility)));
         _model.AddAlternative("A", Grow(8, 1, 0));
         _model.AddAlternative("B", Grow(8, 0, 0));
-        var ups = _model.Variables.Where(variable => variable.Name.StartsWith('p') && variable.Name.EndsWith("up", StringComparison.Ordinal)).ToList();
+        var ups = _model.Variables.Where(
+            variable => variable.Name.StartsWith('p') && variable.Name.EndsWith("up", StringComparison.Ordinal)).ToList();
         Enumerable.Range(0, ups.Count / 2).ToList().ForEach(k => _model.Require(ups[k] == ups[(ups.Count / 2) + k]));
 
         Ends(_model.Solve().Alternatives["A"].Leads["B"]).Should().Be((1, 1));
@@ -90,7 +91,8 @@ public class DecisionModelTests
             Branch("cost", Choice(Branch("small", Utility(8)), Branch("large", Utility(2)))),
             Branch("speed", Choice(Branch("large", Utility(10)), Branch("small", Utility(0))))));
 
-        _model.Solve().Alternatives.Select(own => (own.Name, own.ExpectedUtility.Max.Value)).Should().Equal(("buy (small)", 4), ("buy (large)", 6));
+        _model.Solve().Alternatives.Select(own => (own.Name, own.ExpectedUtility.Max.Value)).Should()
+            .Equal(("buy (small)", 4), ("buy (large)", 6));
     }
 
     [Fact]

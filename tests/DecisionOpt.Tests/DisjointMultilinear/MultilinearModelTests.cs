@@ -91,12 +91,14 @@ public class MultilinearModelTests
     public void A_model_of_another_class_is_refused_by_name(string mistake, string message)
     {
         var model = new MultilinearModel();
-        var (left, right, loose) = (model.AddVariable("left", 0, 1), model.AddVariable("right", 0, 1), model.AddVariable("loose", lower: 0));
+        var (left, right, loose) =
+            (model.AddVariable("left", 0, 1), model.AddVariable("right", 0, 1), model.AddVariable("loose", lower: 0));
         model.AddVariable("count", 0, 1, integer: mistake == "integer");
         model.Require(mistake == "curved" ? left * right <= 1 : left + right <= 1, "curve");
         if (mistake != "aimless")
         {
-            model.Minimize(left * mistake switch { "one block" => right, "square" => left, "unbounded" => loose, "quotient" => 1 / loose, _ => 1 });
+            model.Minimize(
+                left * mistake switch { "one block" => right, "square" => left, "unbounded" => loose, "quotient" => 1 / loose, _ => 1 });
         }
 
         model.Invoking(own => own.Solve()).Should().Throw<ModelException>().WithMessage(message);
@@ -169,7 +171,8 @@ public class MultilinearModelTests
         model.Invoking(own => Solve(own, cuts, null, cancel.Token)).Should().Throw<OperationCanceledException>();
     }
 
-    private static MultilinearResult Solve(MultilinearModel model, bool cuts, SolveOptions? options = null, CancellationToken token = default) =>
+    private static MultilinearResult Solve(
+        MultilinearModel model, bool cuts, SolveOptions? options = null, CancellationToken token = default) =>
         cuts ? model.SolveCuttingPlane(options, token) : model.Solve(options, token);
 
     private static (MultilinearModel Model, Expression Objective) Dense(int blocks, int size, double unit = 1)

@@ -6,15 +6,13 @@ namespace DecisionOpt.Tests.DisjointMultilinear;
 
 public class OptimizerPropertyTests
 {
-    private const int Many = 1;
-
     [Theory]
     [InlineData(2, 4)]
     [InlineData(3, 3)]
     [InlineData(4, 2)]
     public void Both_methods_agree_with_full_enumeration(int blocks, int largestBlock)
     {
-        for (var seed = 0; seed < 100 * Many; seed++)
+        for (var seed = 0; seed < 100; seed++)
         {
             var program = new RandomProgram(seed, blocks, largestBlock);
             var sign = seed % 2 == 0 ? 1 : -1;
@@ -35,7 +33,7 @@ public class OptimizerPropertyTests
     public void The_routes_for_large_problems_agree_with_full_enumeration(string route, int blocks, int largestBlock)
     {
         var context = new SolveContext();
-        for (var seed = 0; seed < 50 * Many; seed++)
+        for (var seed = 0; seed < 50; seed++)
         {
             var program = new RandomProgram(seed, blocks, largestBlock);
             var found = GlobalSearch.Minimize(ProblemOf(program.Build(), context), SearchSettings.For(context, 1), (part, settings) =>
@@ -61,7 +59,7 @@ public class OptimizerPropertyTests
     [InlineData(1, 1, 1e6)]
     public void Units_and_order_do_not_change_the_optimum(double costScale, double rowScale, double variableScale)
     {
-        for (var seed = 0; seed < 15 * Many; seed++)
+        for (var seed = 0; seed < 15; seed++)
         {
             var program = new RandomProgram(seed, 2 + (seed % 2), 3);
             var (model, expected) = (program.Build(costScale, rowScale, variableScale, shuffle: seed), program.Minimum());
@@ -76,7 +74,7 @@ public class OptimizerPropertyTests
     [Fact]
     public void The_walk_finds_exactly_the_vertices_of_degenerate_polytopes()
     {
-        for (var seed = 0; seed < 100 * Many; seed++)
+        for (var seed = 0; seed < 100; seed++)
         {
             var rows = new RandomProgram(seed, 1, 4).FirstBlock;
             var size = rows[0].A.Length;

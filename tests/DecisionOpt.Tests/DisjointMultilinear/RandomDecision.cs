@@ -3,7 +3,9 @@ using static DecisionOpt.DisjointMultilinear.Tree;
 
 namespace DecisionOpt.Tests.DisjointMultilinear;
 
-/// <summary>A small seeded decision with statements across alternatives, and its extremes from trying every combination of vertices.</summary>
+/// <summary>
+/// A small seeded decision with statements across alternatives, and its extremes from trying every combination of vertices.
+/// </summary>
 internal sealed class RandomDecision
 {
     private readonly Random _random;
@@ -34,7 +36,8 @@ internal sealed class RandomDecision
             Link([.. level], 1, 1);
         }
 
-        Link([.. nodes.Where(entry => entry.Node.Kind == NodeKind.Utility).Select(entry => entry.Node.Utility).Where(u => u.Lower < u.Upper)], 3, unit);
+        Link([.. nodes.Where(entry => entry.Node.Kind == NodeKind.Utility).Select(entry => entry.Node.Utility)
+            .Where(u => u.Lower < u.Upper)], 3, unit);
     }
 
     public DecisionModel Model { get; } = new();
@@ -58,7 +61,8 @@ internal sealed class RandomDecision
 
         var places = groups.SelectMany(group => group).Index().ToDictionary(entry => entry.Item.Name, entry => entry.Index);
         var roots = Model.Alternatives;
-        return [.. BruteForce.Combinations(groups.Select(VerticesOf)).Select(x => roots.Select(root => Evaluate(root, name => x[places[name]])).ToArray())];
+        return [.. BruteForce.Combinations(groups.Select(VerticesOf))
+            .Select(x => roots.Select(root => Evaluate(root, name => x[places[name]])).ToArray())];
     }
 
     private static IEnumerable<(DecisionNode Node, int Depth)> Walk(DecisionNode node, int depth) =>
@@ -68,12 +72,14 @@ internal sealed class RandomDecision
     [
         .. group.Select((variable, j) => (BruteForce.Unit(group.Count, j), variable.Lower, variable.Upper)),
         .. _rows.Where(row => group.Contains(row.Variables[0])).Select(row =>
-            (group.Select(variable => row.A.Where((_, k) => ReferenceEquals(row.Variables[k], variable)).Sum()).ToArray(), row.Lower, row.Upper)),
+            (group.Select(variable => row.A.Where((_, k) => ReferenceEquals(row.Variables[k], variable)).Sum())
+                .ToArray(), row.Lower, row.Upper)),
     ]);
 
     private Estimate Share() => (_random.Next(5) / 10.0, _random.Next(6, 11) / 10.0);
 
-    private Tree Leaf() => _random.Next(3) == 0 ? Utility(_unit * _random.Next(-3, 9)) : Utility(_unit * _random.Next(-3, 3), _unit * _random.Next(3, 9));
+    private Tree Leaf() =>
+        _random.Next(3) == 0 ? Utility(_unit * _random.Next(-3, 9)) : Utility(_unit * _random.Next(-3, 3), _unit * _random.Next(3, 9));
 
     private Tree Event(Func<Tree> next) => Chance(Branch("e0", Share(), next()), Branch("e1", next()));
 

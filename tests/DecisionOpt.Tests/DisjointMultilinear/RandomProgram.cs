@@ -2,7 +2,9 @@ using DecisionOpt.DisjointMultilinear;
 
 namespace DecisionOpt.Tests.DisjointMultilinear;
 
-/// <summary>A small seeded disjoint program. Small whole numbers make it degenerate; some rows are equalities, and some variables are free.</summary>
+/// <summary>
+/// A small seeded disjoint program. Small whole numbers make it degenerate; some rows are equalities, and some variables are free.
+/// </summary>
 internal sealed class RandomProgram
 {
     private readonly int[] _sizes;
@@ -26,7 +28,9 @@ internal sealed class RandomProgram
     public double Minimum() => BruteForce.Combinations(_rows.Select((rows, block) => BruteForce.Vertices(_sizes[block], rows)))
         .Min(x => _terms.Sum(term => term.Factors.Aggregate(term.Coefficient, (product, factor) => product * x[factor])));
 
-    /// <summary>The model, with the objective, one row of each block and the first variable of each block in other units, and in any order.</summary>
+    /// <summary>
+    /// The model, with the objective, one row of each block and the first variable of each block in other units, and in any order.
+    /// </summary>
     public MultilinearModel Build(double costScale = 1, double rowScale = 1, double variableScale = 1, int? shuffle = null)
     {
         var (model, x) = (new MultilinearModel(), new Expression[_sizes.Sum()]);
@@ -35,10 +39,12 @@ internal sealed class RandomProgram
         {
             // Every third variable is free, and gets its range from a row.
             var (range, unit, name) = (_rows[block][j], j == 0 ? variableScale : 1, $"x{block}_{j}");
-            x[StartOf(block) + j] = (j % 3 == 2 ? model.AddVariable(name) : model.AddVariable(name, range.Lower * unit, range.Upper * unit)) / unit;
+            x[StartOf(block) + j] =
+                (j % 3 == 2 ? model.AddVariable(name) : model.AddVariable(name, range.Lower * unit, range.Upper * unit)) / unit;
         }
 
-        var rows = _rows.SelectMany((own, block) => own.Select((row, i) => (block, i, row))).Where(r => r.i >= _sizes[r.block] || r.i % 3 == 2);
+        var rows = _rows.SelectMany((own, block) => own.Select((row, i) => (block, i, row)))
+            .Where(r => r.i >= _sizes[r.block] || r.i % 3 == 2);
         foreach (var (block, i, row) in Shuffled(rows, shuffle))
         {
             var scale = i == _sizes[block] ? rowScale : 1;
@@ -46,7 +52,8 @@ internal sealed class RandomProgram
             model.Require(double.IsFinite(row.Lower) ? scale * row.Lower <= body <= scale * row.Upper : body <= scale * row.Upper);
         }
 
-        var objective = costScale * _terms.Sum(term => term.Factors.Aggregate((Expression)term.Coefficient, (product, f) => product * x[f]));
+        var objective =
+            costScale * _terms.Sum(term => term.Factors.Aggregate((Expression)term.Coefficient, (product, f) => product * x[f]));
         (costScale > 0 ? (Action<Expression>)model.Minimize : model.Maximize)(objective);
         return model;
     }

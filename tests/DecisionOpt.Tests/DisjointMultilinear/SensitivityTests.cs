@@ -18,7 +18,8 @@ public class SensitivityTests
 
         result.Leader.Should().Be("high");
         result.Level.Should().BeApproximately(0.6, 1e-4);
-        result.Curve.Select(point => Math.Round(point.Leads["low"].Min.Value, 9)).Should().Equal(-3, -2.5, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2);
+        result.Curve.Select(point => Math.Round(point.Leads["low"].Min.Value, 9)).Should()
+            .Equal(-3, -2.5, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2);
     }
 
     [Fact]
@@ -74,7 +75,8 @@ public class SensitivityTests
     [InlineData("hidden equality", 1 / 2.0)]
     public void The_share_of_wins_matches_the_volume(string shape, double expected)
     {
-        var a = _model.AddAlternative("A", shape == "simplex" ? Chance(Branch("x", Utility(1)), Branch("y", Utility(0)), Branch("z", Utility(0))) : Utility(0, 1));
+        var a = _model.AddAlternative(
+            "A", shape == "simplex" ? Chance(Branch("x", Utility(1)), Branch("y", Utility(0)), Branch("z", Utility(0))) : Utility(0, 1));
         _model.AddAlternative("B", shape == "box" ? Utility(0.5, 1.5) : Utility(0.5));
         var c = _model.AddAlternative("C", Utility(0, 1));
         Relation[] statements = shape switch

@@ -30,7 +30,7 @@ internal sealed class BilinearForm
 
     public Grid Matrix { get; }
 
-    /// <summary>The form of a connected problem, or null if it has none or is too large.</summary>
+    /// <summary>The form of a problem, or null if it has none or is too large.</summary>
     public static BilinearForm? Of(BlockProblem problem, SolveContext context)
     {
         var blocks = problem.Region.Blocks;
@@ -40,7 +40,7 @@ internal sealed class BilinearForm
         }
 
         var sides = Enumerable.Range(0, blocks.Length).ToLookup(block => sideOf[block]);
-        return sides.Any(side => side.Sum(block => blocks[block].Size + blocks[block].Polytope.Rows.Count) > SideLimit)
+        return sides.Count < 2 || sides.Any(side => side.Sum(block => blocks[block].Size + blocks[block].Polytope.Rows.Count) > SideLimit)
             ? null
             : new BilinearForm(problem, new(problem.Region, [.. sides[1]], context), new(problem.Region, [.. sides[-1]], context));
     }
@@ -49,19 +49,24 @@ internal sealed class BilinearForm
     private static int[]? Color(BlockProblem problem)
     {
         var sideOf = new int[problem.Region.Blocks.Length];
-        var pending = new Queue<int>([0]);
-        sideOf[0] = 1;
-        while (pending.TryDequeue(out var block))
+        var pending = new Queue<int>();
+        for (var first = 0; first < sideOf.Length; first++)
         {
-            foreach (var neighbor in problem.NeighborsOf(block))
+            if (sideOf[first] == 0)
             {
-                if (sideOf[neighbor] == sideOf[block])
-                {
-                    return null;
-                }
+                sideOf[first] = 1;
+                pending.Enqueue(first);
+            }
 
-                if (sideOf[neighbor] == 0)
+            while (pending.TryDequeue(out var block))
+            {
+                foreach (var neighbor in problem.NeighborsOf(block).Where(neighbor => sideOf[neighbor] != -sideOf[block]))
                 {
+                    if (sideOf[neighbor] != 0)
+                    {
+                        return null;
+                    }
+
                     sideOf[neighbor] = -sideOf[block];
                     pending.Enqueue(neighbor);
                 }

@@ -67,7 +67,11 @@ internal sealed class ProductRelaxation
             for (var b = 0; b < _z.Columns; b++)
             {
                 double z = start?.State[(a * _z.Columns) + b] ?? 0.25f;
-                _z[a, b] = z >= 0 ? z : z * (x.Widths[a] / start!.XWidths[a]) * (y.Widths[b] / start.YWidths[b]) * (start.Penalty / _penalty);
+
+                // A negative entry is a multiplier, which must follow the new scales of its two slacks and of the penalty.
+                _z[a, b] = z >= 0
+                    ? z
+                    : z * (x.Widths[a] / start!.XWidths[a]) * (y.Widths[b] / start.YWidths[b]) * (start.Penalty / _penalty);
             }
         }
     }

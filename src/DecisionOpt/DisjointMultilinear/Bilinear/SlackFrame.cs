@@ -72,7 +72,8 @@ internal sealed class SlackFrame
         }
     }
 
-    private static (double Least, double Most) AddSlacks(List<(double[], double)> slacks, DenseRow row, Polytope polytope, DenseSimplex simplex)
+    private static (double Least, double Most) AddSlacks(
+        List<(double[], double)> slacks, DenseRow row, Polytope polytope, DenseSimplex simplex)
     {
         var negated = Array.ConvertAll(row.Coefficients, a => -a);
         var least = Math.Clamp(simplex.Minimum(row.Coefficients), row.Lower, row.Upper);

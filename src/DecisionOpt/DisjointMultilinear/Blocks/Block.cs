@@ -144,8 +144,11 @@ internal sealed class Block
         && row.Lower is 0 or double.NegativeInfinity && row.Upper is 0 or double.PositiveInfinity;
 
     /// <summary>Takes each variable's unit from its range. A range that is only rounding noise about zero says nothing.</summary>
-    private void RescaleByRanges() => Rescale(
-        [.. Least.Zip(Most, Polytope.SizeOf).Zip(Polytope.Scale, (size, earlier) => size > 1e-9 * earlier ? size : earlier)], Polytope.Scale);
+    private void RescaleByRanges()
+    {
+        var units = Least.Zip(Most, Polytope.SizeOf).Zip(Polytope.Scale, (size, earlier) => size > 1e-9 * earlier ? size : earlier);
+        Rescale([.. units], Polytope.Scale);
+    }
 
     /// <summary>Sets the units. One that would leave a variable negligible in all its rows is raised, but not past its ceiling.</summary>
     private void Rescale(double[] units, double[] ceilings)

@@ -31,7 +31,8 @@ internal static class BoundPropagation
     }
 
     /// <summary>Applies sign · coefficients · x ≤ limit.</summary>
-    private static bool Apply(double[] coefficients, int[] support, int sign, double limit, double[] lower, double[] upper, ref bool changed)
+    private static bool Apply(
+        double[] coefficients, int[] support, int sign, double limit, double[] lower, double[] upper, ref bool changed)
     {
         if (double.IsInfinity(limit))
         {

@@ -4,11 +4,13 @@ using DecisionOpt.Solvers.Simplex;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>Minimizes linear functions over blocks: by sorting where that is enough, else by a simplex kept warm. One serves one thread.</summary>
+/// <summary>
+/// Minimizes linear functions over blocks: by sorting where that is enough, else by a simplex kept warm. One serves one thread.
+/// </summary>
 internal sealed class LinearOracle(SolveContext context)
 {
     private readonly Dictionary<Block, Session> _sessions = [];
-    private double[] _keys = [];
+    private double[] _scratch = [];
     private int[] _order = [];
 
     public double Minimize(Block block, ReadOnlySpan<double> cost, Span<double> point)
@@ -37,6 +39,14 @@ internal sealed class LinearOracle(SolveContext context)
         return value;
     }
 
+    /// <summary>Zeros for the caller's own use, until its next call of this oracle.</summary>
+    public Span<double> Scratch(int length)
+    {
+        _scratch = _scratch.Length < length ? new double[length] : _scratch;
+        Array.Clear(_scratch, 0, length);
+        return _scratch.AsSpan(0, length);
+    }
+
     private DenseSimplex SimplexFor(Block block, double[] lower, double[] upper)
     {
         if (!_sessions.TryGetValue(block, out var session))
@@ -60,18 +70,19 @@ internal sealed class LinearOracle(SolveContext context)
     private double FillCheapestFirst(double total, double[] lower, double[] upper, ReadOnlySpan<double> cost, Span<double> point)
     {
         var size = lower.Length;
+        var keys = Scratch(size);
         if (_order.Length < size)
         {
-            (_keys, _order) = (new double[size], new int[size]);
+            _order = new int[size];
         }
 
         for (var j = 0; j < size; j++)
         {
-            (_keys[j], _order[j], point[j]) = (cost[j], j, lower[j]);
+            (keys[j], _order[j], point[j]) = (cost[j], j, lower[j]);
             total -= lower[j];
         }
 
-        _keys.AsSpan(0, size).Sort(_order.AsSpan(0, size));
+        keys.Sort(_order.AsSpan(0, size));
         for (var k = 0; k < size && total > 0; k++)
         {
             var j = _order[k];

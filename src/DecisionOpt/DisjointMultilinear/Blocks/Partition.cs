@@ -178,6 +178,8 @@ internal sealed class Partition
         return new Polytope(Array.ConvertAll(columns, j => _lower[j]), Array.ConvertAll(columns, j => _upper[j]), dense);
     }
 
-    /// <summary>A sparse row. <c>FixedSize</c> is the size of the terms moved to its limits, which tells how much rounding they hold.</summary>
+    /// <summary>
+    /// A sparse row. <c>FixedSize</c> is the size of the terms moved to its limits, which tells how much rounding they hold.
+    /// </summary>
     private sealed record Row(int[] Columns, double[] Values, double Lower, double Upper, double FixedSize);
 }

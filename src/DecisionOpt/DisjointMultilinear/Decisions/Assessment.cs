@@ -6,7 +6,9 @@ public sealed class Assessment
     internal Assessment(string name, string alternative, ValueRange expectedUtility, Extreme maxRegret) =>
         (Name, Alternative, ExpectedUtility, MaxRegret) = (name, alternative, expectedUtility, maxRegret);
 
-    /// <summary>The alternative's name; for a strategy, followed by its later choices, as in <c>test (positive: drill, negative: stop)</c>.</summary>
+    /// <summary>
+    /// The alternative's name; for a strategy, followed by its later choices, as in <c>test (positive: drill, negative: stop)</c>.
+    /// </summary>
     public string Name { get; }
 
     /// <summary>The name of the alternative alone.</summary>

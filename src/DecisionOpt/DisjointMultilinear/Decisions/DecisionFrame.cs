@@ -21,7 +21,8 @@ internal sealed class DecisionFrame
             .ToLookup(entry => entry.block, entry => entry.row);
         var utilities = model.Alternatives.SelectMany(root => root.Subtree()).Select(node => node.Value).OfType<Variable>();
         Magnitude = utilities.Max(utility => Math.Max(-utility.Lower, utility.Upper)) is > 0 and var size ? size : 1;
-        if (!(problem.ViolationAt([.. model.Variables.Select(v => Layout.ValueOf(v.Index, _noValues))]) <= context.Options.FeasibilityTolerance))
+        double[] start = [.. model.Variables.Select(variable => Layout.ValueOf(variable.Index, _noValues))];
+        if (!(problem.ViolationAt(start) <= context.Options.FeasibilityTolerance))
         {
             throw new SearchStoppedException(LimitReason.Numerical);
         }
@@ -49,7 +50,8 @@ internal sealed class DecisionFrame
 
     /// <summary>The same model with narrower ranges for its variables, which must leave some values admissible.</summary>
     public DecisionFrame Within(double[] lower, double[] upper) =>
-        Of(Model, Strategies, _statements, _statements.Merged(lower, upper), Context) ?? throw new SearchStoppedException(LimitReason.Numerical);
+        Of(Model, Strategies, _statements, _statements.Merged(lower, upper), Context)
+            ?? throw new SearchStoppedException(LimitReason.Numerical);
 
     public int IndexOf(string strategy)
     {
@@ -82,10 +84,14 @@ internal sealed class DecisionFrame
         }
 
         var position = Layout.PositionOf[factor.Index];
-        return Region.Least(position) == Region.Most(position) ? (sum, coefficient * Region.Least(position)) : (sum.Times(position), coefficient);
+        return Region.Least(position) == Region.Most(position)
+            ? (sum, coefficient * Region.Least(position))
+            : (sum.Times(position), coefficient);
     }
 
-    /// <summary>A strategy's expected utility, from the user's own tree. Blocks that have no values stand at their starting points.</summary>
+    /// <summary>
+    /// A strategy's expected utility, from the user's own tree. Blocks that have no values stand at their starting points.
+    /// </summary>
     public double Evaluate(int strategy, Dictionary<int, double[]>? values = null) =>
         Evaluate(Strategies[strategy], Strategies[strategy].Root, values ?? _noValues);
 
@@ -109,7 +115,8 @@ internal sealed class DecisionFrame
                     point[j] = Layout.ValueOf(j, values);
                 }
 
-                worst = Math.Max(worst, Tolerance.RowViolation(columns, problem.Matrix.ValuesOf(i), point, problem.RowLower[i], problem.RowUpper[i]));
+                worst = Math.Max(
+                    worst, Tolerance.RowViolation(columns, problem.Matrix.ValuesOf(i), point, problem.RowLower[i], problem.RowUpper[i]));
             }
         }
 
@@ -117,7 +124,8 @@ internal sealed class DecisionFrame
         return worst <= Context.Options.FeasibilityTolerance;
     }
 
-    private static DecisionFrame? Of(DecisionModel model, Strategy[] strategies, StatementSystem statements, LinearProblem merged, SolveContext context) =>
+    private static DecisionFrame? Of(
+        DecisionModel model, Strategy[] strategies, StatementSystem statements, LinearProblem merged, SolveContext context) =>
         Partition.Of(merged, column => model.Variables[Array.IndexOf(statements.MergedOf, column)].Name, context) is { } partition
             ? new DecisionFrame(model, strategies, statements, partition, context)
             : null;

@@ -49,7 +49,9 @@ public sealed class DecisionModel : Model
     /// <summary>Adds a criterion and returns its weight, named <c>w.</c> and the name. The weights add up to 1.</summary>
     /// <param name="name">The name that branches of <see cref="Tree.Criteria"/> use.</param>
     /// <param name="weight">A number or a range. By default it is anything from 0 to 1.</param>
-    /// <exception cref="ModelException">The name is taken, the weight is not within 0 and 1, or a tree already lists the criteria.</exception>
+    /// <exception cref="ModelException">
+    /// The name is taken, the weight is not within 0 and 1, or a tree already lists the criteria.
+    /// </exception>
     public Variable AddCriterion(string name, Estimate? weight = null)
     {
         CheckName(name, "criterion");
@@ -61,7 +63,9 @@ public sealed class DecisionModel : Model
     }
 
     /// <summary>Adds an alternative and returns its root, from which statements reach its probabilities and utilities.</summary>
-    /// <exception cref="ModelException">The name is taken, or a criteria node is inside another or does not list exactly the criteria.</exception>
+    /// <exception cref="ModelException">
+    /// The name is taken, or a criteria node is inside another or does not list exactly the criteria.
+    /// </exception>
     public DecisionNode AddAlternative(string name, Tree tree)
     {
         CheckName(name, "decision alternative");
@@ -80,7 +84,9 @@ public sealed class DecisionModel : Model
     }
 
     /// <summary>Adds a linear statement on any probabilities, utilities and weights, of one alternative or several.</summary>
-    /// <param name="statement">A comparison of linear expressions. Make two probabilities equal to say that they are the same event.</param>
+    /// <param name="statement">
+    /// A comparison of linear expressions. Make two probabilities equal to say that they are the same event.
+    /// </param>
     /// <param name="name">How a conflict refers to it. Without one it is known by its text.</param>
     /// <exception cref="ModelException">The name is taken, or the statement belongs to another model.</exception>
     public Constraint Require(Relation statement, string? name = null) => Register(new Constraint(statement, name));
@@ -97,8 +103,9 @@ public sealed class DecisionModel : Model
         var (weights, n) = (Array.ConvertAll(names, name => WeightOf(name, "The ranking")), names.Length);
         if (names.Distinct().Count() < n || (surrogate != SurrogateWeights.None && n < _weights.Count))
         {
-            throw ModelException.Of(
-                $"The ranking is {Wording.List(names)}, but it may list a criterion only once, and surrogate weights need all of {Wording.List(_weights.Keys)}.");
+            throw new ModelException(
+                $"The ranking is {Wording.List(names)}, but it may list a criterion only once, "
+                + $"and surrogate weights need all of {Wording.List(_weights.Keys)}.");
         }
 
         var statements = surrogate switch
@@ -150,7 +157,8 @@ public sealed class DecisionModel : Model
     /// <exception cref="ModelException">A name is unknown, or the model has a mistake.</exception>
     public TornadoResult SolveTornado(
         string alternative, string? rival = null, SolveOptions? options = null, CancellationToken cancellationToken = default) =>
-        Analyze(frame => Tornado.Run(frame, alternative, rival), (outcome, context) => new(this, outcome, context), options, cancellationToken);
+        Analyze(
+            frame => Tornado.Run(frame, alternative, rival), (outcome, context) => new(this, outcome, context), options, cancellationToken);
 
     /// <summary>Estimates the share of the admissible values, taken uniformly, at which one alternative beats another.</summary>
     /// <param name="alternative">The alternative or strategy.</param>
@@ -165,7 +173,11 @@ public sealed class DecisionModel : Model
         ArgumentNullException.ThrowIfNull(rival);
         return samples < 100
             ? throw ModelException.Of($"{samples} samples are asked for, but an estimate of the error needs at least 100.")
-            : Analyze(frame => WinShare.Run(frame, alternative, rival, samples), (o, context) => new(this, o, context), options, cancellationToken);
+            : Analyze(
+                frame => WinShare.Run(frame, alternative, rival, samples),
+                (outcome, context) => new(this, outcome, context),
+                options,
+                cancellationToken);
     }
 
     /// <summary>Proves, for each alternative, the largest probability of an outcome whose utility is below the security level.</summary>
@@ -176,10 +188,15 @@ public sealed class DecisionModel : Model
         var level = SecurityLevel ?? throw new ModelException("The model has no security level. Call SetSecurityLevel first.");
         return _usesCriteria && SecurityCriterion is null
             ? throw ModelException.Of($"The security level names no criterion, but it must apply to one of {Wording.List(_weights.Keys)}.")
-            : Analyze(frame => Security.Run(frame, level, SecurityCriterion), (o, context) => new(this, o, context), options, cancellationToken);
+            : Analyze(
+                frame => Security.Run(frame, level, SecurityCriterion),
+                (outcome, context) => new(this, outcome, context),
+                options,
+                cancellationToken);
     }
 
-    private T Analyze<T>(Func<DecisionFrame, T> analyze, Func<Outcome, SolveContext, T> fail, SolveOptions? options, CancellationToken token) =>
+    private T Analyze<T>(
+        Func<DecisionFrame, T> analyze, Func<Outcome, SolveContext, T> fail, SolveOptions? options, CancellationToken token) =>
         Run(options, context =>
         {
             try
@@ -206,11 +223,14 @@ public sealed class DecisionModel : Model
         if (tree.Kind == NodeKind.Criteria)
         {
             Array.ForEach(tree.Branches, branch => WeightOf(branch.Name, $"'{path}'"));
-            if (isUnderCriteria || tree.Branches.Length < _weights.Count)
+            if (isUnderCriteria)
             {
-                throw new ModelException(isUnderCriteria
-                    ? $"'{path}' lists criteria inside a criterion, but each path may do so only once. Keep them at the root or at the leaves."
-                    : $"'{path}' leaves out {Wording.List([.. _weights.Keys.Except(tree.Branches.Select(b => b.Name))])}, but it needs a branch for every criterion.");
+                throw ModelException.Of($"'{path}' lists criteria inside a criterion, but a path may do so only once. Remove one list.");
+            }
+
+            if (_weights.Keys.Except(tree.Branches.Select(branch => branch.Name)).ToList() is { Count: > 0 } missing)
+            {
+                throw ModelException.Of($"'{path}' leaves out {Wording.List(missing)}, but it needs a branch for every criterion.");
             }
         }
 

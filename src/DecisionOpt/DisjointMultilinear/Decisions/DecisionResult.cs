@@ -8,7 +8,8 @@ public sealed class DecisionResult : SolveResult
 {
     private readonly double _tie;
 
-    internal DecisionResult(DecisionModel model, Outcome outcome, SolveContext context, KeyedList<Assessment>? alternatives = null, double tie = 0)
+    internal DecisionResult(
+        DecisionModel model, Outcome outcome, SolveContext context, KeyedList<Assessment>? alternatives = null, double tie = 0)
         : base(model, outcome, context) => (Alternatives, _tie) = (alternatives ?? new([], []), tie);
 
     /// <summary>Each alternative or strategy, by name. Empty if the statements conflict, or a limit came before any answer.</summary>

@@ -2,7 +2,9 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>A number that is known exactly or only to lie in a range. Write <c>0.3</c> or <c>(0.2, 0.4)</c> wherever one is expected.</summary>
+/// <summary>
+/// A number that is known exactly or only to lie in a range. Write <c>0.3</c> or <c>(0.2, 0.4)</c> wherever one is expected.
+/// </summary>
 public readonly record struct Estimate
 {
     /// <summary>A number between two ends.</summary>

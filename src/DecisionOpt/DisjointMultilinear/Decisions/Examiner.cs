@@ -33,7 +33,8 @@ internal sealed class Examiner
     public bool AreProven { get; private set; } = true;
 
     /// <summary>The question for a strategy's expected utility, less a rival's if one is given.</summary>
-    public static Stake[] Lead(int strategy, int? rival = null) => rival is { } other ? [new(strategy, 1), new(other, -1)] : [new(strategy, 1)];
+    public static Stake[] Lead(int strategy, int? rival = null) =>
+        rival is { } other ? [new(strategy, 1), new(other, -1)] : [new(strategy, 1)];
 
     public ValueRange[] Ranges(IReadOnlyList<Stake[]> questions)
     {
@@ -93,9 +94,10 @@ internal sealed class Examiner
 
     private bool IsSettled(Answer answer) => answer.Value - answer.Bound <= 2 * _settings.ToleranceAt(answer.Value);
 
-    private SearchSettings Reporting(double sign) => _frame.Context.Options.Progress is null
-        ? _settings
-        : _settings with { Report = (nodes, value, bound) => _frame.Context.Report("linked statements", nodes, sign * value, sign * bound) };
+    private SearchSettings Reporting(double sign) => _settings with
+    {
+        Report = (nodes, value, bound) => _frame.Context.Report("linked statements", nodes, sign * value, sign * bound),
+    };
 
     private Witness WitnessOf(Stake[] stakes, Answer answer) =>
         new(_frame.Layout, Array.ConvertAll(stakes, stake => _frame.Strategies[stake.Strategy].Alternative), answer.Parts);
@@ -121,7 +123,9 @@ internal sealed class Examiner
         return new Answer(answers.Sum(a => a.Value), answers.Sum(a => a.Bound), [.. answers.SelectMany(a => a.Parts)]);
     }
 
-    /// <summary>Searches strategies together. If that cannot be done or does not pass the recheck, it answers with the starting point.</summary>
+    /// <summary>
+    /// Searches strategies together. If that cannot be done or does not pass the recheck, it answers with the starting point.
+    /// </summary>
     private Answer Search(Stake[] stakes, SearchSettings settings)
     {
         var apart = stakes.Sum(stake => SingleOf(stake) is { } known ? Math.Abs(stake.Weight) * known.Bound : -_frame.Magnitude);

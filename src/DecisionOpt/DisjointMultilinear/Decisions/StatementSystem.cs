@@ -54,7 +54,8 @@ internal sealed class StatementSystem
         for (var j = 0; j < MergedOf.Length; j++)
         {
             var column = MergedOf[j] < builder.ColumnCount ? MergedOf[j] : builder.AddColumn(lower[j], upper[j]);
-            (builder.Lower[column], builder.Upper[column]) = (Math.Max(builder.Lower[column], lower[j]), Math.Min(builder.Upper[column], upper[j]));
+            builder.Lower[column] = Math.Max(builder.Lower[column], lower[j]);
+            builder.Upper[column] = Math.Min(builder.Upper[column], upper[j]);
         }
 
         var seen = new HashSet<int[]>(Polynomial.SymbolsComparer.Instance);
@@ -100,7 +101,8 @@ internal sealed class StatementSystem
         _sums.ForEach(sum => Array.ForEach(sum.Columns, column => siblings[column] = sum.Columns));
         foreach (var (first, second) in pairs.Select(pair => (siblings[pair.First], siblings[pair.Second])).Distinct())
         {
-            var excess = (first ?? []).Select(j => (Set: sets.Find(j), Count: 1)).Concat((second ?? []).Select(j => (Set: sets.Find(j), Count: -1)))
+            var excess = (first ?? []).Select(j => (Set: sets.Find(j), Count: 1))
+                .Concat((second ?? []).Select(j => (Set: sets.Find(j), Count: -1)))
                 .AggregateBy(entry => entry.Set, 0, (count, entry) => count + entry.Count).Where(entry => entry.Value != 0).ToList();
             if (excess is [var a, var b] && a.Value == -b.Value)
             {

@@ -43,8 +43,9 @@ internal sealed class Strategy
 
             if (strategies.Count + pending.Count > DecisionModel.MaxStrategies)
             {
-                throw ModelException.Of(
-                    $"With '{next.Root.Name}' the model has more than {DecisionModel.MaxStrategies} alternatives and strategies, which is the limit. Drop some alternatives, or settle some later choices.");
+                throw new ModelException(
+                    $"With '{next.Root.Name}' the model has more than {DecisionModel.MaxStrategies} alternatives and strategies, "
+                    + "which is the limit. Drop some alternatives, or settle some later choices.");
             }
         }
 

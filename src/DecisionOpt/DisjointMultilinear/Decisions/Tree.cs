@@ -29,7 +29,8 @@ public sealed class Tree
         Size = 1 + Branches.Sum(branch => branch.Tree.Size);
         if (Depth > MaxDepth || Size > MaxNodes)
         {
-            throw ModelException.Of($"A tree has {Depth} levels and {Size} nodes, but the limits are {MaxDepth} and {MaxNodes}. Merge some outcomes.");
+            throw ModelException.Of(
+                $"A tree has {Depth} levels and {Size} nodes, but the limits are {MaxDepth} and {MaxNodes}. Merge some outcomes.");
         }
     }
 
@@ -84,7 +85,8 @@ public sealed class Tree
 
             if (branch.Probability is not null && Kind != NodeKind.Chance)
             {
-                throw ModelException.Of($"Branch '{branch.Name}' of a {what} node has a probability, but only a chance node's may. Leave it out.");
+                throw ModelException.Of(
+                    $"Branch '{branch.Name}' of a {what} node has a probability, but only a chance node's may. Leave it out.");
             }
         }
 

@@ -33,8 +33,11 @@ internal sealed class ValueLayout
     public int BlockOf(int column) => Region.BlockOf[PositionOf[column]];
 
     /// <summary>A variable's value, given values for some blocks. The others stand at their starting points.</summary>
-    public double ValueOf(int column, Dictionary<int, double[]> values) =>
-        (values.TryGetValue(BlockOf(column), out var own) ? own : Region.Blocks[BlockOf(column)].Start)[Region.IndexOf(PositionOf[column])] + 0.0;
+    public double ValueOf(int column, Dictionary<int, double[]> values)
+    {
+        var point = values.TryGetValue(BlockOf(column), out var own) ? own : Region.Blocks[BlockOf(column)].Start;
+        return point[Region.IndexOf(PositionOf[column])] + 0.0;
+    }
 
     public bool TryFind(string name, out int column) =>
         (_columnsByName ??= Variables.ToDictionary(variable => variable.Name, variable => variable.Index)).TryGetValue(name, out column);

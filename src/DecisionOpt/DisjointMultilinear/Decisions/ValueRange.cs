@@ -20,7 +20,8 @@ public sealed class ValueRange
 /// <summary>A least or greatest value, with the admissible values that attain it. It formats as its <see cref="Value"/>.</summary>
 public sealed class Extreme : IFormattable
 {
-    internal Extreme(double value, double bound, IReadOnlyDictionary<string, double> at) => (Value, Bound, At) = (value + 0.0, bound + 0.0, at);
+    internal Extreme(double value, double bound, IReadOnlyDictionary<string, double> at) =>
+        (Value, Bound, At) = (value + 0.0, bound + 0.0, at);
 
     /// <summary>The most extreme value that was found, computed on the model's own trees.</summary>
     public double Value { get; }
@@ -28,14 +29,17 @@ public sealed class Extreme : IFormattable
     /// <summary>What no admissible values can pass. In an optimal result it is within the gap of <see cref="Value"/>.</summary>
     public double Bound { get; }
 
-    /// <summary>Values that attain it, by <see cref="Variable.Name"/>: those of the alternatives concerned, and those tied to them.</summary>
+    /// <summary>
+    /// Values that attain it, by <see cref="Variable.Name"/>: those of the alternatives concerned, and those tied to them.
+    /// </summary>
     public IReadOnlyDictionary<string, double> At { get; }
 
     /// <summary>The value, to seven significant digits.</summary>
     public override string ToString() => Wording.Number(Value);
 
     /// <inheritdoc/>
-    public string ToString(string? format, IFormatProvider? formatProvider) => format is null ? ToString() : Value.ToString(format, formatProvider);
+    public string ToString(string? format, IFormatProvider? formatProvider) =>
+        format is null ? ToString() : Value.ToString(format, formatProvider);
 
     internal Extreme Negated() => new(-Value, -Bound, At);
 }

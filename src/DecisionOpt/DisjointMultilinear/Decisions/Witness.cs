@@ -4,7 +4,8 @@ namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>Admissible values of some alternatives' variables, and of those that statements tie to them, by name.</summary>
 /// <remarks>It is a view of parts that many answers share, so the hundreds of witnesses of a large model cost almost no memory.</remarks>
-internal sealed class Witness(ValueLayout layout, int[] alternatives, Dictionary<int, double[]>[] parts) : IReadOnlyDictionary<string, double>
+internal sealed class Witness(ValueLayout layout, int[] alternatives, Dictionary<int, double[]>[] parts)
+    : IReadOnlyDictionary<string, double>
 {
     public int Count => Columns().Count();
 
@@ -30,7 +31,8 @@ internal sealed class Witness(ValueLayout layout, int[] alternatives, Dictionary
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    private IEnumerable<int> Columns() => alternatives.SelectMany(a => layout.BlocksOf[a]).Distinct().SelectMany(block => layout.ColumnsOf[block]).Order();
+    private IEnumerable<int> Columns() =>
+        alternatives.SelectMany(a => layout.BlocksOf[a]).Distinct().SelectMany(block => layout.ColumnsOf[block]).Order();
 
     private double ValueOf(int column)
     {

@@ -91,7 +91,8 @@ internal sealed class BlockProblem
 
     /// <summary>The blocks that share a product with the given one.</summary>
     public int[] NeighborsOf(int block) =>
-        [.. _termsOf[block].SelectMany(entry => entry.Term.Factors).Select(factor => Region.BlockOf[factor]).Where(b => b != block).Distinct()];
+        [.. _termsOf[block].SelectMany(entry => entry.Term.Factors).Select(factor => Region.BlockOf[factor]).Where(b => b != block)
+            .Distinct()];
 
     /// <summary>The same objective with one block held at the given values, which then no longer appears in it.</summary>
     public BlockProblem WithBlockAt(int block, double[] values) => new(Region, Terms.Select(term =>

@@ -5,14 +5,16 @@ namespace DecisionOpt.DisjointMultilinear;
 /// <summary>Bounds one node of a search and splits it. An instance serves one thread at a time.</summary>
 internal interface INodeSolver<TNode>
 {
-    /// <summary>Offers any points found, and pushes the children, the most promising last. What it omits, it drops through the incumbent.</summary>
+    /// <summary>
+    /// Offers any points found, and pushes the children, the most promising last. What it omits, it drops through the incumbent.
+    /// </summary>
     void Expand(TNode node, double bound, Incumbent best, Stack<(TNode Node, double Bound)> children);
 }
 
 /// <summary>A parallel branch and bound whose answer does not depend on the number of threads.</summary>
 /// <remarks>
-/// Each round deals the open nodes of least bound to a fixed number of workers. A worker dives from its node for a fixed number of steps with
-/// its own copy of the incumbent, and the results are merged in the workers' order. Threads only decide how many workers run at once.
+/// Each round deals the open nodes of least bound to a fixed number of workers. A worker dives from its node for a fixed number of steps
+/// with its own copy of the incumbent, and the results are merged in the workers' order. Threads only decide how many run at once.
 /// When too many nodes are open the newest go first, which keeps memory flat.
 /// </remarks>
 /// <param name="createSolver">Makes the solver of one worker.</param>
@@ -53,8 +55,8 @@ internal sealed class BranchAndBound<TNode>(Func<INodeSolver<TNode>> createSolve
 
     private double Bound(Incumbent best)
     {
-        var bound = Math.Min(best.Value, best.DroppedBound);
-        return _overflow.Aggregate(_open.TryPeek(out _, out var least) ? Math.Min(bound, least) : bound, (sofar, next) => Math.Min(sofar, next.Bound));
+        var open = _open.TryPeek(out _, out var least) ? least : double.PositiveInfinity;
+        return _overflow.Select(entry => entry.Bound).Concat([open, best.Value, best.DroppedBound]).Min();
     }
 
     private int Deal(Incumbent best)

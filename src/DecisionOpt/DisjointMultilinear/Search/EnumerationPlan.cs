@@ -89,7 +89,9 @@ internal sealed class EnumerationPlan
     /// <summary>What becomes of one monomial: it is multiplied by a coordinate of the vertex (−1 for none) and added to a target.</summary>
     internal readonly record struct Step(int Coordinate, int Target, double Least, double Most);
 
-    /// <summary>Putting in one block's vertex. After the last stage the coefficients are a cost for each variable, then a constant.</summary>
+    /// <summary>
+    /// Putting in one block's vertex. After the last stage the coefficients are a cost for each variable, then a constant.
+    /// </summary>
     internal sealed record Stage(int Block, IReadOnlyList<double[]> Vertices, Step[] Steps, int TargetCount, double WorkBelow)
     {
         public void Substitute(double[] coefficients, double[] vertex, double[] targets)

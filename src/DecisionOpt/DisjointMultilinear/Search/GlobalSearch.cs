@@ -14,10 +14,10 @@ internal static class GlobalSearch
     private const double FewCombinations = 200_000;
     private const int ManyBases = 200_000;
     private const double ManyCombinations = 2e9;
-    private const int ShortTry = 2_000;
 
     /// <summary>Minimizes a problem that is bounded below, with the given search for each part that has several blocks.</summary>
-    public static Minimum Minimize(BlockProblem problem, SearchSettings settings, Func<BlockProblem, SearchSettings, Minimum>? search = null)
+    public static Minimum Minimize(
+        BlockProblem problem, SearchSettings settings, Func<BlockProblem, SearchSettings, Minimum>? search = null)
     {
         var components = problem.Components();
         var share = settings.SharedAmong(components.Count(component => component.Problem.Region.Blocks.Length > 1));
@@ -27,7 +27,9 @@ internal static class GlobalSearch
         foreach (var (part, places) in components.OrderBy(component => component.Problem.Region.Blocks.Length))
         {
             var known = total.Value;
-            var own = share.Report is { } report ? share with { Report = (n, value, bound) => report(n, known + value, known + bound) } : share;
+            var own = share.Report is { } report
+                ? share with { Report = (n, value, bound) => report(n, known + value, known + bound) }
+                : share;
             var found = part.Region.Blocks.Length == 1 ? MinimizeConnected(part, own) : (search ?? MinimizeConnected)(part, own);
             for (var k = 0; k < places.Length; k++)
             {
@@ -82,7 +84,7 @@ internal static class GlobalSearch
             return;
         }
 
-        found = found.Then(TreeSolver.Minimize(problem, settings with { NodeLimit = ShortTry }));
+        found = found.Then(TreeSolver.Minimize(problem, settings with { NodeLimit = SearchSettings.ShortTry }));
         if (found.Limit == LimitReason.Iterations)
         {
             found = found.Then(EnumerationPlan.For(problem, ManyBases, ManyCombinations, settings.Context) is { } large

@@ -4,8 +4,12 @@ namespace DecisionOpt.DisjointMultilinear;
 internal sealed record Minimum(double Value, double Bound, double[] Point, long Nodes = 0, LimitReason Limit = LimitReason.None)
 {
     /// <summary>What this search and a later one of the same problem show together.</summary>
-    public Minimum Then(Minimum later) =>
-        (later.Value < Value ? later : this) with { Bound = Math.Max(Bound, later.Bound), Nodes = Nodes + later.Nodes, Limit = later.Limit };
+    public Minimum Then(Minimum later) => (later.Value < Value ? later : this) with
+    {
+        Bound = Math.Max(Bound, later.Bound),
+        Nodes = Nodes + later.Nodes,
+        Limit = later.Limit,
+    };
 }
 
 /// <summary>The best point so far, and the least bound of everything that was dropped for being no better.</summary>

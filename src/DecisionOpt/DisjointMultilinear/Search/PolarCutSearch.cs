@@ -54,7 +54,8 @@ internal sealed class PolarCutSearch(SolveContext context)
 
         var last = GlobalSearch.Minimize(problem, settings with
         {
-            Report = (nodes, value, bound) => settings.Report?.Invoke(Cuts + nodes, Math.Min(value, best.Value), Math.Min(bound, best.DroppedBound)),
+            Report = (nodes, value, bound) =>
+                settings.Report?.Invoke(Cuts + nodes, Math.Min(value, best.Value), Math.Min(bound, best.DroppedBound)),
         });
         best.Offer(last.Value, last.Point);
         return last with { Value = best.Value, Point = best.Point, Bound = Math.Min(best.Value, Math.Min(last.Bound, best.DroppedBound)) };
@@ -62,7 +63,8 @@ internal sealed class PolarCutSearch(SolveContext context)
 
     /// <summary>Cuts are deepest in few dimensions, and a bounded block has no rays to infinity.</summary>
     private static int ChooseBlock(Region region) => Enumerable.Range(0, region.Blocks.Length)
-        .MinBy(b => (!region.Blocks[b].IsBounded, region.Blocks[b].Size - region.Blocks[b].Polytope.Rows.Count(row => row.Lower == row.Upper)));
+        .MinBy(b =>
+            (!region.Blocks[b].IsBounded, region.Blocks[b].Size - region.Blocks[b].Polytope.Rows.Count(row => row.Lower == row.Upper)));
 
     /// <summary>The polar cut at a new pseudo-global minimizer, or null if it would be too shallow to help.</summary>
     private DenseRow? FindCut(BlockProblem problem, int block, Incumbent best, SearchSettings settings)
@@ -93,7 +95,9 @@ internal sealed class PolarCutSearch(SolveContext context)
         return new DenseRow(normal, 1 + Dense.Dot(normal, vertex), double.PositiveInfinity);
     }
 
-    /// <summary>Newton's method from the far end: each minimizer of the other blocks gives a line above g, whose root is the next step.</summary>
+    /// <summary>
+    /// Newton's method from the far end: each minimizer of the other blocks gives a line above g, whose root is the next step.
+    /// </summary>
     private static (double Step, double Bound) LongestStep(
         BlockProblem problem, int block, double[] vertex, Edge edge, double level, SearchSettings inner)
     {

@@ -5,7 +5,13 @@ namespace DecisionOpt.DisjointMultilinear;
 /// <summary>How near a bound must come before a search drops a node, and what the search may spend.</summary>
 internal sealed record SearchSettings(SolveContext Context, double Absolute, double Relative)
 {
+    /// <summary>The nodes that a route gets when another stands ready.</summary>
+    public const int ShortTry = 2_000;
+
     public long NodeLimit { get; init; } = long.MaxValue;
+
+    /// <summary>Whether the search is to run to its end, so that costly preparation can pay.</summary>
+    public bool IsPatient => NodeLimit == long.MaxValue;
 
     public int Threads { get; init; } = Context.Options.Threads;
 

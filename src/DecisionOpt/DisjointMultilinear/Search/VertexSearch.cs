@@ -17,7 +17,8 @@ internal sealed class VertexSearch(EnumerationPlan plan, SearchSettings settings
     {
         var problem = plan.Problem;
         var root = new Node(0, [.. problem.Terms.Select(term => term.Coefficient)], best.Point, 0, plan.Stages[0].Vertices.Count);
-        return new BranchAndBound<Node>(() => new VertexSearch(plan, settings), diveLength: 32, settings).Run(root, problem.TermwiseBound, best);
+        return new BranchAndBound<Node>(() => new VertexSearch(plan, settings), diveLength: 32, settings)
+            .Run(root, problem.TermwiseBound, best);
     }
 
     public void Expand(Node node, double bound, Incumbent best, Stack<(Node Node, double Bound)> children)
@@ -72,6 +73,8 @@ internal sealed class VertexSearch(EnumerationPlan plan, SearchSettings settings
         return double.IsFinite(value) ? value : throw new SearchStoppedException(LimitReason.Numerical);
     }
 
-    /// <summary>The earlier stages' vertices are in the point and the coefficients; this stage has a range of its vertices to try.</summary>
+    /// <summary>
+    /// The earlier stages' vertices are in the point and the coefficients; this stage has a range of its vertices to try.
+    /// </summary>
     internal sealed record Node(int Depth, double[] Coefficients, double[] Point, int From, int To);
 }

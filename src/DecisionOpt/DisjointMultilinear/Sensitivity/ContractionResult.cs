@@ -2,7 +2,9 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>How far the ranges must contract before one alternative wins. Its <see cref="SolveResult.Values"/> are the central point.</summary>
+/// <summary>
+/// How far the ranges must contract before one alternative wins. Its <see cref="SolveResult.Values"/> are the central point.
+/// </summary>
 public sealed class ContractionResult : SolveResult
 {
     private readonly (string Leader, double Level)? _finding;
@@ -11,7 +13,9 @@ public sealed class ContractionResult : SolveResult
         : base(model, outcome, context) => _finding = finding;
 
     /// <summary>The best alternative or strategy at the central point.</summary>
-    /// <exception cref="InvalidOperationException">The statements conflict, or a limit came first: <see cref="Curve"/> is empty.</exception>
+    /// <exception cref="InvalidOperationException">
+    /// The statements conflict, or a limit came first: <see cref="Curve"/> is empty.
+    /// </exception>
     public string Leader => (_finding ?? throw Missing("leader")).Leader;
 
     /// <summary>

@@ -60,7 +60,8 @@ internal sealed class Interior
         for (var j = 0; j < point.Length; j++)
         {
             var k = (j + 1 + random.Next(point.Length - 1)) % point.Length;
-            var shift = Between(Math.Max(least[j] - point[j], point[k] - most[k]), Math.Min(most[j] - point[j], point[k] - least[k]), random);
+            var shift =
+                Between(Math.Max(least[j] - point[j], point[k] - most[k]), Math.Min(most[j] - point[j], point[k] - least[k]), random);
             (point[j], point[k]) = (point[j] + shift, point[k] - shift);
         }
     }
@@ -122,10 +123,16 @@ internal sealed class Interior
         return Edge.AllAt(simplex.Tableau, polytope).ConvertAll(edge => edge.Direction);
     }
 
-    /// <summary>Damped Newton steps on −Σ log slack. With the axes orthonormal in its Hessian's metric, a step is just the gradient.</summary>
+    /// <summary>
+    /// Damped Newton steps on −Σ log slack. With the axes orthonormal in its Hessian's metric, a step is just the gradient.
+    /// </summary>
     private void MoveToAnalyticCenter(List<double[]> directions, SolveContext context)
     {
-        _axes = [.. directions.Select(direction => (direction, _sides.Select(side => Dense.Dot(side.Coefficients, direction)).ToArray()))];
+        _axes = [.. directions.Select(direction =>
+        {
+            context.Checkpoint();
+            return (direction, _sides.Select(side => Dense.Dot(side.Coefficients, direction)).ToArray());
+        })];
         var slacks = new double[_sides.Count];
         for (var (step, decrement) = (0, 1.0); step < NewtonLimit && decrement > 1e-9 && _axes.Length > 0; step++)
         {
@@ -137,11 +144,32 @@ internal sealed class Interior
                 throw new SearchStoppedException(LimitReason.Numerical);
             }
 
+            var length = StepLength(gradient, slacks, safe: 1 / (1 + decrement));
             for (var k = 0; k < _axes.Length; k++)
             {
-                Dense.AddScaled(Center, gradient[k] / (1 + decrement), _axes[k].Point);
+                Dense.AddScaled(Center, length * gradient[k], _axes[k].Point);
             }
         }
+    }
+
+    /// <summary>Lengthens the step that is always safe for as long as Σ log slack still rises at its end.</summary>
+    private double StepLength(double[] gradient, double[] slacks, double safe)
+    {
+        var change = new double[slacks.Length];
+        for (var k = 0; k < _axes.Length; k++)
+        {
+            Dense.AddScaled(change, gradient[k], _axes[k].Slacks);
+        }
+
+        bool RisesAt(double t) =>
+            slacks.Zip(change, (slack, rate) => slack + (t * rate) is > 0 and var left ? rate / left : double.NaN).Sum() > 0;
+        var length = safe;
+        while (RisesAt(1.25 * length))
+        {
+            length *= 1.25;
+        }
+
+        return length;
     }
 
     /// <summary>Gram-Schmidt on the axes' relative changes of the slacks. Returns the slope of Σ log slack along each axis.</summary>

@@ -40,7 +40,10 @@ internal sealed class Security(DecisionFrame frame, Strategy strategy, double le
                 pending.Pop();
                 var isOpen = conflict.Count > 0 && -found.Bound > risk + settings.Absolute;
                 bound = isOpen ? bound : Math.Max(bound, -found.Bound);
-                conflict.Where(_ => isOpen).ToList().ForEach(spared => pending.Push(([.. next.Bad.Except([spared])], -found.Bound)));
+                foreach (var spared in isOpen ? conflict : [])
+                {
+                    pending.Push(([.. next.Bad.Except([spared])], -found.Bound));
+                }
             }
         }
         catch (SearchStoppedException)
@@ -73,7 +76,9 @@ internal sealed class Security(DecisionFrame frame, Strategy strategy, double le
 
     private double RiskAt(DecisionNode node, Dictionary<int, double[]> values) => node.Value is { } utility
         ? (frame.Layout.ValueOf(utility.Index, values) < level ? 1 : 0)
-        : BranchesOf(node).Sum(next => RiskAt(next, values) * (node.Kind == NodeKind.Chance ? frame.Layout.ValueOf(next.Probability.Index, values) : 1));
+        : node.Kind == NodeKind.Chance
+            ? node.Children.Sum(next => frame.Layout.ValueOf(next.Probability.Index, values) * RiskAt(next, values))
+            : RiskAt(BranchesOf(node)[0], values);
 
     /// <summary>Gives the bad outcomes low utilities, block by block. Returns some that cannot be low together, if any.</summary>
     private List<int> Lower(HashSet<int> bad, Dictionary<int, double[]> values)

@@ -10,7 +10,9 @@ public sealed class SecurityResult : SolveResult
     {
     }
 
-    /// <summary>For each alternative or strategy, the largest probability of a utility below the level. Empty if the statements conflict.</summary>
+    /// <summary>
+    /// For each alternative or strategy, the largest probability of a utility below the level. Empty if the statements conflict.
+    /// </summary>
     public KeyedList<Extreme> Risks { get; internal init; } = new([], []);
 
     private protected override IEnumerable<string> Details() =>

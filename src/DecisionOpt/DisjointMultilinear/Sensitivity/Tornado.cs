@@ -36,7 +36,8 @@ internal sealed class Tornado(DecisionFrame frame, LeadFunction lead)
             var j = frame.Region.IndexOf(frame.Layout.PositionOf[column]);
             var low = mover?.ToEnd(j, -1) ?? GiveWay(block, center, j, block.Least[j]);
             var high = mover?.ToEnd(j, 1) ?? GiveWay(block, center, j, block.Most[j]);
-            yield return new TornadoBar(frame.Layout.Variables[column], new Estimate(Math.Min(low[j], high[j]), high[j]), At(low), At(high));
+            yield return new TornadoBar(
+                frame.Layout.Variables[column], new Estimate(Math.Min(low[j], high[j]), high[j]), At(low), At(high));
         }
 
         double At(double[] values)
@@ -63,19 +64,26 @@ internal sealed class Tornado(DecisionFrame frame, LeadFunction lead)
         return point;
     }
 
-    /// <summary>The linear programs in rises and falls from the center: first take one value to its end, then disturb the rest least.</summary>
+    /// <summary>
+    /// The linear programs in rises and falls from the center: first take one value to its end, then disturb the rest least.
+    /// </summary>
     private sealed class LeastMove(Block block, double[] center, DecisionFrame frame)
     {
         private readonly DenseSimplex _ends = block.OpenSimplex(frame.Context);
         private readonly double[] _room =
-            [.. center.Select((c, j) => Math.Max(0, block.Polytope.Upper[j] - c)), .. center.Select((c, j) => Math.Max(0, c - block.Polytope.Lower[j]))];
+        [
+            .. center.Select((value, j) => Math.Max(0, block.Polytope.Upper[j] - value)),
+            .. center.Select((value, j) => Math.Max(0, value - block.Polytope.Lower[j])),
+        ];
 
         private DenseSimplex? _moves;
 
         public double[] ToEnd(int moved, int direction)
         {
             var (size, scale) = (block.Size, block.Polytope.Scale);
-            _moves ??= new DenseSimplex(new Polytope(new double[2 * size], _room, [.. block.Polytope.Rows.Select(Shift)], [.. scale, .. scale]), frame.Context.Checkpoint);
+            _moves ??= new DenseSimplex(
+                new Polytope(new double[2 * size], _room, [.. block.Polytope.Rows.Select(Shift)], [.. scale, .. scale]),
+                frame.Context.Checkpoint);
             var cost = new double[size];
             cost[moved] = -direction;
             var distance = Math.Max(0, -_ends.Minimum(cost) - (direction * center[moved]));

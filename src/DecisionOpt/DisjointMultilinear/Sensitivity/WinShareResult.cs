@@ -2,7 +2,9 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>How often one alternative beats another. It is an estimate, so it ends as a limit for <see cref="LimitReason.Sampling"/>.</summary>
+/// <summary>
+/// How often one alternative beats another. It is an estimate, so it ends as a limit for <see cref="LimitReason.Sampling"/>.
+/// </summary>
 public sealed class WinShareResult : SolveResult
 {
     private readonly (double Share, double Error)? _estimate;

@@ -1,5 +1,4 @@
 using DecisionOpt.Numerics;
-using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
@@ -11,11 +10,21 @@ internal abstract class Domain(double[] lower, double[] upper)
 
     public double[] Upper { get; } = upper;
 
+    /// <summary>Whether it holds finitely many candidates, so that splitting it comes to an end.</summary>
+    public virtual bool IsFinite => true;
+
     /// <summary>A whole block. If the objective is linear in it only its vertices matter, and they are listed when few.</summary>
-    public static Domain Of(Block block, bool isLinear, bool isShared, SolveContext context)
+    public static Domain Of(Block block, bool isLinear, bool isShared, SearchSettings settings)
     {
-        var basisLimit = block.Size > 16 ? 0 : block.Levels is not null || !isShared ? 64 : 3000;
-        return isLinear && basisLimit > 0 && block.VerticesWithin(basisLimit, context) is { } vertices
+        // Levels make a block finite already, and only a search with no node limit repays a long list.
+        var basisLimit = (block.Levels, isShared, settings.IsPatient) switch
+        {
+            (null, true, true) => 120_000,
+            (null, false, true) => 3_000,
+            (null, true, false) => 1_500,
+            _ => 64,
+        };
+        return isLinear && block.Size <= 16 && block.VerticesWithin(basisLimit, settings.Context) is { } vertices
             ? VertexDomain.Of(vertices)
             : new BoxDomain(block, block.Least, block.Most, isLinear ? block.Levels : null);
     }
@@ -27,7 +36,7 @@ internal abstract class Domain(double[] lower, double[] upper)
     public abstract (Domain? Below, Domain? Above) Split(int variable, double at);
 
     /// <summary>Leaves out what costs more than a limit, as far as that is cheap to do, and tells the least cost left out.</summary>
-    public virtual Domain Trim(ReadOnlySpan<double> cost, double limit, out double leastDropped)
+    public virtual Domain Trim(ReadOnlySpan<double> cost, double limit, LinearOracle oracle, out double leastDropped)
     {
         leastDropped = double.PositiveInfinity;
         return this;
@@ -60,8 +69,7 @@ internal sealed class VertexDomain : Domain
     public override double Minimize(ReadOnlySpan<double> cost, Span<double> point, LinearOracle oracle)
     {
         var best = 0;
-        Span<double> prices = stackalloc double[_count];
-        Price(cost, prices);
+        var prices = Price(cost, oracle);
         for (var v = 1; v < prices.Length; v++)
         {
             best = prices[v] < prices[best] ? v : best;
@@ -78,11 +86,10 @@ internal sealed class VertexDomain : Domain
     public override (Domain? Below, Domain? Above) Split(int variable, double at) =>
         (Keep(Coordinate(variable), at, above: false), Keep(Coordinate(variable), at, above: true));
 
-    public override Domain Trim(ReadOnlySpan<double> cost, double limit, out double leastDropped)
+    public override Domain Trim(ReadOnlySpan<double> cost, double limit, LinearOracle oracle, out double leastDropped)
     {
         leastDropped = double.PositiveInfinity;
-        Span<double> prices = stackalloc double[_count];
-        Price(cost, prices);
+        var prices = Price(cost, oracle);
         foreach (var price in prices)
         {
             leastDropped = price > limit && price < leastDropped ? price : leastDropped;
@@ -93,8 +100,9 @@ internal sealed class VertexDomain : Domain
 
     private ReadOnlySpan<double> Coordinate(int variable) => _coordinates.AsSpan(variable * _count, _count);
 
-    private void Price(ReadOnlySpan<double> cost, Span<double> prices)
+    private Span<double> Price(ReadOnlySpan<double> cost, LinearOracle oracle)
     {
+        var prices = oracle.Scratch(_count);
         for (var j = 0; j < cost.Length; j++)
         {
             if (cost[j] != 0)
@@ -102,11 +110,13 @@ internal sealed class VertexDomain : Domain
                 Dense.AddScaled(prices, cost[j], Coordinate(j));
             }
         }
+
+        return prices;
     }
 
     private VertexDomain? Keep(ReadOnlySpan<double> keys, double threshold, bool above)
     {
-        Span<int> kept = stackalloc int[_count];
+        var kept = _count <= 1024 ? stackalloc int[_count] : new int[_count];
         var count = 0;
         for (var v = 0; v < _count; v++)
         {
@@ -130,6 +140,8 @@ internal sealed class VertexDomain : Domain
 /// <summary>The part of a block inside a box. Given the levels that its vertices take, a split skips the gap between two of them.</summary>
 internal sealed class BoxDomain(Block block, double[] lower, double[] upper, double[]? levels) : Domain(lower, upper)
 {
+    public override bool IsFinite => levels is not null;
+
     public override double Minimize(ReadOnlySpan<double> cost, Span<double> point, LinearOracle oracle) =>
         oracle.Minimize(block, Lower, Upper, cost, point);
 

@@ -55,6 +55,27 @@ internal sealed class LinkedTree
         return true;
     });
 
+    /// <summary>The tree multiplied out, if no path has more than two variables and those are of different blocks; else null.</summary>
+    public BlockProblem? AsBilinear()
+    {
+        var terms = new List<BlockTerm>();
+        foreach (var branch in Branches)
+        {
+            var above = Forks[branch.Fork].Parent is >= 0 and var parent ? Branches[parent] : (FlatBranch?)null;
+            if (branch.Origin != 0
+                || (above is { Fork: var fork } && (Forks[fork].Parent >= 0 || Forks[fork].Block == Forks[branch.Fork].Block)))
+            {
+                return null;
+            }
+
+            terms.Add(new BlockTerm(branch.Constant, above is { Variable: var other }
+                ? [Math.Min(other, branch.Variable), Math.Max(other, branch.Variable)]
+                : [branch.Variable]));
+        }
+
+        return new BlockProblem(Region, terms);
+    }
+
     /// <summary>The value at a point. Leaves the value of the sum under each branch in <paramref name="below"/>.</summary>
     public double Evaluate(double[] point, double[] below)
     {

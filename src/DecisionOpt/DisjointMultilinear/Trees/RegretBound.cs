@@ -72,7 +72,7 @@ internal sealed class RegretBound(LinkedTree tree, LinearOracle oracle)
     {
         var slopes = tree.Region.Part(Slopes, block);
         var least = Dense.Dot(slopes, tree.Region.Part(Point, block));
-        var trimmed = domain.Trim(slopes, least + (best.Value - bound), out var leastDropped);
+        var trimmed = domain.Trim(slopes, least + (best.Value - bound), oracle, out var leastDropped);
         best.Drop(bound + (leastDropped - least));
         return trimmed;
     }

@@ -12,8 +12,13 @@ namespace DecisionOpt.DisjointMultilinear;
 /// </remarks>
 internal sealed class RegretSearch : INodeSolver<Domain[]>
 {
-    /// <summary>A split on a path only raises a least reach part of the way, while a split of the fork's own block can end its regret.</summary>
+    /// <summary>
+    /// A split on a path only raises a least reach part of the way, while a split of the fork's own block can end its regret.
+    /// </summary>
     private const double PathWeight = 0.5;
+
+    /// <summary>Halving a continuous range can go on for ever, so a split that uses up a finite list goes first.</summary>
+    private const double EndlessWeight = 0.05;
 
     private readonly LinkedTree _tree;
     private readonly Domain[] _whole;
@@ -37,7 +42,7 @@ internal sealed class RegretSearch : INodeSolver<Domain[]>
     public static Minimum Run(LinkedTree tree, SearchSettings settings)
     {
         Domain[] whole =
-            [.. tree.Region.Blocks.Select((block, b) => Domain.Of(block, tree.IsLinearIn(b), tree.ForksOf[b].Length > 1, settings.Context))];
+            [.. tree.Region.Blocks.Select((block, b) => Domain.Of(block, tree.IsLinearIn(b), tree.ForksOf[b].Length > 1, settings))];
         var first = new RegretSearch(tree, whole, settings);
         var bound = first._bound.Compute(whole);
         if (double.IsInfinity(bound))
@@ -51,7 +56,8 @@ internal sealed class RegretSearch : INodeSolver<Domain[]>
             first.Climb(best);
         }
 
-        return new BranchAndBound<Domain[]>(() => new RegretSearch(tree, whole, settings), diveLength: 100, settings).Run(whole, bound, best);
+        return new BranchAndBound<Domain[]>(() => new RegretSearch(tree, whole, settings), diveLength: 100, settings)
+            .Run(whole, bound, best);
     }
 
     public void Expand(Domain[] node, double bound, Incumbent best, Stack<(Domain[] Node, double Bound)> children)
@@ -102,8 +108,8 @@ internal sealed class RegretSearch : INodeSolver<Domain[]>
         for (var f = _tree.Forks.Length - 1; f >= 0; f--)
         {
             var (fork, regret) = (_tree.Forks[f], Math.Max(0, _bound.RegretOf(f)));
-            var excess = (_reach[f] - _bound.LeastReach[f]) * regret;
-            BlameDisagreement(fork, excess);
+            BlameDisagreement(fork, (_reach[f] - _bound.LeastReach[f]) * regret);
+            var loss = _reach[f] * regret;
             for (var e = fork.From; e < fork.To; e++)
             {
                 var branch = _tree.Branches[e];
@@ -113,12 +119,12 @@ internal sealed class RegretSearch : INodeSolver<Domain[]>
                     _blame[branch.Variable].Add(PathWeight * _below[e] * (value - least) / (value - branch.Origin), (value + least) / 2);
                 }
 
-                excess += _below[e];
+                loss += _below[e];
             }
 
             if (fork.Parent >= 0)
             {
-                _below[fork.Parent] += excess;
+                _below[fork.Parent] += loss;
             }
         }
 
@@ -127,16 +133,18 @@ internal sealed class RegretSearch : INodeSolver<Domain[]>
 
     private void BlameDisagreement(LinkedTree.FlatFork fork, double excess)
     {
-        var widest = 0.0;
+        var (widest, total) = (0.0, 0.0);
         for (var e = fork.From; e < fork.To && excess > 0; e++)
         {
-            widest = Math.Max(widest, Disagreement(e));
+            (widest, total) = (Math.Max(widest, Disagreement(e)), total + Disagreement(e));
         }
 
+        // A split settles one variable and the one that gives way to it, so it does little for a disagreement spread over many.
+        var focus = Math.Min(1, 2 * widest / total);
         for (var e = fork.From; e < fork.To && widest > 0; e++)
         {
             var variable = _tree.Branches[e].Variable;
-            _blame[variable].Add(excess * Disagreement(e) / widest, (_bound.Point[variable] + _bound.Wishes[e]) / 2);
+            _blame[variable].Add(excess * focus * focus * Disagreement(e) / widest, (_bound.Point[variable] + _bound.Wishes[e]) / 2);
         }
 
         double Disagreement(int e) => Math.Abs(_bound.Point[_tree.Branches[e].Variable] - _bound.Wishes[e])
@@ -148,12 +156,13 @@ internal sealed class RegretSearch : INodeSolver<Domain[]>
         var (chosen, most) = (-1, 0.0);
         for (var variable = 0; variable < _blame.Length; variable++)
         {
-            if (_blame[variable].Total > most)
+            var merit = _blame[variable].Total * (domains[_tree.Region.BlockOf[variable]].IsFinite ? 1 : EndlessWeight);
+            if (merit > most)
             {
                 var (b, j) = (_tree.Region.BlockOf[variable], _tree.Region.IndexOf(variable));
                 var (at, margin) = (_blame[variable].SplitAt, 1e-11 * _tree.Region.Blocks[b].Polytope.Scale[j]);
                 var splits = at > domains[b].Lower[j] + margin && at < domains[b].Upper[j] - margin;
-                (chosen, most) = splits ? (variable, _blame[variable].Total) : (chosen, most);
+                (chosen, most) = splits ? (variable, merit) : (chosen, most);
             }
         }
 

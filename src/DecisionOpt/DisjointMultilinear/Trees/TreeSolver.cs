@@ -26,7 +26,9 @@ internal sealed class TreeSolver
     private TreeSolver(Region region, double[]? origins, SearchSettings settings) =>
         (_region, _origins, _settings, _oracle) = (region, origins, settings, new LinearOracle(settings.Context));
 
-    /// <summary>Minimizes, and uses up, a sum in which each variable stands for its excess over its origin (zero if none are given).</summary>
+    /// <summary>
+    /// Minimizes, and uses up, a sum in which each variable stands for its excess over its origin (zero if none are given).
+    /// </summary>
     public static TreeMinimum Minimize(NestedSum sum, Region region, SearchSettings settings, double[]? origins = null)
     {
         var solver = new TreeSolver(region, origins, settings);
@@ -53,7 +55,8 @@ internal sealed class TreeSolver
 
         if (ordered.Sum(term => Math.Pow(2, term.Factors.Count(factor => origins[factor] != 0))) > ExpansionLimit)
         {
-            throw new SearchStoppedException(LimitReason.Iterations);
+            var start = region.StartingPoint();
+            return new Minimum(problem.ValueAt(start), problem.TermwiseBound, start, Limit: LimitReason.Iterations);
         }
 
         var sum = new NestedSum { Constant = problem.Constant };
@@ -84,6 +87,22 @@ internal sealed class TreeSolver
     private static (int First, int Last) Hull((int First, int Last) a, (int First, int Last) b) =>
         (Math.Min(a.First, b.First), Math.Max(a.Last, b.Last));
 
+    /// <summary>
+    /// A tree of two levels that resists a short search is a dense bilinear program, where products of constraints bound better.
+    /// </summary>
+    private static Minimum Prove(LinkedTree tree, SearchSettings settings)
+    {
+        if (!settings.IsPatient || tree.AsBilinear() is not { } problem || BilinearForm.Of(problem, settings.Context) is not { } form)
+        {
+            return RegretSearch.Run(tree, settings);
+        }
+
+        var found = RegretSearch.Run(tree, settings with { NodeLimit = SearchSettings.ShortTry });
+        return found.Limit == LimitReason.Iterations
+            ? found.Then(BilinearSearch.Run(form, new Incumbent(found.Value, found.Point, settings), settings))
+            : found;
+    }
+
     private int Number(NestedSum sum, int next)
     {
         foreach (var fork in sum.Forks)
@@ -101,7 +120,9 @@ internal sealed class TreeSolver
         return next;
     }
 
-    /// <summary>Replaces what is self-contained. The path here weighs at most <paramref name="reach"/>, and shares the gap with other parts.</summary>
+    /// <summary>
+    /// Replaces what is self-contained. The path here weighs at most <paramref name="reach"/>, and shares the gap with other parts.
+    /// </summary>
     private void Fold(NestedSum sum, double reach, double parts)
     {
         if (sum.Forks.Count == 0)
@@ -182,7 +203,7 @@ internal sealed class TreeSolver
                 ? (nodes, value, bound) => report(nodes, root.Constant + value, root.Constant + bound - _gap)
                 : null,
         };
-        var found = RegretSearch.Run(tree, settings);
+        var found = Prove(tree, settings);
         for (var b = 0; b < tree.SourceBlocks.Length; b++)
         {
             _values[tree.SourceBlocks[b]] = tree.Region.Part(found.Point, b).ToArray();

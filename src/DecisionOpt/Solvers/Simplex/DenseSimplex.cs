@@ -38,6 +38,9 @@ internal sealed class DenseSimplex(Polytope polytope, Action? checkpoint = null)
 
     public double Objective { get; private set; }
 
+    /// <summary>Whether a single pivot takes long enough to look at the clock. A small solve is left to finish.</summary>
+    private bool IsLarge => Tableau.Rows * Tableau.Columns > 50_000;
+
     public void SetBounds(int variable, double lower, double upper)
     {
         var t = Tableau;
@@ -120,14 +123,14 @@ internal sealed class DenseSimplex(Polytope polytope, Action? checkpoint = null)
         var (priced, degenerateRun) = (false, 0);
         for (var iteration = 1; iteration <= 1000 + (200 * Tableau.Size); iteration++)
         {
-            if (iteration % 64 == 0)
+            if (IsLarge || iteration % 64 == 0)
             {
                 checkpoint?.Invoke();
             }
 
             if (Tableau.IsStale)
             {
-                Tableau.Refresh();
+                Tableau.Refresh(IsLarge ? checkpoint : null);
                 priced = false;
             }
 
@@ -155,7 +158,7 @@ internal sealed class DenseSimplex(Polytope polytope, Action? checkpoint = null)
                     return infeasible ? SimplexStatus.Infeasible : SimplexStatus.Unbounded;
                 }
 
-                Tableau.Refresh();
+                Tableau.Refresh(IsLarge ? checkpoint : null);
                 priced = false;
             }
         }

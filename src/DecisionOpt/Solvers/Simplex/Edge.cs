@@ -2,7 +2,9 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers.Simplex;
 
-/// <summary>One ray of the cone that a basis spans at its vertex v. Every x of the polytope is v + Σ t·direction over the rays, with t ≥ 0.</summary>
+/// <summary>
+/// One ray of the cone that a basis spans at its vertex v. Every x of the polytope is v + Σ t·direction over the rays, with t ≥ 0.
+/// </summary>
 /// <param name="Direction">The change of x for a unit of t.</param>
 /// <param name="Normal">Gives t = normal · (x − v).</param>
 /// <param name="Length">The t at which the ray leaves the polytope: zero for some rays of a degenerate vertex.</param>

@@ -135,7 +135,7 @@ internal sealed class Tableau
     }
 
     /// <summary>Computes the same basis again from the original rows, which clears the costs and all accumulated rounding.</summary>
-    public void Refresh()
+    public void Refresh(Action? checkpoint = null)
     {
         Array.Clear(_wasBasic);
         foreach (var variable in Basic)
@@ -144,13 +144,13 @@ internal sealed class Tableau
         }
 
         Reset();
-        ChangeBasis(_wasBasic);
+        ChangeBasis(_wasBasic, checkpoint);
         UpdateBasicValues();
         Age = 0;
     }
 
     /// <summary>Pivots to the given basis, on the largest entry of each column. False when that basis is singular.</summary>
-    public bool ChangeBasis(ReadOnlySpan<bool> isBasic)
+    public bool ChangeBasis(ReadOnlySpan<bool> isBasic, Action? checkpoint = null)
     {
         var regular = true;
         for (var column = 0; column < Columns; column++)
@@ -160,6 +160,7 @@ internal sealed class Tableau
                 continue;
             }
 
+            checkpoint?.Invoke();
             var (best, largest) = (-1, Negligible * 1e-3);
             for (var i = 0; i < Rows; i++)
             {
