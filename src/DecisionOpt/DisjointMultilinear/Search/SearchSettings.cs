@@ -23,7 +23,7 @@ internal sealed record SearchSettings(SolveContext Context, double Absolute, dou
 
     /// <summary>Settings for an objective of the given size. A small objective gets a finer gap, so that units do not matter.</summary>
     public static SearchSettings For(SolveContext context, double magnitude) =>
-        new(context, context.Options.Gap / 2 * Math.Min(1, magnitude), context.Options.Gap / 2) { Noise = 1e-12 * magnitude };
+        new(context, context.Options.Gap / 2 * Math.Min(1, magnitude), context.Options.Gap / 2) { Noise = 1e-13 * magnitude };
 
     public double ToleranceAt(double value) => Math.Max(Noise, Math.Max(Absolute, Relative * Math.Abs(value)));
 
