@@ -104,7 +104,9 @@ internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result,
         return (result.Status == SolveStatus.Optimal ? "What was stated" : "What was proven so far")
             + $" does not single out one alternative{(beaten > 0 ? $", though it rules out {beaten}" : "")}. "
             + $"Choose {safe.Name} to miss the best expected utility by at most {Display.Number(safe.MaxRegret.Bound)}. "
-            + $"The best worst case is that of {result.Maximin.Name}, and the greatest upside that of {result.Maximax.Name}.";
+            + (result.Maximin == safe && result.Maximax == safe
+                ? "It also has the best worst case and the greatest upside."
+                : $"The best worst case is that of {result.Maximin.Name}, and the greatest upside that of {result.Maximax.Name}.");
     }
 
     private IEnumerable<(string Name, string Rival, ValueRange Lead)> LeadsOverAverage() =>
