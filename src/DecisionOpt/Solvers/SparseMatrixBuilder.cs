@@ -3,11 +3,11 @@ using System.Runtime.InteropServices;
 namespace DecisionOpt.Solvers;
 
 /// <summary>Builds a <see cref="SparseMatrix"/> a row at a time, from entries in any order. Repeated entries add up, and zeros are dropped.</summary>
-internal sealed class SparseMatrixBuilder
+internal sealed class SparseMatrixBuilder(int rowCapacity = 0, int entryCapacity = 0)
 {
-    private readonly List<int> _starts = [0];
-    private readonly List<int> _columns = [];
-    private readonly List<double> _values = [];
+    private readonly List<int> _starts = new(rowCapacity + 1) { 0 };
+    private readonly List<int> _columns = new(entryCapacity);
+    private readonly List<double> _values = new(entryCapacity);
 
     public int RowCount => _starts.Count - 1;
 

@@ -32,8 +32,21 @@ internal sealed class Evaluation(Func<Variable, double> variable, Func<Parameter
         Exponential exponential => Math.Exp(Value(exponential.Operand)),
         Logarithm logarithm => Math.Log(Value(logarithm.Operand)),
         Call call => call.Callee.Value(Array.ConvertAll(call.Arguments, Value)),
+        LinearNode { TreeSize: < Terms.SmallTree } sum => Sum(sum),
         _ => Sum(Terms.Of(expression)),
     };
+
+    private double Sum(LinearNode small)
+    {
+        double sum = 0;
+        for (int k = 0, count = small.Count; k < count; k++)
+        {
+            var (weight, operand) = small[k];
+            sum += weight == 0 ? 0 : weight * Compute(operand);
+        }
+
+        return sum;
+    }
 
     private double Sum(Terms terms)
     {

@@ -6,26 +6,31 @@ namespace DecisionOpt;
 internal readonly record struct Term(double Weight, Expression Atom);
 
 /// <summary>An expression as constant + Σ weight · atom, where no atom is itself a sum, a multiple or a constant.</summary>
-/// <remarks>Atoms come in written order and may repeat. The walk uses no recursion, so sums may be of any length.</remarks>
+/// <remarks>Atoms come in written order and may repeat. Only a small sum is walked by recursion, so sums may be of any length.</remarks>
 internal sealed class Terms
 {
     /// <summary>Past this size a sum may hold the same part exponentially often, so shared parts are looked for.</summary>
     private const float LargestPlainTree = 16e6f;
 
-    private Terms()
-    {
-    }
+    /// <summary>Below this size a sum is shallow enough for recursion, which needs no stack on the heap.</summary>
+    public const float SmallTree = 64;
+
+    private Terms(int capacity) => Items = new List<Term>(capacity);
 
     public double Constant { get; private set; }
 
-    public List<Term> Items { get; } = [];
+    public List<Term> Items { get; }
 
     public static Terms Of(Expression expression)
     {
-        var terms = new Terms();
+        var terms = new Terms(expression is LinearNode { Count: var count } ? count : 1);
         if (expression is not LinearNode sum)
         {
             terms.Add(1, expression);
+        }
+        else if (sum.TreeSize < SmallTree)
+        {
+            terms.WalkSmall(1, sum);
         }
         else if (sum.TreeSize <= LargestPlainTree)
         {
@@ -49,6 +54,22 @@ internal sealed class Terms
         else if (weight != 0)
         {
             Items.Add(new Term(Algebra.Finite(weight), atom));
+        }
+    }
+
+    private void WalkSmall(double weight, LinearNode sum)
+    {
+        for (int k = 0, count = sum.Count; k < count; k++)
+        {
+            var (factor, operand) = sum[k];
+            if (operand is LinearNode inner)
+            {
+                WalkSmall(weight * factor, inner);
+            }
+            else
+            {
+                Add(weight * factor, operand);
+            }
         }
     }
 
