@@ -9,7 +9,9 @@ internal sealed class HierarchicalAnswer(HierarchicalModel model, HierarchicalRe
     public override string? Recommendation => result.HasSolution
         ? $"To reach an objective of {Display.Number(result.Objective)}, {AllocationInWords()}.{PriceInWords()}"
         : result.Shortages.Count == 0 ? null
-        : $"Find {Display.List(result.Shortages.Select(entry => $"{Display.Number(entry.Value)} more {entry.Key.Name}"))}: with less, no allocation works.";
+        : $"No allocation works with these totals. Find {Display.List(Lacks)}.";
+
+    private IEnumerable<string> Lacks => result.Shortages.Select(entry => $"{Display.Number(entry.Value)} more {entry.Key.Name}");
 
     private IEnumerable<Unit> Units => model.Units.Where(_ => result.HasSolution);
 
@@ -17,7 +19,9 @@ internal sealed class HierarchicalAnswer(HierarchicalModel model, HierarchicalRe
 
     public static Answer Solve(HierarchicalModel model, Request request) => request.Method switch
     {
-        "frontier" => NoninferiorFrontierAnswer.Solve(model, request.Options),
+        "frontier" => NoninferiorFrontierAnswer.Solve(model, request.Settings.Points ?? 11, request.Options),
+        _ when request.Settings.Points is not null =>
+            throw new ModelException("--points is for the frontier method. Name it with --method."),
         "feasible-directions" => new HierarchicalAnswer(model, model.SolveFeasibleDirections(request.Options), request.Method),
         _ => new HierarchicalAnswer(model, model.Solve(request.Options), "auto"),
     };
@@ -120,8 +124,8 @@ internal sealed class HierarchicalAnswer(HierarchicalModel model, HierarchicalRe
 
         Unit[] named =
             [.. model.Units.Count > Most ? Units.OrderByDescending(unit => result.Allocation(unit, resources[0])).Take(Most - 1) : Units];
-        var gifts = named.Select(unit =>
-            $"{unit.Name} {string.Join(" with ", resources.Select(r => $"{Display.Number(result.Allocation(unit, r), Math.Abs(r.Total))} of {r.Name}"))}");
+        string Gift(Unit unit, Resource r) => $"{Display.Number(result.Allocation(unit, r), Math.Abs(r.Total))} of {r.Name}";
+        var gifts = named.Select(unit => $"{unit.Name} {string.Join(" with ", resources.Select(resource => Gift(unit, resource)))}");
         return "give " + Display.List(named.Length < model.Units.Count || resources.Count < model.Resources.Count
             ? gifts.Append("the rest as the table lists")
             : gifts);

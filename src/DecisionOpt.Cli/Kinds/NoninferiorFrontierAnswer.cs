@@ -4,13 +4,14 @@ using DecisionOpt.Hierarchical;
 namespace DecisionOpt.Cli;
 
 /// <summary>The compromises open to the units of a hierarchical model at one allocation.</summary>
-internal sealed class NoninferiorFrontierAnswer(HierarchicalModel model, NoninferiorFrontier frontier) : Answer(frontier, "frontier")
+internal sealed class NoninferiorFrontierAnswer(HierarchicalModel model, HierarchicalFrontierResult frontier) : Answer(frontier, "frontier")
 {
     public override string? Recommendation => frontier.Points.Count switch
     {
         0 => null,
         1 => "At this allocation the units do not conflict: one plan is best for all of them.",
-        var count => $"Of these {count} compromises, none of which can be bettered for one unit without harm to another, the centre does best with number {BestNumber}.",
+        var count => $"Of these {count} compromises, none of which can be bettered for one unit without harm to another, "
+            + $"the centre does best with number {BestNumber}.",
     };
 
     private int BestNumber =>
@@ -21,7 +22,7 @@ internal sealed class NoninferiorFrontierAnswer(HierarchicalModel model, Noninfe
         model.Units.OfType<ModeledUnit>().SelectMany(unit => unit.Variables.Concat(unit.Allocations.Values).Prepend(unit.Value));
 
     /// <summary>The frontier at the file's start if that gives an allocation, and otherwise at the best allocation.</summary>
-    public static Answer Solve(HierarchicalModel model, SolveOptions options)
+    public static Answer Solve(HierarchicalModel model, int points, SolveOptions options)
     {
         IReadOnlyDictionary<string, double> allocation = model.Start.ToDictionary(entry => entry.Key.Name, entry => entry.Value);
         if (!model.Units.SelectMany(unit => unit.Allocations.Values).Any(model.Start.ContainsKey))
@@ -36,7 +37,7 @@ internal sealed class NoninferiorFrontierAnswer(HierarchicalModel model, Noninfe
             options = options with { TimeLimit = options.TimeLimit < best.Elapsed ? TimeSpan.Zero : options.TimeLimit - best.Elapsed };
         }
 
-        return new NoninferiorFrontierAnswer(model, model.SolveFrontier(allocation, options: options));
+        return new NoninferiorFrontierAnswer(model, model.SolveFrontier(allocation, points, options));
     }
 
     public override void AddJson(JsonObject json) => json["points"] = new JsonArray([.. frontier.Points.Select(point => new JsonObject

@@ -102,10 +102,12 @@ internal sealed class HierarchicalSolver
         {
             Status = SolveStatus.Infeasible,
             Conflict = Shortage.Conflict(_state, _shortages),
-            Notes = [.. _shortages.Select(shortage =>
-                $"'{shortage.Key.Name}' is short by {Wording.Number(shortage.Value)}: there is {Wording.Number(shortage.Key.Total)}, and "
-                + $"{Wording.Number(shortage.Key.Total + shortage.Value)} would do{(_shortages.Count > 1 ? ", with the other shortages made up" : "")}.")],
+            Notes = [.. _shortages.Select(shortage => Describe(shortage.Key, shortage.Value))],
         };
+
+        string Describe(Resource resource, double amount) =>
+            $"'{resource.Name}' is short by {Wording.Number(amount)}: there is {Wording.Number(resource.Total)}, and "
+            + $"{Wording.Number(resource.Total + amount)} would do{(_shortages.Count > 1 ? ", with the other shortages made up" : "")}.";
     }
 
     private HierarchicalResult Conclude(UnitFailedException? failure)
@@ -125,7 +127,7 @@ internal sealed class HierarchicalSolver
         Response? confirmed = best is null ? null : _state.Responder.Confirm(best);
         Response? answer = (confirmed ?? best) is { } response && Passes(response) ? response : null;
         double sign = _organization.Center.Objective.Sign, bound = failure is { VoidsBound: true } ? double.NegativeInfinity : _state.Bound;
-        SolveStatus status = failure is not null || answer is null || confirmed is null ? SolveStatus.Limit : StatusOf(answer);
+        SolveStatus status = failure is not null || answer is null || confirmed is null ? SolveStatus.Limit : StatusOf(answer, best!);
         var outcome = new Outcome
         {
             Status = status,
@@ -133,21 +135,28 @@ internal sealed class HierarchicalSolver
             Objective = sign * answer?.Cost,
             Bound = sign * Math.Min(bound, answer?.Cost ?? bound),
             Point = answer?.Point,
-            Notes = failure is not null ? [failure.Message] : Notes(status, answer),
+            Notes = failure is not null ? [failure.Message] : [.. Notes(status, answer), .. IdleStarts()],
         };
         return Result(outcome, answer, status == SolveStatus.Optimal ? _state.Relaxed?.Margins : _state.Stationary?.Margins, failure);
     }
 
-    /// <summary>
-    /// A response far below the bound shows that the bound is wrong, as it is if a unit vouched falsely for its convexity.
-    /// </summary>
-    private SolveStatus StatusOf(Response answer) =>
-        answer.IsProven && _context.IsProven(answer.Cost, _state.Bound)
-            && _state.Bound - answer.Cost <= 1e-4 * Math.Max(1, Math.Abs(answer.Cost))
-            ? SolveStatus.Optimal
-            : _state.Stationary is var (still, _) && Tolerance.Gap(answer.Cost, still.Cost) <= _context.Options.Gap && !_context.ShouldStop
-                ? SolveStatus.LocallyOptimal
-                : SolveStatus.Limit;
+    private SolveStatus StatusOf(Response answer, Response unconfirmed)
+    {
+        // A response well below the bound shows that the bound is wrong, as it is if a function vouched falsely for its convexity.
+        SolveOptions options = _context.Options;
+        bool credible = Tolerance.Gap(answer.Cost, _state.Bound) <= Math.Max(options.Gap, 10 * options.FeasibilityTolerance);
+
+        // At the very end of a frontier the second solve can shift a stationary point a little, and it is still that point.
+        bool stationary = _state.Stationary?.Response == unconfirmed
+            && Tolerance.Gap(answer.Cost, unconfirmed.Cost) <= Math.Max(options.Gap, 1e-3);
+        return answer.IsProven && credible && _context.IsProven(answer.Cost, _state.Bound) ? SolveStatus.Optimal
+            : stationary && !_context.ShouldStop ? SolveStatus.LocallyOptimal
+            : SolveStatus.Limit;
+    }
+
+    private IEnumerable<string> IdleStarts() => _organization.Units
+        .Where(unit => _organization.Model.Start.ContainsKey(unit.Value) && !_organization.GroupOf[unit.Index].Interacts)
+        .Select(unit => $"The start of '{unit.Name}' had no effect: a unit that stands alone always answers with its optimum.");
 
     private string[] Notes(SolveStatus status, Response? answer) =>
         answer is { IsProven: false } ? ["Some unit's own problem is not proven convex, so its answer is only known to be locally best."]

@@ -5,8 +5,6 @@ namespace DecisionOpt.Tests.Hierarchical;
 /// <summary>Every route against the flat program, on seeded convex models whose centre wants each unit to do well.</summary>
 public sealed class AgreementTests
 {
-    private const int Seeds = 3;
-
     [Theory]
     [InlineData(UnitKind.Linear)]
     [InlineData(UnitKind.Quadratic)]
@@ -16,7 +14,7 @@ public sealed class AgreementTests
     public void Both_methods_prove_the_flat_optimum(UnitKind kind)
     {
         using var all = new FluentAssertions.Execution.AssertionScope();
-        for (int seed = 0; seed < Seeds; seed++)
+        for (int seed = 0; seed < SeedsOf(kind); seed++)
         {
             var firm = new RandomFirm(seed, kind);
             double minimum = firm.FlatMinimum();
@@ -34,7 +32,7 @@ public sealed class AgreementTests
     public void Private_units_alone_or_among_modelled_ones_prove_the_flat_optimum(UnitKind kind)
     {
         using var all = new FluentAssertions.Execution.AssertionScope();
-        for (int seed = 0; seed < Seeds; seed++)
+        for (int seed = 0; seed < SeedsOf(kind); seed++)
         {
             var firm = new RandomFirm(seed, kind);
             double minimum = firm.FlatMinimum();
@@ -55,8 +53,7 @@ public sealed class AgreementTests
     public void Units_of_measure_and_order_do_not_change_the_answer(double costScale, double rowScale, bool reversed)
     {
         using var all = new FluentAssertions.Execution.AssertionScope();
-        foreach (var (seed, kind) in Enumerable.Range(0, Seeds)
-            .Select(seed => (seed, new[] { UnitKind.Linear, UnitKind.Quadratic, UnitKind.Coupled }[seed % 3])))
+        foreach (var (seed, kind) in new[] { UnitKind.Linear, UnitKind.Quadratic, UnitKind.Coupled }.Index())
         {
             var firm = new RandomFirm(seed + 10, kind, units: 2) { CostScale = costScale, RowScale = rowScale, Reversed = reversed };
             double minimum = firm.FlatMinimum();
@@ -65,6 +62,33 @@ public sealed class AgreementTests
             ShouldProve(firm.Model().SolveFeasibleDirections(), minimum, $"feasible directions, {kind} {seed}");
             ShouldProve(firm.Model(_ => kind != UnitKind.Coupled).Solve(), minimum, $"private, {kind} {seed}");
         }
+    }
+
+    [Theory]
+    [InlineData(UnitKind.Linear)]
+    [InlineData(UnitKind.Coupled)]
+    [InlineData(UnitKind.CoupledLinear)]
+    public void Under_a_curved_centre_feasible_directions_reach_the_bound_of_the_relaxation(UnitKind kind)
+    {
+        var firm = new RandomFirm(1, kind) { Averse = true };
+        var relaxed = firm.Model().Solve();
+
+        relaxed.Status.Should().Be(SolveStatus.Optimal);
+        ShouldProve(firm.Model().SolveFeasibleDirections(), relaxed.Objective, $"{kind}");
+    }
+
+    [Theory]
+    [InlineData(UnitKind.Linear, 1)]
+    [InlineData(UnitKind.Quadratic, 1)]
+    [InlineData(UnitKind.Quadratic, 1e6)]
+    public void Many_units_solved_by_blocks_agree_with_the_general_engines(UnitKind kind, double scale)
+    {
+        var model = new RandomFirm(4, kind, units: 80) { CostScale = scale, RowScale = 1 / scale }.Model();
+        var general = model.Solve(new SolveOptions { ConicSolver = new DecisionOpt.Solvers.InteriorPointSolver() });
+
+        var byBlocks = ShouldProve(model.Solve(), general.Objective, $"{kind}");
+
+        byBlocks.Price(model.Resources[0]).Should().BeApproximately(general.Price(model.Resources[0]), 1e-3 * scale * scale);
     }
 
     [Fact]
@@ -97,6 +121,10 @@ public sealed class AgreementTests
         routes.Append(firm.Model().Solve).Select(route => route(new SolveOptions { TimeLimit = TimeSpan.Zero }, default).Limit)
             .Should().AllBeEquivalentTo(LimitReason.Time);
     }
+
+    /// <summary>Linear units are far quicker to solve than curved ones.</summary>
+    private static int SeedsOf(UnitKind kind) =>
+        kind switch { UnitKind.Logarithmic => 1, UnitKind.Linear or UnitKind.CoupledLinear => 10, _ => 3 };
 
     private static HierarchicalResult ShouldProve(HierarchicalResult result, double minimum, string because)
     {

@@ -86,6 +86,18 @@ public sealed class HierarchicalModelTests
         BothProve(39 - 4.5)[0].Allocation(well, _water).Should().BeApproximately(-3, 1e-4);
     }
 
+    [Theory]
+    [InlineData(1e9)]
+    [InlineData(1e15)]
+    public void A_total_far_beyond_any_need_does_no_harm(double total)
+    {
+        var air = _model.AddResource("air", total);
+        _north.Use(air, _x);
+        _model.Maximize(_north.Value + _south.Value - _north.Allocation(air).Squared() / 4);
+
+        BothProve(14);
+    }
+
     [Fact]
     public void Too_few_resources_are_reported_by_name_and_amount()
     {

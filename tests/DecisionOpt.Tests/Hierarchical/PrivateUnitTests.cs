@@ -110,6 +110,16 @@ public sealed class PrivateUnitTests
     }
 
     [Fact]
+    public void A_shortage_covers_the_value_that_the_centre_guarantees()
+    {
+        var farm = Add("farm", a => Farm(1, a));
+        _model.Maximize(farm.Value);
+        _model.Require(farm.Value >= 3);
+
+        _model.Solve().Shortages[_water].Should().BeApproximately(Math.Exp(3) - 11, 1e-4);
+    }
+
+    [Fact]
     public void A_centre_that_works_against_a_private_unit_gets_its_real_answer()
     {
         var farm = Add("farm", a => Farm(1, a));

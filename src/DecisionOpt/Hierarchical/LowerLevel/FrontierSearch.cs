@@ -9,13 +9,13 @@ internal sealed class FrontierSearch(Organization organization, UnitGroup joint,
 {
     public int ObjectiveCount => joint.Members.Length;
 
-    public static NoninferiorFrontier Trace(
+    public static HierarchicalFrontierResult Trace(
         HierarchicalModel model, IReadOnlyDictionary<string, double> allocation, int count, SolveContext context)
     {
         var state = new SearchState(new Organization(model), context);
         var organization = state.Organization;
         Unit[] interacting = Array.FindAll(organization.Units, unit => organization.GroupOf[unit.Index].Interacts);
-        NoninferiorFrontier Result(Outcome outcome, IEnumerable<double[]> points) => new(
+        HierarchicalFrontierResult Result(Outcome outcome, IEnumerable<double[]> points) => new(
             model,
             outcome with { IsProvenInParts = true },
             interacting,
@@ -44,7 +44,7 @@ internal sealed class FrontierSearch(Organization organization, UnitGroup joint,
     public TradeOff<double[]> Minimize(Scalarization scalarization, double[]? start, SolveContext context)
     {
         double[] point = [.. start ?? fixedPart];
-        GroupProgram program = GroupProgram.At(organization.Model, joint, point)!;
+        GroupProgram program = GroupProgram.At(organization, joint, point)!;
         Expression slide = scalarization.Direction is null ? 0 : program.Add(double.NegativeInfinity, double.PositiveInfinity, 1);
         foreach (var (n, cap) in scalarization.Caps.Index().Where(entry => double.IsFinite(entry.Item)))
         {
@@ -94,7 +94,7 @@ internal sealed class FrontierSearch(Organization organization, UnitGroup joint,
             return new Outcome { Status = SolveStatus.Limit, Limit = LimitReason.CallbackFailed, Notes = [failure.Message] };
         }
 
-        var solver = new GroupSolver(organization.Model, context);
+        var solver = new GroupSolver(organization, context);
         foreach (UnitGroup group in organization.Groups)
         {
             var even = Compromise.Weighted(group.Interacts ? [.. state.Responder.ScalesOf(group).Select(scale => 1 / scale)] : [1]);
@@ -110,7 +110,7 @@ internal sealed class FrontierSearch(Organization organization, UnitGroup joint,
 
         Outcome Refusal(UnitGroup group) =>
             !context.ShouldStop && (group.IsPrivate
-                || GroupProgram.At(organization.Model, group, point)?.Minimize(0, point, context).Status is null or SolveStatus.Infeasible)
+                || GroupProgram.At(organization, group, point)?.Minimize(0, point, context).Status is null or SolveStatus.Infeasible)
                 ? new Outcome
                 {
                     Status = SolveStatus.Infeasible,

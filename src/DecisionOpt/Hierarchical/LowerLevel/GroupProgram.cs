@@ -11,15 +11,14 @@ internal sealed class GroupProgram
     private readonly List<Constraint> _rows = [];
     private readonly Dictionary<Variable, double> _start = [];
 
-    private GroupProgram(HierarchicalModel model, UnitGroup group, double[] point, double ease)
+    private GroupProgram(Organization organization, UnitGroup group, double[] point, double ease)
     {
-        (_model, _plan) = (model, group.Plan);
+        (_model, _plan) = (organization.Model, group.Plan);
         var local = group.Plan.ToDictionary(variable => variable, variable => Add(variable.Lower, variable.Upper, point[variable.Index]));
         var fixing = new Substitution(variable => local.TryGetValue(variable, out var column) ? column : point[variable.Index]);
-        var easing = ease == 0 ? fixing : new Substitution(variable =>
-            local.TryGetValue(variable, out var column)
-                ? column
-                : point[variable.Index] + ease * Math.Max(1, Math.Abs(point[variable.Index])));
+        var easing = ease == 0 ? fixing : new Substitution(variable => local.TryGetValue(variable, out var column)
+            ? column
+            : point[variable.Index] + ease * Math.Max(Math.Min(1, organization.ScaleOf(variable)), Math.Abs(point[variable.Index])));
         Costs = [.. group.Modeled.Select(member => fixing.Apply(member.Objective!.AsMinimization))];
         _rows.AddRange(group.Limits.Select(limit => new Constraint(easing.Apply(limit.Relation), null)));
     }
@@ -30,15 +29,15 @@ internal sealed class GroupProgram
     /// <summary>
     /// The problem at a point's allocations, started from its plan; null if a unit's formula has no value at those allocations.
     /// </summary>
-    /// <param name="model">The model.</param>
+    /// <param name="organization">The model.</param>
     /// <param name="group">The units.</param>
     /// <param name="point">The point. NaN in its plan leaves the start to the engine.</param>
     /// <param name="ease">A share to add to each allocation in the constraints, for one that is enough only to within rounding.</param>
-    public static GroupProgram? At(HierarchicalModel model, UnitGroup group, double[] point, double ease = 0)
+    public static GroupProgram? At(Organization organization, UnitGroup group, double[] point, double ease = 0)
     {
         try
         {
-            return new GroupProgram(model, group, point, ease);
+            return new GroupProgram(organization, group, point, ease);
         }
         catch (ModelException)
         {

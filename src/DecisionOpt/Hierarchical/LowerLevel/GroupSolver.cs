@@ -7,7 +7,7 @@ namespace DecisionOpt.Hierarchical;
 ///   minimise Σ lowₙ·fₙ + (highₙ − lowₙ)·eₙ   subject to   fₙ ≤ εₙ + eₙ,  e ≥ 0,  and the group's limits.
 /// By the envelope theorem, the slope of that minimum in an allocation is the slope of the Lagrangian in it.
 /// </remarks>
-internal sealed class GroupSolver(HierarchicalModel model, SolveContext context)
+internal sealed class GroupSolver(Organization organization, SolveContext context)
 {
     /// <summary>The search compares answers that differ by less than its own gap, so they are asked to be far more exact.</summary>
     private const double Accuracy = 1e-9;
@@ -24,7 +24,7 @@ internal sealed class GroupSolver(HierarchicalModel model, SolveContext context)
 
     private GroupResponse? Attempt(UnitGroup group, Compromise compromise, double[] point, double gap, double ease)
     {
-        if (context.ShouldStop || GroupProgram.At(model, group, point, ease) is not { } program)
+        if (context.ShouldStop || GroupProgram.At(organization, group, point, ease) is not { } program)
         {
             return null;
         }

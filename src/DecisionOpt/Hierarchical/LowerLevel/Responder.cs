@@ -10,7 +10,7 @@ internal sealed class Responder(Organization organization, Relaxation relaxation
     /// <summary>Below this share of the others' rates, a member's cost is too faint in a compromise for rounding to be ruled out.</summary>
     private const double FaintRate = 1e-3;
 
-    private readonly GroupSolver _solver = new(organization.Model, context);
+    private readonly GroupSolver _solver = new(organization, context);
 
     public string[]? Runaways => _solver.Runaways;
 

@@ -142,7 +142,7 @@ public sealed class HierarchicalModel : Model
 
     /// <summary>Improves one feasible allocation step by step, by the feasible-direction method of Shimizu and Aiyoshi (1980).</summary>
     /// <remarks>
-    /// It is slower than <see cref="Solve"/>, but every one of its <see cref="HierarchicalResult.Iterates"/> could be put into practice.
+    /// It is slower than <see cref="Solve"/>, but each of its iterates is a real response to a feasible allocation.
     /// </remarks>
     /// <exception cref="ModelException">An objective is missing, or an expression names a variable that it may not.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
@@ -158,7 +158,7 @@ public sealed class HierarchicalModel : Model
     /// <param name="cancellationToken">Abandons the solve.</param>
     /// <exception cref="ModelException">An allocation is missing or not finite, a name is unknown, or the model is incomplete.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
-    public NoninferiorFrontier SolveFrontier(
+    public HierarchicalFrontierResult SolveFrontier(
         IReadOnlyDictionary<string, double> allocation, int points = 11, SolveOptions? options = null,
             CancellationToken cancellationToken = default)
     {

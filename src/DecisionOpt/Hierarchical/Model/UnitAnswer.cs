@@ -41,6 +41,9 @@ public sealed class UnitAnswer
 
     /// <summary>The value and prices, or the need.</summary>
     public override string ToString() => IsEnough
-        ? $"value {Wording.Number(Value)}{string.Concat(Prices.Select(price => $", {price.Key} at {Wording.Number(price.Value)}"))}"
-        : $"needs {string.Join(" + ", Weights.Select(weight => $"{Wording.Number(weight.Value)}*{weight.Key}"))} >= {Wording.Number(Minimum)}";
+        ? $"value {Wording.Number(Value)}, prices {Listed(Prices)}"
+        : $"needs at least {Wording.Number(Minimum)}, with weights {Listed(Weights)}";
+
+    private static string Listed(IReadOnlyDictionary<string, double>? numbers) =>
+        string.Join(", ", numbers?.Select(entry => $"{entry.Key}: {Wording.Number(entry.Value)}") ?? []);
 }

@@ -98,7 +98,7 @@ internal sealed class PrivateInquiry(Organization organization, SolveContext con
 
         double size = slopes.Zip(group.Allocations, (slope, allocation) => Math.Abs(slope) * organization.ScaleOf(allocation)).Sum();
         return Check(unit, answer.Minimum, "minimum") + along > -1e-9 * size && (size > 0 || answer.Minimum > 0)
-            ? new Cut(group, at, slopes, answer.Minimum, isNeed: true, margin: 1e-8 * size)
+            ? new Cut(group, at, slopes, answer.Minimum, isNeed: true, margin: 1e-8 * Math.Max(Math.Abs(answer.Minimum), Math.Min(1, size)))
             : throw new UnitFailedException(unit, $"called an allocation too little that meets the need it gave ({answer}).");
     }
 

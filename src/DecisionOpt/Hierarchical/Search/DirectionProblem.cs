@@ -7,7 +7,7 @@ namespace DecisionOpt.Hierarchical;
 /// </summary>
 /// <remarks>
 /// With y the change of the allocations, s that of the units' costs and z that of their plans:
-///   minimise Φₐ·y + Φ_f·s   subject to   ∇fₙ·z ≤ sₙ, with equality for each group's principal,  every constraint's tangent,  and a box.
+///   minimise Φₐ·y + Φ_f·s   subject to   ∇fₙ·z ≤ sₙ (= for a group's principal),  every constraint's tangent,  and a box.
 /// Every constraint takes part with its slack, and not only the active ones, so the search cannot jam (Topkis and Veinott, 1967).
 /// The paper lets z find the principal's best answer, which is right only while the centre wants that answer. Where it does not,
 /// z would wrongly make the principal fail on purpose, and the group's multipliers give sₚ instead.

@@ -17,9 +17,11 @@ internal static class Shortage
         for (int round = 0; round < MaxRounds
             && state.Relaxation.LeastShortage(context.WithGap(context.Options.Gap)) is { Point: { } point }; round++)
         {
-            // Private units have told only the needs that they were asked about, and may have more.
+            // Private units have told only of the allocations that they were asked about, and may need more.
             int known = state.Inquiry.Cuts.Count;
-            bool accepted = state.Inquiry.Ask(point[..organization.Variables.Length], new GroupResponse?[organization.Groups.Length]);
+            double[] answered = point[..organization.Variables.Length];
+            bool accepted = state.Inquiry.Ask(answered, new GroupResponse?[organization.Groups.Length])
+                && Organization.Violation(organization.Center.OutcomeRules, answered) <= context.Options.FeasibilityTolerance;
             if (accepted || known == state.Inquiry.Cuts.Count)
             {
                 double[] extra = point[organization.Variables.Length..][..organization.Totals.Length];

@@ -8,7 +8,7 @@ namespace DecisionOpt.Hierarchical;
 internal sealed class TwoLevelSearch(SearchState state, Proposals proposals, Response start)
 {
     private const int MostSamples = 96;
-    private const int MostDescents = 4;
+    private const int MostDescents = 8;
     private const double RoughAccuracy = 1e-3;
 
     private readonly Organization _organization = state.Organization;
@@ -28,7 +28,7 @@ internal sealed class TwoLevelSearch(SearchState state, Proposals proposals, Res
             }
         }
 
-        Response[] starts = [.. Spread(found).Take(Math.Clamp(200 / _size, 1, MostDescents))];
+        Response[] starts = [.. Spread(found).Take(Math.Clamp(Math.Min(200 / _size, _size + 2), 1, MostDescents))];
         Finish(starts is [var only] ? only : starts.Select(Roughly).MinBy(_merit.Of)!, asInPaper: false);
     }
 

@@ -4,6 +4,7 @@ namespace DecisionOpt.Hierarchical;
 internal sealed class Center
 {
     private readonly HierarchicalModel _model;
+    private readonly IReadOnlyList<Variable> _variables;
     private readonly bool[] _named;
     private readonly bool[] _entangled;
     private readonly double[] _coefficients;
@@ -12,12 +13,11 @@ internal sealed class Center
 
     public Center(HierarchicalModel model)
     {
-        int count = model.AllVariables.Count;
+        int count = (_variables = model.AllVariables).Count;
         (_model, _named, _entangled, _coefficients) = (model, new bool[count], new bool[count], new double[count]);
         Objective = model.Objective ?? throw new ModelException("The centre has no objective. Call the model's Minimize or Maximize.");
         Cost = Objective.AsMinimization;
         CostTerms = Terms.Of(Cost);
-        var curved = new List<Expression>();
         foreach (var (weight, atom) in CostTerms.Items)
         {
             if (atom is Variable variable)
@@ -27,11 +27,10 @@ internal sealed class Center
             }
             else
             {
-                curved.Add(atom);
+                Entangle(atom);
             }
         }
 
-        Entangle(curved.Sum());
         foreach (Constraint constraint in model.Constraints)
         {
             Sort(constraint);
@@ -87,7 +86,7 @@ internal sealed class Center
     {
         Relation relation = constraint.Relation;
         if (AffineForm.TryFrom(relation.Body) is { Columns: [int column], Coefficients: [double factor] } form
-            && _model.RoleOf(_model.AllVariables[column]) == VariableRole.Allocation)
+            && _model.RoleOf(_variables[column]) == VariableRole.Allocation)
         {
             double first = (relation.Lower - form.Constant) / factor, second = (relation.Upper - form.Constant) / factor;
             Bounds.Add((constraint, column, factor > 0 ? first : second, factor > 0 ? second : first));
@@ -103,8 +102,9 @@ internal sealed class Center
     /// </summary>
     private bool Entangle(Expression expression)
     {
-        bool namesValue = false;
-        foreach (Variable variable in Substitution.VariablesOf(expression))
+        var (namesValue, mentions) = (false, new List<Variable>());
+        Mentions.Collect(expression, mentions);
+        foreach (Variable variable in mentions)
         {
             Note(variable);
             _entangled[variable.Index] = true;
@@ -116,6 +116,7 @@ internal sealed class Center
 
     private void Note(Variable variable) => _named[variable.Index] = _model.RoleOf(variable) != VariableRole.Plan
         ? true
-        : throw ModelException.Of(
-            $"The centre names '{variable.Name}', which unit '{_model.UnitOf(variable).Name}' decides, but it may name only the units' values and allocations. To limit that variable, give the unit a constraint.");
+        : throw new ModelException(
+            $"The centre names '{variable.Name}', which unit '{_model.UnitOf(variable).Name}' decides, but it may name only "
+            + "the units' values and allocations. To limit that variable, give the unit a constraint.");
 }

@@ -57,10 +57,22 @@ internal sealed class Organization
         ? GroupOf[Model.UnitOf(variable).Index].ScaleOf(Model.UnitOf(variable), FairShares)
         : FairShares[variable.Index] == 0 ? 1 : Math.Abs(FairShares[variable.Index]);
 
-    /// <summary>The most by which a point misses a limit that concerns the allocations alone.</summary>
-    public double AllocationViolation(double[] point) => Math.Max(
-        Allocations.Select(a => Solvers.Tolerance.Violation(point[a.Index], Lower[a.Index], Upper[a.Index])).DefaultIfEmpty().Max(),
-        Violation(Totals.Concat(Center.AllocationRules), point));
+    /// <summary>
+    /// The most by which a point misses a limit that concerns the allocations alone. A total below 1 is judged by its own size.
+    /// </summary>
+    public double AllocationViolation(double[] point)
+    {
+        double worst = Violation(Center.AllocationRules, point);
+        foreach (Variable share in Allocations)
+        {
+            int j = share.Index;
+            worst = Math.Max(worst, Solvers.Tolerance.Violation(point[j], Lower[j], Upper[j], Math.Min(1, ScaleOf(share))));
+        }
+
+        return Totals.Aggregate(worst, (most, total) =>
+            Math.Max(
+                most, Recheck.Violation(total.Relation, point) / (Math.Abs(total.Relation.Upper) is var size and > 0 and < 1 ? size : 1)));
+    }
 
     public static double Violation(IEnumerable<Constraint> constraints, double[] point) =>
         constraints.Aggregate(0.0, (worst, constraint) => Math.Max(worst, Recheck.Violation(constraint.Relation, point)));
@@ -102,11 +114,12 @@ internal sealed class Organization
         }
 
         var (linked, named) = (new DisjointSets(Units.Length), new List<Variable>[Units.Length]);
+        var mentions = new List<Variable>();
         foreach (Unit unit in Units)
         {
             named[unit.Index] = unit is PrivateUnit hidden
                 ? [.. hidden.Resources.Select(unit.Allocation)]
-                : Link((ModeledUnit)unit, linked);
+                : Link((ModeledUnit)unit, linked, mentions);
         }
 
         return [.. Units.GroupBy(unit => linked.Find(unit.Index))
@@ -116,24 +129,31 @@ internal sealed class Organization
     }
 
     /// <summary>Joins a unit to those whose plans it names, and returns the allocations that it names.</summary>
-    private List<Variable> Link(ModeledUnit unit, DisjointSets linked)
+    private List<Variable> Link(ModeledUnit unit, DisjointSets linked, List<Variable> mentions)
     {
         var objective = unit.Objective ?? throw ModelException.Of($"Unit '{unit.Name}' has no objective. Call its Minimize or Maximize.");
         var allocations = new List<Variable>();
-        foreach (Variable variable in Substitution.VariablesOf(
-            unit.Limits.Select(limit => limit.Relation.Body).Append(objective.Expression).Sum()))
+        mentions.Clear();
+        Mentions.Collect(objective.Expression, mentions);
+        foreach (Constraint limit in unit.Limits)
+        {
+            Mentions.Collect(limit.Relation.Body, mentions);
+        }
+
+        foreach (Variable variable in mentions)
         {
             switch (Model.RoleOf(variable))
             {
                 case VariableRole.Plan:
                     linked.Union(unit.Index, Model.UnitOf(variable).Index);
                     break;
-                case VariableRole.Allocation:
+                case VariableRole.Allocation when !allocations.Contains(variable):
                     allocations.Add(variable);
                     break;
-                default:
-                    throw ModelException.Of(
-                        $"Unit '{unit.Name}' names the value of unit '{variable.Name}', which only the centre may. Write out that unit's objective in its place.");
+                case VariableRole.Value:
+                    throw new ModelException(
+                        $"Unit '{unit.Name}' names the value of unit '{variable.Name}', which only the centre may. "
+                        + "Write out that unit's objective in its place.");
             }
         }
 

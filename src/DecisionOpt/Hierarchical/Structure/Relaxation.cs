@@ -19,7 +19,7 @@ internal sealed class Relaxation
     private readonly int[] _firstRows;
     private readonly int[] _linkRows;
     private readonly IReadOnlyList<Cut> _cuts;
-    private readonly AllocationUnits _units;
+    private readonly FlatSolver _solver;
 
     /// <param name="organization">The model.</param>
     /// <param name="cuts">The private units' cuts. The list may grow between solves.</param>
@@ -27,7 +27,7 @@ internal sealed class Relaxation
     {
         (_organization, _cuts, _lower, _upper) = (organization, cuts, [.. organization.Lower], [.. organization.Upper]);
         (_firstRows, _linkRows) = (new int[organization.Groups.Length], new int[organization.Units.Length]);
-        _units = new AllocationUnits(organization);
+        _solver = new FlatSolver(organization);
         _rows = [.. organization.Totals, .. organization.Center.OutcomeRules, .. organization.Center.AllocationRules];
         foreach (UnitGroup group in organization.Groups)
         {
@@ -79,7 +79,7 @@ internal sealed class Relaxation
         double[] lower = [.. _lower, .. extra.Select(more => more.Lower)], upper = [.. _upper, .. extra.Select(more => more.Upper)];
         var program =
             new SmoothProgram([.. _organization.Variables, .. extra], shortage, [.. eased, .. Rows(margins: true).Skip(totals.Length)]);
-        return _units.Solve(program, lower, upper, context);
+        return _solver.Solve(program, lower, upper, context);
     }
 
     /// <summary>The whole feasible set as named constraints, with no bounds but the user's own.</summary>
@@ -126,7 +126,7 @@ internal sealed class Relaxation
     /// </summary>
     private SolverResult SolveWithMargins(Expression cost, double[] lower, double[] upper, bool margins, SolveContext context)
     {
-        var result = _units.Solve(new SmoothProgram(_organization.Variables, cost, Rows(margins)), lower, upper, context);
+        var result = _solver.Solve(new SmoothProgram(_organization.Variables, cost, Rows(margins)), lower, upper, context);
         bool retry = result.Point is null && margins && _cuts.Any(cut => cut.IsNeed);
         return retry ? SolveWithMargins(cost, lower, upper, margins: false, context) : result;
     }

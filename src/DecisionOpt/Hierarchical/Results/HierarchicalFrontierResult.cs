@@ -3,11 +3,11 @@ using DecisionOpt.Solvers;
 namespace DecisionOpt.Hierarchical;
 
 /// <summary>The compromises that are open to the units at one allocation. It has no single plan: read <see cref="Points"/>.</summary>
-public sealed class NoninferiorFrontier : SolveResult
+public sealed class HierarchicalFrontierResult : SolveResult
 {
     private const int PointsInSummary = 20;
 
-    internal NoninferiorFrontier(HierarchicalModel model, Outcome outcome, Unit[] units, NoninferiorPoint[] points, SolveContext context)
+    internal HierarchicalFrontierResult(HierarchicalModel model, Outcome outcome, Unit[] units, NoninferiorPoint[] points, SolveContext context)
         : base(model, outcome, context) => (Units, Points) = (units.AsReadOnly(), points.AsReadOnly());
 
     /// <summary>The units that interact. Every other unit has the same value, its optimum, at every point.</summary>
