@@ -19,7 +19,15 @@ internal static class LinearCertificate
 
         double objective = problem.ObjectiveAt(point);
         double bound = DualBound(problem, point, rowDuals, out double[] reducedCosts);
-        return !context.IsProven(objective, bound) ? null : new SolverResult
+
+        // A multiplier that should be 0 but is 1e-17 can point a column at a missing bound. Any y gives a valid bound, so such may go.
+        for (double share = 1e-15; share < 1e-8 && !context.IsProven(objective, bound); share *= 1000)
+        {
+            DropResidue(problem, rowDuals, share);
+            bound = DualBound(problem, point, rowDuals, out reducedCosts);
+        }
+
+        return !(Tolerance.Gap(objective, bound) <= context.Options.Gap) ? null : new SolverResult
         {
             Status = SolveStatus.Optimal,
             Point = point,
@@ -55,23 +63,25 @@ internal static class LinearCertificate
             }
         }
 
-        double largestCost = 0;
-        foreach (double cost in problem.Cost)
-        {
-            largestCost = Math.Max(largestCost, Math.Abs(cost));
-        }
-
         for (int j = 0; j < problem.ColumnCount; j++)
         {
             double d = reducedCosts[j], side = d > 0 ? problem.Lower[j] : problem.Upper[j];
-
-            // A column with no cost of its own inherits the noise of the multipliers, which follows the largest cost.
-            double noise = 1e-9 * (Math.Abs(problem.Cost[j]) + termSizes[j]) + (problem.Cost[j] == 0 ? 1e-11 : 1e-14) * largestCost;
-            bound += Math.Abs(d) <= noise ? d * point[j]
+            bound += Math.Abs(d) <= 1e-9 * (Math.Abs(problem.Cost[j]) + termSizes[j]) ? d * point[j]
                 : Math.Abs(side) < Tolerance.Infinity ? d * side
                 : double.NegativeInfinity;
         }
 
         return bound;
+    }
+
+    /// <summary>Sets to zero the multipliers whose rows weigh less than a share of the heaviest.</summary>
+    private static void DropResidue(LinearProblem problem, double[] rowDuals, double share)
+    {
+        double[] weights = [.. rowDuals.Select((y, i) => Math.Abs(y) * LinearDiagnosis.TypicalSize(problem.Matrix.ValuesOf(i)))];
+        double least = share * weights.Concat(problem.Cost.Select(Math.Abs)).DefaultIfEmpty().Max();
+        for (int i = 0; i < rowDuals.Length; i++)
+        {
+            rowDuals[i] = weights[i] < least ? 0 : rowDuals[i];
+        }
     }
 }

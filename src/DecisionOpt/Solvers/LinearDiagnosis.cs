@@ -4,9 +4,6 @@ namespace DecisionOpt.Solvers;
 /// <remarks>Both always have an optimum, so their answers can be certified like any other.</remarks>
 internal static class LinearDiagnosis
 {
-    /// <summary>A least total violation above this, in rows scaled to unit size, proves infeasibility.</summary>
-    public const double InfeasibilityThreshold = 1e-9;
-
     /// <summary>
     /// Minimises the total violation of the rows, keeping the column bounds. The original columns and rows keep their indices.
     /// If the minimum is positive, the row multipliers are a Farkas certificate for the original problem.
@@ -36,6 +33,31 @@ internal static class LinearDiagnosis
         }
 
         return elastic.Build();
+    }
+
+    /// <summary>
+    /// Whether the least total violation proves infeasibility. It must exceed the rounding error of the sides that it adds up:
+    /// a supply of 1e9 may miss the sum of its three shares by 1e-7 and still be meant to equal it.
+    /// </summary>
+    public static bool ProvesInfeasible(LinearProblem problem, SolverResult elastic)
+    {
+        return elastic.Bound > 1e-9 + (1e-14 * (Size(elastic.RowDuals, problem.RowLower, problem.RowUpper) + Size(elastic.ReducedCosts, problem.Lower, problem.Upper)));
+
+        static double Size(double[] multipliers, double[] lower, double[] upper) =>
+            multipliers.Zip(lower, upper).Select(side => Math.Abs(side.First * (side.First > 0 ? side.Second : side.Third))).Where(double.IsFinite).Sum();
+    }
+
+    /// <summary>The problem with each row that a nearly feasible point misses widened to take it in, with room for rounding.</summary>
+    public static LinearProblem WidenedAround(LinearProblem problem, double[] point)
+    {
+        double[] lower = [.. problem.RowLower], upper = [.. problem.RowUpper];
+        for (int i = 0; i < problem.RowCount; i++)
+        {
+            double activity = problem.Matrix.Dot(i, point), room = 1e-13 * Math.Abs(activity);
+            (lower[i], upper[i]) = (Math.Min(lower[i], activity - room), Math.Max(upper[i], activity + room));
+        }
+
+        return problem with { RowLower = lower, RowUpper = upper };
     }
 
     /// <summary>Minimises the cost over the directions of the unit box that no bound or row ever stops. A negative minimum is a ray.</summary>

@@ -100,6 +100,24 @@ public class AnalysisTests
         }
     }
 
+    [Theory]
+    [InlineData(60, 0, true)]
+    [InlineData(20, 0, true)]
+    [InlineData(20, -1e-6, false)]
+    public void A_dense_quadratic_is_convex_just_when_it_is_semidefinite(int rank, double shift, bool convex)
+    {
+        var (random, x) = (new Random(rank), new ProgramModel().AddVariables("x", 60, -1, 1));
+        var forms = Enumerable.Range(0, rank).Select(_ => x.Sum(variable => (random.NextDouble() - 0.5) * variable)).ToList();
+        var quadratic = forms.Sum(form => form * (form + 1)) + x.Sum(variable => shift * variable * variable) + x[3];
+        double[] point = RandomExpression.Point(random, x);
+
+        var squares = SumOfSquares.TryFrom(quadratic);
+
+        (squares is not null).Should().Be(convex);
+        (squares?.Squares.Sum(root => Math.Pow(root.ValueAt(point), 2)) + squares?.Rest.ValueAt(point))
+            .Should().BeApproximately(convex ? Evaluation.Of(quadratic, point) : null, 1e-9);
+    }
+
     private static double First(Func<double[], double> f, double[] x, int i, double step) =>
         (f([.. x.Select((v, k) => k == i ? v + step : v)]) - f([.. x.Select((v, k) => k == i ? v - step : v)])) / (2 * step);
 

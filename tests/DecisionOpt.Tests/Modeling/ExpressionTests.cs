@@ -58,6 +58,7 @@ public class ExpressionTests
             (() => _ = double.NaN * _x, "NaN"),
             (() => _ = _x <= double.NaN, "NaN"),
             (() => _ = _x / 0, "zero"),
+            (() => _ = _x >= 1e25, "1e20"),
             (() => _ = _x + foreign, "stranger"),
             (() => _ = _x <= _y <= 1, "chain"),
             (() => _ = Expression.Log(-1), "log(-1)"),

@@ -27,6 +27,77 @@ public class OrToolsSolverTests
         }
     }
 
+    [Theory]
+    [InlineData(1e9)]
+    [InlineData(1e12)]
+    public void Large_shares_that_add_up_to_their_total_only_to_rounding_are_feasible(double size)
+    {
+        for (int seed = 0; seed < 20; seed++)
+        {
+            var (random, problem) = (new Random(seed), new LinearProblemBuilder());
+            double[] demands = [.. Enumerable.Range(0, 7).Select(_ => size * random.NextDouble())];
+            int[] flows = [.. demands.Select(_ => problem.AddColumn(0, Infinity, 2))];
+            problem.AddRow(flows, [.. flows.Select(_ => 1.0)], demands.Order().Sum(), demands.Order().Sum());
+            Array.ForEach(flows, j => problem.AddRow([j], [1], demands[j], demands[j]));
+            using var session = _solver.Open(problem.Build());
+
+            LinearConformanceTests.ShouldMatch(_solver.Solve(problem.Build()), 2 * demands.Sum(), 1, $"seed {seed}");
+            LinearConformanceTests.ShouldMatch(session.Solve(), 2 * demands.Sum(), 1, $"seed {seed}, warm");
+        }
+    }
+
+    [Fact]
+    public void Changing_the_units_of_variables_gives_the_same_answer_or_an_honest_limit()
+    {
+        int limits = 0;
+
+        // The last two have a column whose reduced cost is 1e-12 of the largest cost, and matters.
+        foreach (int seed in Enumerable.Range(0, 600).Concat([9400, 14909]))
+        {
+            var random = new Random(seed);
+            var problem = SmallLinearProblem.Draw(random);
+            double[] units = [.. problem.Cost.Select(_ => Math.Pow(10, random.Next(-6, 7)))];
+            var matrix = problem.Matrix;
+            var result = _solver.Solve(problem with
+            {
+                Cost = [.. problem.Cost.Zip(units, (cost, unit) => cost * unit)],
+                Lower = [.. problem.Lower.Zip(units, (bound, unit) => bound / unit)],
+                Upper = [.. problem.Upper.Zip(units, (bound, unit) => bound / unit)],
+                Matrix = new SparseMatrix(units.Length, matrix.RowStarts, matrix.Columns, [.. matrix.Values.Zip(matrix.Columns, (value, j) => value * units[j])]),
+            });
+
+            if (result.Status == SolveStatus.Limit)
+            {
+                limits++;
+                continue;
+            }
+
+            LinearConformanceTests.ShouldMatch(result, SmallLinearProblem.Minimum(problem), 1, $"seed {seed}");
+        }
+
+        limits.Should().BeLessThan(12);
+    }
+
+    [Fact]
+    public void A_program_large_enough_for_the_barrier_gets_the_answer_of_its_parts()
+    {
+        var (whole, minimum) = (new LinearProblemBuilder(), 0.0);
+        var parts = Enumerable.Range(0, 40).Select(seed => SmallLinearProblem.Draw(new Random(seed), boxed: true))
+            .Select(part => (Problem: part, Minimum: SmallLinearProblem.Minimum(part) - part.Offset)).Where(part => double.IsFinite(part.Minimum)).ToList();
+        for (int k = 0; whole.RowCount < 5000 || whole.ColumnCount < 5000; k++)
+        {
+            var (part, least) = parts[k % parts.Count];
+            int[] columns = [.. part.Cost.Select((cost, j) => whole.AddColumn(part.Lower[j], part.Upper[j], cost))];
+            minimum += least;
+            for (int i = 0; i < part.RowCount; i++)
+            {
+                whole.AddRow([.. part.Matrix.ColumnsOf(i).ToArray().Select(j => columns[j])], part.Matrix.ValuesOf(i), part.RowLower[i], part.RowUpper[i]);
+            }
+        }
+
+        LinearConformanceTests.ShouldMatch(HighsBarrier.TrySolve(whole.Build(), new SolveContext())!, minimum, 1, "the parts are independent");
+    }
+
     [Fact]
     public void A_session_follows_every_kind_of_change()
     {

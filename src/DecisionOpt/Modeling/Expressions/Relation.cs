@@ -16,6 +16,7 @@ public sealed class Relation
         (Body, double side) = right is Constant constant ? (left, constant.Value) : (left - right, 0);
         Lower = comparison == Comparison.AtMost ? double.NegativeInfinity : side;
         Upper = comparison == Comparison.AtLeast ? double.PositiveInfinity : side;
+        CheckSides();
     }
 
     private Relation(Relation first, Comparison comparison, Expression last)
@@ -29,6 +30,7 @@ public sealed class Relation
 
         (_left, _right, Body, _isRange) = (start, first._right, first._right, true);
         (Lower, Upper) = comparison == Comparison.AtMost ? (start.Value, end.Value) : (end.Value, start.Value);
+        CheckSides();
     }
 
     /// <summary>The expression that must lie between <see cref="Lower"/> and <see cref="Upper"/>: the left side less the right.</summary>
@@ -53,6 +55,15 @@ public sealed class Relation
     internal string Brief() => Write(ExpressionText.Brief);
 
     private static Relation NotNull(Relation first) => first ?? throw new ArgumentNullException(nameof(first));
+
+    /// <summary>Engines take such a number for infinity, and would call a feasible model infeasible.</summary>
+    private void CheckSides()
+    {
+        if (Lower >= Solvers.Tolerance.Infinity || Upper <= -Solvers.Tolerance.Infinity)
+        {
+            throw ModelException.Of($"'{Brief()}' demands a value of 1e20 or more in size, which counts as infinite. Use larger units.");
+        }
+    }
 
     private string Write(Func<Expression, string> text) => _isRange
         ? $"{ExpressionText.Number(Lower)} <= {text(Body)} <= {ExpressionText.Number(Upper)}"

@@ -13,6 +13,9 @@ internal sealed class GlopSimplex : IDisposable
     private const string Tighter = "primal_feasibility_tolerance:1e-11 dual_feasibility_tolerance:1e-13 change_status_to_imprecise:false ";
     private const string Warm = Tight + "use_preprocessing:false use_dual_simplex:true use_scaling:false";
 
+    /// <summary>A vertex is exact to rounding. A larger miss, even within tolerance, may be all of a variable that has tiny values.</summary>
+    private const double ExactViolation = 1e-10;
+
     private static readonly string[] ColdSettings =
     [
         Tight,
@@ -41,8 +44,8 @@ internal sealed class GlopSimplex : IDisposable
         Native = null;
     }
 
-    /// <summary>A proof that a problem is infeasible or unbounded, or null if neither can be shown.</summary>
-    public static SolverResult? Diagnose(LinearProblem problem, SolveContext context)
+    /// <summary>The proven verdict on a problem for which GLOP found no optimum, or null if none can be shown.</summary>
+    private static SolverResult? Diagnose(LinearProblem problem, SolveContext context)
     {
         var elastic = SolveOnce(LinearDiagnosis.Elastic(problem), context.WithGap(1e-6), diagnose: false);
         if (elastic.Point is null)
@@ -50,15 +53,20 @@ internal sealed class GlopSimplex : IDisposable
             return null;
         }
 
-        if (elastic.Bound > LinearDiagnosis.InfeasibilityThreshold)
+        if (LinearDiagnosis.ProvesInfeasible(problem, elastic))
         {
             return SolverResult.Infeasible with { RowDuals = elastic.RowDuals };
         }
 
         var recession = SolveOnce(LinearDiagnosis.Recession(problem), context.WithGap(1e-6), diagnose: false);
-        return recession.Point is { } ray && LinearDiagnosis.IsRay(problem, ray)
-            ? new SolverResult { Status = SolveStatus.Unbounded, Ray = ray }
-            : null;
+        if (recession.Point is { } ray && LinearDiagnosis.IsRay(problem, ray))
+        {
+            return new SolverResult { Status = SolveStatus.Unbounded, Ray = ray };
+        }
+
+        // Neither: the rows may miss each other by rounding alone, which GLOP's absolute tolerance cannot forgive in large numbers.
+        var widened = SolveOnce(LinearDiagnosis.WidenedAround(problem, elastic.Point), context, diagnose: false);
+        return widened.Status == SolveStatus.Optimal ? LinearCertificate.Certify(problem, widened.Point!, widened.RowDuals, context) : null;
     }
 
     /// <summary>
@@ -85,17 +93,19 @@ internal sealed class GlopSimplex : IDisposable
             Native ??= new NativeModel("GLOP", problem);
             Native.SetObjective(problem.Cost, 0);
             var status = Native.Solve($"{attempts[attempt]} max_number_of_iterations:{MostPivots(problem)}", context);
-            if (status is Solver.ResultStatus.OPTIMAL or Solver.ResultStatus.FEASIBLE)
+            if (Native.HasPoint)
             {
                 double[] point = Native.ReadPoint();
-                if (LinearCertificate.Certify(problem, point, Native.ReadRowDuals(), context) is { } optimum)
+                var optimum = LinearCertificate.Certify(problem, point, Native.ReadRowDuals(), context);
+                double violation = problem.ViolationAt(point);
+                if (optimum is not null && violation <= ExactViolation)
                 {
                     return optimum with { Iterations = Native.ReadIterations() };
                 }
 
-                if (problem.ViolationAt(point) <= context.Options.FeasibilityTolerance && problem.ObjectiveAt(point) < best.Objective)
+                if (optimum is not null || (best.Status != SolveStatus.Optimal && violation <= context.Options.FeasibilityTolerance))
                 {
-                    best = best with { Point = point, Objective = problem.ObjectiveAt(point) };
+                    best = optimum ?? best with { Point = point, Objective = problem.ObjectiveAt(point) };
                 }
             }
             else if (diagnose && status is Solver.ResultStatus.INFEASIBLE or Solver.ResultStatus.UNBOUNDED)
@@ -109,6 +119,9 @@ internal sealed class GlopSimplex : IDisposable
             }
         }
 
-        return (diagnose ? Diagnose(problem, context) : null) ?? best with { Limit = context.ReasonOr(LimitReason.Numerical) };
+        // The last attempt need not be the one that gave the answer, so its basis must not be read.
+        Dispose();
+        return (diagnose ? Diagnose(problem, context) : null)
+            ?? (best.Status == SolveStatus.Optimal ? best : best with { Limit = context.ReasonOr(LimitReason.Numerical) });
     }
 }

@@ -42,6 +42,9 @@ internal sealed class NativeModel : IDisposable
     /// <summary>What the objective is divided by.</summary>
     public double CostSize { get; private set; } = 1;
 
+    /// <summary>Whether the last solve found a point. Only then may anything be read; otherwise OR-Tools writes to standard error.</summary>
+    public bool HasPoint { get; private set; }
+
     public void AddColumn(double lower, double upper)
     {
         _columns.Add(Unowned(_solver.MakeNumVar(lower, upper, "")));
@@ -92,10 +95,11 @@ internal sealed class NativeModel : IDisposable
         // Zero means no limit to OR-Tools.
         _solver.SetTimeLimit(context.Remaining.TimeLimit is { } left ? (long)Math.Clamp(left.TotalMilliseconds + 2, 1, 1e12) : 0);
         using var interrupter = Interrupter.Watch(_solver, context);
-        return parameters is null ? _solver.Solve() : _solver.Solve(parameters);
+        var status = parameters is null ? _solver.Solve() : _solver.Solve(parameters);
+        HasPoint = status is Solver.ResultStatus.OPTIMAL or Solver.ResultStatus.FEASIBLE;
+        return status;
     }
 
-    // The readers below may follow only a solve that found a point; otherwise OR-Tools writes to standard error.
     public double[] ReadPoint()
     {
         var point = new double[_columns.Count];

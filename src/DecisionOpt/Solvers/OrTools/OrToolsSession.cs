@@ -84,7 +84,7 @@ internal sealed class OrToolsSession(LinearProblem problem) : ILinearSession
         }
 
         var result = _simplex.SolveWarm(_problem.Build(), context);
-        _hasBasis = result.Status == SolveStatus.Optimal;
+        _hasBasis = result.Status == SolveStatus.Optimal && _simplex.Native is { HasPoint: true };
         return result;
     }
 

@@ -71,7 +71,7 @@ internal static class ScipSearch
         parameters.SetDoubleParam(MPSolverParameters.DoubleParam.PRIMAL_TOLERANCE, tolerance);
         string settings = FormattableString.Invariant($"misc/catchctrlc = FALSE\nlimits/absgap = {gap * Math.Min(1, 1 / native.CostSize):R}\n");
         var status = native.Solve(settings, context, parameters);
-        return status is Solver.ResultStatus.OPTIMAL or Solver.ResultStatus.FEASIBLE
+        return native.HasPoint
             ? new Answer(status, native.ReadPoint(), native.ReadBound())
             : new Answer(status, null, double.NegativeInfinity);
     }
