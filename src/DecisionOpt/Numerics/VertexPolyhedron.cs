@@ -49,6 +49,23 @@ internal sealed class VertexPolyhedron
 
     public bool IsRay(int generator) => this[generator][Dimension] == 0;
 
+    /// <summary>The mean of the vertices, moved some way along the mean of the rays. If that is any way at all, it lies on no proper face.</summary>
+    public double[] Center(double reach)
+    {
+        var (center, rays) = (new double[Dimension], 0);
+        for (int g = 0; g < Count; g++)
+        {
+            rays += IsRay(g) ? 1 : 0;
+        }
+
+        for (int g = 0; g < Count; g++)
+        {
+            Dense.AddScaled(center, IsRay(g) ? reach / rays : 1.0 / (Count - rays), this[g]);
+        }
+
+        return center;
+    }
+
     /// <summary>The part where plane·(x, 1) ≤ 0, or null if there is none.</summary>
     public VertexPolyhedron? Below(ReadOnlySpan<double> plane) => Split(plane, keepBoth: false).Below;
 

@@ -85,6 +85,9 @@ internal sealed partial class RevisedSimplex
     /// <summary>After an optimal solve, the change of the minimum per unit of each row's bound, and so minus that per unit of its shift.</summary>
     public ReadOnlySpan<double> RowDuals => _reduced.AsSpan(_columnCount);
 
+    /// <summary>After an optimal solve, the change of the minimum per unit by which each column is moved.</summary>
+    public ReadOnlySpan<double> ReducedCosts => _reduced.AsSpan(0, _columnCount);
+
     /// <summary>After an infeasible solve, the positive amount by which the combination <see cref="Farkas"/> of the rows must be missed.</summary>
     public double Infeasibility { get; private set; }
 
@@ -126,6 +129,9 @@ internal sealed partial class RevisedSimplex
         if (shift != _shift[row])
         {
             Dense.AddScaled(_basicValue, _shift[row] - shift, _inverse.Column(row));
+
+            // Coming back from far away leaves that distance's rounding error behind.
+            _primalIsStale |= Math.Abs(_shift[row]) > 1e4 * (1 + Math.Abs(shift));
             _shift[row] = shift;
             _updates++;
         }

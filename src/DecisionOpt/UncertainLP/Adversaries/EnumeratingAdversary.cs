@@ -6,22 +6,29 @@ namespace DecisionOpt.UncertainLP;
 /// <remarks>It asks nothing of the model, so it serves where the extremes are few and where the recourse is not convex.</remarks>
 internal sealed class EnumeratingAdversary(TwoStageProgram program, List<double[]>[] extremes, Rivals rivals, SolveContext context) : IAdversary
 {
-    /// <summary>The extreme distributions of each source, or null if they have more than a number of combinations.</summary>
+    /// <summary>The extreme distributions of each source that matters, or null if they have more than a number of combinations.</summary>
     public static List<double[]>[]? ExtremesOf(TwoStageProgram program, int limit)
     {
         var used = program.Pieces.SelectMany(piece => piece.SourceIndices).ToHashSet();
-        var extremes = new List<double[]>[program.Sources.Length];
-        foreach (var (index, source) in program.Sources.Index())
+        return ExtremesOf(program.Sources.Select((source, k) => used.Contains(k) ? source.Set : new PreciseSet(program.EqualSplit[k])), limit);
+    }
+
+    /// <summary>The vertices of each set, or null if they have more than a number of combinations.</summary>
+    public static List<double[]>[]? ExtremesOf(IEnumerable<CredalSet> sets, int limit)
+    {
+        List<List<double[]>> extremes = [];
+        foreach (var set in sets)
         {
-            if ((used.Contains(index) ? source.Set.Extremes(limit) : [program.EqualSplit[index]]) is not { } vertices)
+            if (set.Extremes(limit) is not { } vertices)
             {
                 return null;
             }
 
-            (extremes[index], limit) = (vertices, limit / vertices.Count);
+            extremes.Add(vertices);
+            limit /= vertices.Count;
         }
 
-        return extremes;
+        return [.. extremes];
     }
 
     public void Search(Challenge challenge)

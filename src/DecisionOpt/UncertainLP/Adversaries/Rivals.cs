@@ -3,6 +3,9 @@ namespace DecisionOpt.UncertainLP;
 /// <summary>The plans that are best under some distribution. They do not depend on the target, so they serve every challenge.</summary>
 internal sealed class Rivals(TwoStageProgram program, IPlanner planner, double gap)
 {
+    /// <summary>How many known rivals a local search starts from.</summary>
+    private const int Starts = 4;
+
     private readonly Dictionary<double[], (PlanCosts Plan, double Bound)> _bestByOdds = new(SequenceComparer<double>.Instance);
     private readonly OrderedDictionary<double[], PlanCosts> _plans = new(SequenceComparer<double>.Instance);
 
@@ -22,11 +25,14 @@ internal sealed class Rivals(TwoStageProgram program, IPlanner planner, double g
 
     public PlanCosts Keep(PlanCosts rival) => _plans.TryAdd(rival.Plan, rival) ? rival : _plans[rival.Plan];
 
-    /// <summary>Offers every known rival, and climbs from the few that expose most.</summary>
-    public void Harass(Challenge challenge, int starts)
+    /// <summary>Offers every known rival, and returns them from the one that exposes most to the one that exposes least.</summary>
+    public List<(PlanCosts Rival, double Regret)> Rank(Challenge challenge) =>
+        [.. _plans.Values.Select(rival => (Rival: rival, Regret: challenge.Offer(rival))).OrderByDescending(entry => entry.Regret)];
+
+    /// <summary>Offers every known rival, and unless that beats the challenge's floor, climbs from the few that expose most.</summary>
+    public void Harass(Challenge challenge)
     {
-        var promising = _plans.Values.Select(rival => (Plan: rival, Regret: challenge.Offer(rival))).OrderByDescending(rival => rival.Regret).ToList();
-        foreach (var (rival, regret) in promising.Take(starts).TakeWhile(_ => !challenge.ExceedsFloor))
+        foreach (var (rival, regret) in Rank(challenge).Take(Starts).TakeWhile(_ => !challenge.ExceedsFloor))
         {
             Climb(challenge, rival, regret);
         }

@@ -3,103 +3,172 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>Finds, at any plan of few decisions, the cut that touches each cell's cost there.</summary>
-/// <remarks>One array holds all the cuts from one plan: for each cell in turn, its slopes and then its constant.</remarks>
+/// <summary>Finds, at any point of a space of few dimensions, the cut that touches each of some cells' costs there.</summary>
+/// <remarks>
+/// A region takes the cuts of its centre. Where a probe elsewhere in it finds a higher cut for some cell, the plane on which the two
+/// cross passes through the region. Each cost has finitely many facets, so splitting along such planes comes to an end.
+/// </remarks>
 internal sealed class Tangents : IDisposable
 {
     private readonly TwoStageProgram _program;
+    private readonly SolveContext _context;
     private readonly LocalEvaluator _evaluator;
     private readonly Pricer _pricer;
+    private readonly double[][] _axes;
     private readonly int _width;
 
-    public Tangents(TwoStageProgram program, SolveContext context)
+    /// <summary>Prepares for the cells of some pieces, in a space where the point t stands for the plan Σ tₖ·axesₖ.</summary>
+    public Tangents(TwoStageProgram program, IEnumerable<int> pieces, double[][] axes, SolveContext context)
     {
-        (_program, _evaluator, _width) = (program, LocalEvaluator.ByCell(program, context), program.PlanVariables.Length + 1);
+        (_program, _context, _axes, _width) = (program, context, axes, axes.Length + 1);
+        _evaluator = LocalEvaluator.ByCell(program, pieces, context);
         _pricer = new Pricer(program, _evaluator, context);
-    }
-
-    /// <summary>A cell's cut at a point followed by 1, or its slope along a direction followed by 0.</summary>
-    public static double ValueOf(double[] cuts, int cell, ReadOnlySpan<double> generator)
-    {
-        var cut = cuts.AsSpan(cell * generator.Length, generator.Length);
-        double value = 0;
-        for (int k = 0; k < cut.Length; k++)
-        {
-            value += cut[k] * generator[k];
-        }
-
-        return value;
     }
 
     public Touch At(double[] point)
     {
-        var stage = _program.FirstStage;
-        double[] plan = [.. point.Select((value, j) => Math.Clamp(value, stage.Lower[j], stage.Upper[j]))];
-        foreach (int j in stage.IntegerColumns)
+        var plan = new double[_program.PlanVariables.Length];
+        for (int k = 0; k < point.Length; k++)
         {
-            plan[j] = Math.Abs(plan[j] - Math.Round(plan[j])) <= 1e-9 * Math.Max(1, Math.Abs(plan[j])) ? Math.Round(plan[j]) : plan[j];
+            Dense.AddScaled(plan, point[k], _axes[k]);
         }
 
         var (costs, answers) = _pricer.Evaluate(new BatchRequest(plan));
-        if (costs is null)
-        {
-            return new Touch(point, null, [], [.. _pricer.FeasibilityCuts(answers, plan).Select(reason => reason.Cut)]);
-        }
-
         var cuts = new double[answers.Length * _width];
         for (int cell = 0; cell < answers.Length; cell++)
         {
             var cut = cuts.AsSpan(cell * _width, _width);
             int[] columns = _program.Pieces[_evaluator.Batches[cell].Piece].PlanColumns;
-            for (int k = 0; k < columns.Length; k++)
+            for (int k = 0; k < point.Length; k++)
             {
-                cut[columns[k]] = answers[cell].Slopes[k];
+                for (int j = 0; j < columns.Length; j++)
+                {
+                    cut[k] += _axes[k][columns[j]] * answers[cell].Slopes[j];
+                }
             }
 
-            cut[^1] = answers[cell].Value - Dense.Dot(plan, cut);
+            cut[^1] = answers[cell].Value - Dense.Dot(point, cut);
         }
 
-        return new Touch(point, costs, cuts, []);
+        return new Touch(costs, cuts, costs is not null ? [] : [.. answers.Index().Where(cell => cell.Item.Status == SolveStatus.Infeasible)
+            .Select(cell => cuts[(cell.Index * _width)..((cell.Index + 1) * _width)])]);
     }
 
-    /// <summary>How much higher a cell's new cut is than its old one at a generator; 0 if the difference may be rounding error.</summary>
-    public double Gain(double[] old, double[] fresh, int cell, ReadOnlySpan<double> generator)
+    /// <summary>Probes the centre of a region, after cutting off whatever shows that centre to be infeasible. Null if nothing is left.</summary>
+    public (VertexPolyhedron Shape, Touch Center)? Center(VertexPolyhedron? shape, double typicalSize)
     {
-        double gain = 0, size = 0;
+        while (shape is not null)
+        {
+            var touch = At(shape.Center(Math.Max(1, typicalSize)));
+            if (touch.Costs is not null)
+            {
+                return (shape, touch);
+            }
+
+            shape = CutOff(shape, touch);
+        }
+
+        return null;
+    }
+
+    /// <summary>Probes ever further along a ray of a region, out to ten billion times a typical size.</summary>
+    public IEnumerable<Touch> Along(VertexPolyhedron shape, int ray, double typicalSize)
+    {
+        double[] origin = shape.Center(0);
+        double size = Math.Max(1, Math.Max(Dense.MaxNorm(origin), typicalSize));
+        for (double reach = 4 * size; reach < 1e10 * size; reach *= 64)
+        {
+            double[] point = [.. origin];
+            Dense.AddScaled(point, reach, shape[ray]);
+            yield return At(point);
+        }
+    }
+
+    /// <summary>The parts of a region that a probe at one of its generators divides it into. Null if the probe shows nothing new there.</summary>
+    /// <param name="shape">The region.</param>
+    /// <param name="center">The probe at its centre.</param>
+    /// <param name="generator">The vertex or ray that was probed.</param>
+    /// <param name="probe">What was found there.</param>
+    /// <param name="weights">How much each cell's error matters; null for all alike.</param>
+    public (VertexPolyhedron? First, VertexPolyhedron? Second)? Split(VertexPolyhedron shape, Touch center, int generator, Touch probe, double[]? weights)
+    {
+        if (probe.Costs is null)
+        {
+            return (CutOff(shape, probe), null);
+        }
+
+        var (chosen, largest) = (-1, 0.0);
+        for (int cell = 0; cell < _evaluator.Batches.Count; cell++)
+        {
+            double gain = weights?[cell] == 0 ? 0 : (weights?[cell] ?? 1) * Gain(center.Cuts, probe.Cuts, cell, shape[generator]);
+            (chosen, largest) = gain > largest ? (cell, gain) : (chosen, largest);
+        }
+
+        var (first, second) = chosen < 0 ? (shape, shape) : shape.Split(Crossing(center.Cuts, probe.Cuts, chosen));
+        return first == shape || second == shape ? null : (first, second);
+    }
+
+    public void Dispose() => _evaluator.Dispose();
+
+    /// <summary>What rounding error in two cuts' coefficients may amount to. Scaled slopes are near 1, hence the constant.</summary>
+    private static double Noise(double old, double fresh) => 1e-12 * (Math.Abs(old) + Math.Abs(fresh) + 1e-2);
+
+    private VertexPolyhedron? CutOff(VertexPolyhedron shape, Touch touch) =>
+        touch.FeasibilityCuts.Aggregate((VertexPolyhedron?)shape, (rest, plane) => rest?.Below(plane)) is var left && left != shape
+            ? left
+            : throw EarlyEnd.GaveUp(_context);
+
+    private double Gain(double[] old, double[] fresh, int cell, ReadOnlySpan<double> generator)
+    {
+        double gain = 0, noise = 0;
         for (int k = 0, place = cell * _width; k < _width; k++, place++)
         {
             gain += (fresh[place] - old[place]) * generator[k];
-            size += (Math.Abs(fresh[place]) + Math.Abs(old[place]) + 1e-2) * Math.Abs(generator[k]);
+            noise += Noise(old[place], fresh[place]) * Math.Abs(generator[k]);
         }
 
-        return gain > 1e-12 * size ? gain : 0;
+        return gain > 20 * noise ? gain : 0;
     }
 
     /// <summary>The plane below which a cell's new cut is the higher.</summary>
-    public double[] Crossing(double[] old, double[] fresh, int cell)
+    private double[] Crossing(double[] old, double[] fresh, int cell)
     {
         var plane = new double[_width];
         for (int k = 0, place = cell * _width; k < _width; k++, place++)
         {
             // Slopes that differ by rounding alone would make parallel planes meet, somewhere near 1e16.
-            double difference = old[place] - fresh[place];
-            plane[k] = Math.Abs(difference) <= 1e-12 * (Math.Abs(old[place]) + Math.Abs(fresh[place]) + 1e-2) ? 0 : difference;
+            plane[k] = Math.Abs(old[place] - fresh[place]) <= Noise(old[place], fresh[place]) ? 0 : old[place] - fresh[place];
         }
 
         return plane;
     }
 
-    public void Dispose() => _evaluator.Dispose();
-
-    /// <summary>What a probe at a point found: its costs and cuts, or else the cuts that exclude it.</summary>
-    internal sealed class Touch(double[] point, PlanCosts? costs, double[] cuts, AffineForm[] feasibilityCuts)
+    /// <summary>What a probe found: the plan's costs and cuts, or else the planes that exclude it.</summary>
+    internal sealed class Touch(PlanCosts? costs, double[] cuts, double[][] feasibilityCuts)
     {
-        public double[] Point => point;
-
         public PlanCosts? Costs => costs;
 
+        /// <summary>For each cell in turn, the slopes of its cut and then the constant.</summary>
         public double[] Cuts => cuts;
 
-        public AffineForm[] FeasibilityCuts => feasibilityCuts;
+        public double[][] FeasibilityCuts => feasibilityCuts;
+
+        /// <summary>Fills an array with each cell's cut at a vertex, or its slope along a ray.</summary>
+        public double[] Evaluate(ReadOnlySpan<double> generator, double[] values)
+        {
+            for (int cell = 0; cell < values.Length; cell++)
+            {
+                var cut = cuts.AsSpan(cell * generator.Length, generator.Length);
+                double value = 0;
+                for (int k = 0; k < cut.Length; k++)
+                {
+                    value += cut[k] * generator[k];
+                }
+
+                values[cell] = value;
+            }
+
+            return values;
+        }
     }
 }

@@ -26,7 +26,16 @@ internal sealed class Piece
     /// <summary>The index of each level's source.</summary>
     public required int[] SourceIndices { get; init; }
 
-    public required Source[] Levels { get; init; }
+    public required Source[] Levels
+    {
+        get;
+        init
+        {
+            (field, ImpreciseLevels) = (value, value.Count(source => !source.IsPrecise));
+            ScenarioCount = value.Aggregate(1.0, (count, source) => count * source.Count);
+            CellCount = (int)Math.Min(int.MaxValue, value.Take(ImpreciseLevels).Aggregate(1.0, (count, source) => count * source.Count));
+        }
+    }
 
     /// <summary>The model's variable in each column, and the number of its units in one unit here. Columns past these measure shortfalls.</summary>
     public required (int Variable, double Unit)[] Variables { get; init; }
@@ -43,16 +52,34 @@ internal sealed class Piece
     public Slot[][] SlotsByLevel => field ??=
         [.. Levels.Select((_, level) => Array.FindAll(Slots, slot => slot.Terms.Any(term => term.Level == level)))];
 
-    public int ImpreciseLevels => Levels.Count(source => !source.IsPrecise);
+    public int ImpreciseLevels { get; private init; }
 
     /// <summary>The number of scenarios, which may be too large for any integer.</summary>
-    public double ScenarioCount => Levels.Aggregate(1.0, (count, source) => count * source.Count);
+    public double ScenarioCount { get; private init; }
 
-    public int CellCount => Levels.Aggregate(1, (count, source) => source.IsPrecise ? count : count * source.Count);
+    public int CellCount { get; private init; }
 
     public long ScenariosPerCell => (long)ScenarioCount / CellCount;
 
     public bool HasIntegers => Problem.IntegerColumns.Length > 0;
+
+    /// <summary>Writes the probability of each of its cells, under a distribution for each of the program's sources.</summary>
+    public void CellWeights(double[][] distribution, Span<double> weights)
+    {
+        weights[0] = 1;
+        for (int level = 0, filled = 1; level < ImpreciseLevels; filled *= Levels[level++].Count)
+        {
+            // Backwards, so that each entry is read before its place is written over.
+            double[] probabilities = distribution[SourceIndices[level]];
+            for (int cell = filled - 1; cell >= 0; cell--)
+            {
+                for (int outcome = probabilities.Length - 1; outcome >= 0; outcome--)
+                {
+                    weights[cell * probabilities.Length + outcome] = weights[cell] * probabilities[outcome];
+                }
+            }
+        }
+    }
 
     internal enum SlotKind
     {

@@ -31,10 +31,10 @@ internal sealed class TwoStageProgram
         FirstStage = BuildFirstStage(scaling, planColumnOf);
         Pieces = [.. BuildPieces(scaling, planColumnOf)];
         ScenarioCount = Pieces.Sum(piece => piece.ScenarioCount);
-        if (Pieces.Sum(piece => piece.Levels.Aggregate(1.0, (count, source) => source.IsPrecise ? count : count * source.Count)) is var cells and > MaxCells)
+        if (Pieces.Sum(piece => (double)piece.CellCount) > MaxCells)
         {
             throw ModelException.Of(
-                $"The imprecise sources have {cells:G3} combinations of outcomes, and the limit is {MaxCells:G3}. Merge some outcomes, or give some sources probabilities.");
+                $"The imprecise sources have more than {MaxCells:N0} combinations of outcomes, which is the limit. Merge some outcomes, or give some sources probabilities.");
         }
 
         foreach (var piece in Pieces)
@@ -77,17 +77,7 @@ internal sealed class TwoStageProgram
         var weights = new double[CellCount];
         foreach (var piece in Pieces)
         {
-            var table = weights.AsSpan(piece.FirstCell, piece.CellCount);
-            table[0] = 1;
-            for (int level = 0, filled = 1; level < piece.ImpreciseLevels; filled *= piece.Levels[level++].Count)
-            {
-                // Backwards, so that each entry is read before its place is written over.
-                double[] probabilities = distribution[piece.SourceIndices[level]];
-                for (int cell = filled * probabilities.Length - 1; cell >= 0; cell--)
-                {
-                    table[cell] = table[cell / probabilities.Length] * probabilities[cell % probabilities.Length];
-                }
-            }
+            piece.CellWeights(distribution, weights.AsSpan(piece.FirstCell));
         }
 
         return weights;

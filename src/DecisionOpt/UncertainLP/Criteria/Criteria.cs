@@ -3,9 +3,6 @@ namespace DecisionOpt.UncertainLP;
 /// <summary>The optimistic and pessimistic criteria. With known probabilities, both are the least expected cost.</summary>
 internal static class Criteria
 {
-    /// <summary>How many known rivals a local search starts from before an exact search is tried.</summary>
-    public const int Starts = 4;
-
     /// <summary>min over x of max over f of z(f, x), which is convex in x.</summary>
     public static void Pessimistic(Workbench bench, Incumbent best)
     {
@@ -43,7 +40,7 @@ internal static class Criteria
     public static void Settle(Workbench bench, Challenge challenge)
     {
         bench.Rivals.BestUnder(bench.Program.EqualSplit);
-        bench.Rivals.Harass(challenge, Starts);
+        bench.Rivals.Harass(challenge);
         bench.Adversary.Search(challenge);
     }
 }

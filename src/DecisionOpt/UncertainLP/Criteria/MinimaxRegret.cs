@@ -51,7 +51,7 @@ internal sealed class MinimaxRegret(Workbench bench)
                 }
             },
         };
-        bench.Rivals.Harass(challenge, Criteria.Starts);
+        bench.Rivals.Harass(challenge);
         if (!challenge.ExceedsFloor)
         {
             bench.Adversary.Search(challenge);

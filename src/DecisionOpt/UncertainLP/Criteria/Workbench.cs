@@ -70,12 +70,16 @@ internal sealed class Workbench : IDisposable
     {
         int decisions = Program.PlanVariables.Length;
         bool fitsSpatial = !Program.HasIntegerRecourse && Program.CellCount <= 20_000 && decisions <= 12;
-        int worthListing = fitsSpatial && decisions <= 4 ? (Decomposes ? 200 : 12) : 20_000;
-        if (EnumeratingAdversary.ExtremesOf(Program, worthListing) is { } extremes)
-        {
-            return new EnumeratingAdversary(Program, extremes, Rivals, Context);
-        }
-
-        return fitsSpatial ? new SpatialAdversary(Program, Upper, Rivals, Context) : throw EarlyEnd.TooLarge();
+        IAdversary? Spatial(int most) => fitsSpatial && decisions <= most ? new SpatialAdversary(Program, Upper, Rivals, Context) : null;
+        IAdversary? Listing(int most) =>
+            EnumeratingAdversary.ExtremesOf(Program, most) is { } extremes ? new EnumeratingAdversary(Program, extremes, Rivals, Context) : null;
+        switch (Environment.GetEnvironmentVariable("ADV")) { case "s": return Spatial(99)!; case "h": return HullAdversary.TryCreate(Program, Upper, Rivals, Pricer, Context)!; }
+        return Listing(Decomposes ? 200 : 12)
+            ?? Spatial(3)
+            ?? HullAdversary.TryCreate(Program, Upper, Rivals, Pricer, Context)
+            ?? Spatial(5)
+            ?? Listing(20_000)
+            ?? Spatial(12)
+            ?? throw EarlyEnd.TooLarge();
     }
 }

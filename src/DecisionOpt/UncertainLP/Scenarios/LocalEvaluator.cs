@@ -12,7 +12,10 @@ internal sealed class LocalEvaluator(TwoStageProgram program, Batch[] batches, S
     private const double InverseBudget = 8e6;
 
     private readonly BatchWorker?[] _workers = new BatchWorker?[batches.Length];
-    private readonly int _threads = program.HasIntegerRecourse || program.Pieces.Sum(WorkOf) > 20_000 ? context.Options.Threads : 1;
+    private readonly int _threads = program.HasIntegerRecourse
+        || batches.Sum(batch => (batch.End - batch.Start) * (1.0 + program.Pieces[batch.Piece].Problem.RowCount)) > 10_000
+            ? context.Options.Threads
+            : 1;
 
     public IReadOnlyList<Batch> Batches => batches;
 
@@ -20,11 +23,13 @@ internal sealed class LocalEvaluator(TwoStageProgram program, Batch[] batches, S
     public static LocalEvaluator Balanced(TwoStageProgram program, SolveContext context)
     {
         double share = program.Pieces.Sum(WorkOf) / TargetBatches;
-        return Split(program, context, piece => Math.Min(WorkOf(piece) / share, Math.Max(4, InverseBudget / Math.Pow(piece.Problem.RowCount, 2))));
+        double Wanted(Piece piece) => Math.Min(WorkOf(piece) / share, Math.Max(4, InverseBudget / Math.Pow(piece.Problem.RowCount, 2)));
+        return Split(program, Enumerable.Range(0, program.Pieces.Length), context, Wanted);
     }
 
-    /// <summary>One batch for each cell, in the cells' order.</summary>
-    public static LocalEvaluator ByCell(TwoStageProgram program, SolveContext context) => Split(program, context, piece => piece.CellCount);
+    /// <summary>One batch for each cell of some pieces, in their order.</summary>
+    public static LocalEvaluator ByCell(TwoStageProgram program, IEnumerable<int> pieces, SolveContext context) =>
+        Split(program, pieces, context, piece => piece.CellCount);
 
     public BatchAnswer[] Evaluate(BatchRequest request)
     {
@@ -37,10 +42,10 @@ internal sealed class LocalEvaluator(TwoStageProgram program, Batch[] batches, S
 
     private static double WorkOf(Piece piece) => piece.ScenarioCount * (1 + piece.Problem.RowCount);
 
-    private static LocalEvaluator Split(TwoStageProgram program, SolveContext context, Func<Piece, double> batchesWanted)
+    private static LocalEvaluator Split(TwoStageProgram program, IEnumerable<int> pieces, SolveContext context, Func<Piece, double> batchesWanted)
     {
         List<Batch> batches = [];
-        foreach (var (index, piece) in program.Pieces.Index())
+        foreach (var (index, piece) in pieces.Select(index => (index, program.Pieces[index])))
         {
             long scenarios = (long)piece.ScenarioCount, count = (long)Math.Clamp(Math.Round(batchesWanted(piece)), 1, scenarios);
             for (long k = 0; k < count; k++)

@@ -1,0 +1,99 @@
+using DecisionOpt.Numerics;
+using DecisionOpt.Solvers;
+
+namespace DecisionOpt.UncertainLP;
+
+/// <summary>One group's cost as a function of its tenders, under each of its options, listed in full.</summary>
+/// <remarks>
+/// Any feasible value of the tenders is a convex combination of the facets' vertices, plus rays, and under any option its cost
+/// is the least that such a combination gives.
+/// </remarks>
+/// <param name="Tenders">The functions of the plan that the group's cost depends on.</param>
+/// <param name="Facets">The parts of the space of tenders on which that cost is linear.</param>
+/// <param name="Sources">The group's imprecise sources.</param>
+/// <param name="Cells">The group's cells among the program's.</param>
+/// <param name="Options">Each way to pick an extreme distribution for every source, with the weight that it gives each cell.</param>
+internal sealed record Landscape(Tenders Tenders, Facets Facets, int[] Sources, int[] Cells, (double[][] Distributions, double[] Weights)[] Options)
+{
+    private const int MaxTenders = 4;
+    private const int MaxCells = 1000;
+    private const int MaxOptions = 2000;
+
+    /// <summary>The landscape of some pieces, or null if they have too many tenders, cells, options or facets.</summary>
+    public static Landscape? Of(TwoStageProgram program, int[] pieces, double[] feasiblePlan, int maxFacets, SolveContext context)
+    {
+        Piece[] members = [.. pieces.Select(index => program.Pieces[index])];
+        int[] sources = [.. members.SelectMany(piece => piece.SourceIndices[..piece.ImpreciseLevels]).Distinct()];
+        if (members.Sum(piece => piece.CellCount) > MaxCells || Tenders.Of(members, feasiblePlan.Length, MaxTenders) is not { } tenders
+            || EnumeratingAdversary.ExtremesOf(sources.Select(source => program.Sources[source].Set), MaxOptions) is not { } extremes)
+        {
+            return null;
+        }
+
+        using var tangents = new Tangents(program, pieces, tenders.Axes, context);
+        var (lower, upper, start) = (program.FirstStage.Lower, program.FirstStage.Upper, tenders.At(feasiblePlan));
+        var box = Shapes.OfBox(tenders.Least(lower, upper), tenders.Least(upper, lower), start);
+        if (Facets.Explore(tangents, box, Dense.MaxNorm(start), maxFacets, context) is not { } facets)
+        {
+            return null;
+        }
+
+        int[] cells = [.. members.SelectMany(piece => Enumerable.Range(piece.FirstCell, piece.CellCount))];
+        return new Landscape(tenders, facets, sources, cells, [..
+            from option in Combinations.Of(extremes)
+            let weights = program.CellWeights(With(program.EqualSplit, sources, option))
+            select (option, Array.ConvertAll(cells, cell => weights[cell]))]);
+    }
+
+    /// <summary>A distribution of the whole program, with this group's sources set as an option says.</summary>
+    public double[][] Choose(int option, double[][] distribution) => With(distribution, Sources, Options[option].Distributions);
+
+    /// <summary>The option under which a rival gains most on a target.</summary>
+    public int OptionFor(PlanCosts target, PlanCosts rival)
+    {
+        double[] gains = [.. Cells.Select(cell => target.Cells[cell] - rival.Cells[cell])];
+        return Enumerable.Range(0, Options.Length).MaxBy(option => Dense.Dot(Options[option].Weights, gains));
+    }
+
+    /// <summary>The group against a target plan, without the options that another matches at every corner, and so everywhere.</summary>
+    /// <returns>That landscape, and for each of its options the expected cost at each corner less the target's.</returns>
+    public (Landscape Group, double[][] Costs) Against(PlanCosts target)
+    {
+        double[] own = [.. Cells.Select(cell => target.Cells[cell])];
+        List<(int Option, double[] Costs)> kept = [];
+        foreach (var (index, (_, weights)) in Options.Index())
+        {
+            double targetCost = Dense.Dot(weights, own);
+            double[] costs = [.. Facets.Costs.Select((cells, corner) => Dense.Dot(weights, cells) - targetCost * Facets.Corners[corner][^1])];
+            if (!kept.Exists(other => Matches(other.Costs, costs)))
+            {
+                kept.RemoveAll(other => Matches(costs, other.Costs));
+                kept.Add((index, costs));
+            }
+        }
+
+        return (this with { Options = [.. kept.Select(entry => Options[entry.Option])] }, [.. kept.Select(entry => entry.Costs)]);
+    }
+
+    private static bool Matches(double[] better, double[] worse)
+    {
+        int k = 0;
+        while (k < worse.Length && better[k] <= worse[k] + 1e-13 * (1 + Math.Abs(worse[k])))
+        {
+            k++;
+        }
+
+        return k == worse.Length;
+    }
+
+    private static double[][] With(double[][] distribution, int[] sources, double[][] replacements)
+    {
+        double[][] copy = [.. distribution];
+        foreach (var (source, probabilities) in sources.Zip(replacements))
+        {
+            copy[source] = probabilities;
+        }
+
+        return copy;
+    }
+}

@@ -1,0 +1,72 @@
+using DecisionOpt.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace DecisionOpt.UncertainLP;
+
+/// <summary>The few linear functions of the plan, its tenders, through which alone it reaches some pieces.</summary>
+/// <remarks>A penalised row with k uncertain coefficients has at most k + 1 of them, however many decisions it holds.</remarks>
+/// <param name="Forms">Independent functions of the plan, each scaled so that its largest coefficient is 1 in size.</param>
+/// <param name="Axes">For each form, a plan on which it is 1 and the others are 0.</param>
+internal sealed record Tenders(double[][] Forms, double[][] Axes)
+{
+    /// <summary>The tenders of some pieces, or null if there are more than a limit.</summary>
+    public static Tenders? Of(IEnumerable<Piece> pieces, int planSize, int limit)
+    {
+        List<double[]> forms = [], orthonormal = [];
+
+        // Short forms first: a lone decision keeps its own bounds.
+        foreach (double[] form in pieces.SelectMany(piece => FormsOf(piece, planSize)).OrderBy(form => form.Count(value => value != 0)))
+        {
+            double[] rest = [.. form];
+            orthonormal.ForEach(unit => Dense.AddScaled(rest, -Dense.Dot(rest, unit), unit));
+            if (Dense.Norm(rest) <= 1e-13 * Dense.Norm(form))
+            {
+                continue;
+            }
+
+            // A form that is only just independent would need axes too long to compute with.
+            if (forms.Count == limit || Dense.Norm(rest) < 1e-4 * Dense.Norm(form))
+            {
+                return null;
+            }
+
+            Dense.Scale(rest, 1 / Dense.Norm(rest));
+            Dense.Scale(form, 1 / Dense.MaxNorm(form));
+            orthonormal.Add(rest);
+            forms.Add(form);
+        }
+
+        if (forms.Count == 0)
+        {
+            return new Tenders([], []);
+        }
+
+        var (rows, basis) = (Matrix<double>.Build.DenseOfRowArrays(forms), Matrix<double>.Build.DenseOfColumnArrays(orthonormal));
+        return new Tenders([.. forms], (basis * (rows * basis).Inverse()).ToColumnArrays());
+    }
+
+    /// <summary>The least value of each tender within some bounds on the plan, or with the bounds swapped the greatest.</summary>
+    public double[] Least(double[] lower, double[] upper) =>
+        [.. Forms.Select(form => form.Select((value, j) => value == 0 ? 0 : value * (value > 0 ? lower[j] : upper[j])).Sum())];
+
+    public double[] At(double[] plan) => [.. Forms.Select(form => Dense.Dot(form, plan))];
+
+    /// <summary>The certain part of each row, and what each parameter multiplies in each slot.</summary>
+    private static IEnumerable<double[]> FormsOf(Piece piece, int planSize)
+    {
+        var certain = Enumerable.Range(0, piece.Technology.RowCount)
+            .Select(row => piece.Technology.ColumnsOf(row).ToArray().Zip(piece.Technology.ValuesOf(row).ToArray()));
+        var uncertain = piece.Slots.SelectMany(slot => slot.Terms.Where(term => term.PlanColumn >= 0)
+            .GroupBy(term => (term.Level, term.Offset), term => (term.PlanColumn, term.Coefficient)));
+        foreach (var entries in certain.Concat(uncertain))
+        {
+            var form = new double[planSize];
+            foreach (var (column, value) in entries)
+            {
+                form[piece.PlanColumns[column]] += value;
+            }
+
+            yield return form;
+        }
+    }
+}
