@@ -30,7 +30,7 @@ internal sealed class RecourseAnswer(RecourseView plan) : Answer(plan.Result, Re
             ("regret", _) => Of(model.SolveMinimaxRegret(request.Options)),
             ("expected", _) => Of(model.SolveExpectedValue(request.Options)),
             ("information", _) => new InformationAnswer(model.SolveValueOfInformation(request.Options)),
-            _ => new RecourseComparisonAnswer(model, model.Compare(request.Options), request),
+            _ => new RecourseComparisonAnswer(model, model.SolveComparison(request.Options), request),
         };
     }
 

@@ -4,7 +4,7 @@ using DecisionOpt.UncertainLP;
 namespace DecisionOpt.Cli;
 
 /// <summary>The plans of all criteria side by side, each scored under every one.</summary>
-internal sealed class RecourseComparisonAnswer(RecourseModel model, PlanComparison comparison, Request request) : Answer(comparison, "compare")
+internal sealed class RecourseComparisonAnswer(RecourseModel model, ComparisonResult comparison, Request request) : Answer(comparison, "compare")
 {
     private readonly RecourseView[] _plans =
         [.. comparison.Plans.Values.Where(plan => plan.HasSolution).Select(plan => new RecourseView(model, plan, request))];

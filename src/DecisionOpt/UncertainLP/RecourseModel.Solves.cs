@@ -41,7 +41,7 @@ public sealed partial class RecourseModel
 
     /// <summary>Finds the plan of every criterion, and scores each under all of them.</summary>
     /// <inheritdoc cref="Solve" path="/exception"/>
-    public PlanComparison Compare(SolveOptions? options = null, CancellationToken cancellationToken = default) =>
+    public ComparisonResult SolveComparison(SolveOptions? options = null, CancellationToken cancellationToken = default) =>
         Run(options, context => Study.Of(this, context, study => study.Compare()), cancellationToken);
 
     /// <summary>Scores a plan of your own under every criterion.</summary>

@@ -53,7 +53,7 @@ public sealed partial class RecourseModel : AlgebraicModel
     /// <param name="name">A name that no other variable or parameter of this model has.</param>
     /// <param name="lower">Its least value.</param>
     /// <param name="upper">Its greatest value.</param>
-    /// <param name="integer">Whether it must be a whole number. Such a model is solved as one large program.</param>
+    /// <param name="integer">Whether it must be a whole number.</param>
     /// <exception cref="ModelException">The name is empty or taken, or the bounds cross.</exception>
     public Variable AddRecourse(string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, bool integer = false)
     {

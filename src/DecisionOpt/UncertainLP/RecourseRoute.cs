@@ -9,6 +9,6 @@ public enum RecourseRoute
     /// <summary>One large program with a copy of the recourse for every scenario.</summary>
     ExtensiveForm,
 
-    /// <summary>The L-shaped method, which takes the scenarios one at a time. The recourse must be continuous.</summary>
+    /// <summary>The L-shaped method, which takes the scenarios one at a time. Integer recourse needs decisions that are 0 or 1.</summary>
     Decomposition,
 }

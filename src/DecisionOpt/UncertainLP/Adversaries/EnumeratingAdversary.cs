@@ -3,9 +3,14 @@ using DecisionOpt.Solvers;
 namespace DecisionOpt.UncertainLP;
 
 /// <summary>Solves one expected-cost problem for each combination of extreme distributions, once for all challenges.</summary>
-/// <remarks>It asks nothing of the model, so it serves where the extremes are few and where the recourse is not convex.</remarks>
-internal sealed class EnumeratingAdversary(TwoStageProgram program, List<double[]>[] extremes, Rivals rivals, SolveContext context) : IAdversary
+/// <remarks>
+/// It asks nothing of the model, so it serves where the extremes are few and where no other method applies. Before a long list,
+/// or in place of one that is too long to make, it takes the <see cref="ForesightBound"/>, so that a limit still has a gap to report.
+/// </remarks>
+internal sealed class EnumeratingAdversary(TwoStageProgram program, List<double[]>[]? extremes, Rivals rivals, SolveContext context) : IAdversary
 {
+    private const int MaxForesightWork = 2000;
+
     /// <summary>The extreme distributions of each source that matters, or null if they have more than a number of combinations.</summary>
     public static List<double[]>[]? ExtremesOf(TwoStageProgram program, int limit)
     {
@@ -33,8 +38,19 @@ internal sealed class EnumeratingAdversary(TwoStageProgram program, List<double[
 
     public void Search(Challenge challenge)
     {
+        var foresight = new ForesightBound(program, rivals);
+        if (foresight.Work <= Math.Min(MaxForesightWork, extremes?.Aggregate(0.1, (count, vertices) => count * vertices.Count) ?? MaxForesightWork))
+        {
+            foresight.Apply(challenge);
+        }
+
+        if (challenge.ExceedsFloor || challenge.Bound <= challenge.Threshold)
+        {
+            return;
+        }
+
         double bound = double.NegativeInfinity;
-        foreach (double[][] distribution in Combinations.Of(extremes))
+        foreach (double[][] distribution in Combinations.Of(extremes ?? throw EarlyEnd.TooLarge()))
         {
             EarlyEnd.ThrowIfStopped(context);
             var (rival, least) = rivals.BestUnder(distribution);

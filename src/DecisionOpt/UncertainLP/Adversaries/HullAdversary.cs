@@ -71,7 +71,6 @@ internal sealed class HullAdversary(TwoStageProgram program, LinearProblem certa
             _aim = pass < Passes && double.IsFinite(challenge.Bound) ? (2 * challenge.Threshold + challenge.Bound) / 3 : double.NegativeInfinity;
             Traverse(root);
             challenge.Limit(_open.Aggregate(_setAside, (bound, node) => Math.Max(bound, node.Bound)));
-            if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.WriteLine($"pass {pass} nodes {_nodes} value {challenge.Value} bound {challenge.Bound} exceeds {challenge.ExceedsFloor} {context.Elapsed.TotalSeconds}");
         }
 
         _patience = Math.Max(_patience, _nodes / 2);
@@ -115,7 +114,6 @@ internal sealed class HullAdversary(TwoStageProgram program, LinearProblem certa
             left = _challenge.ExceedsFloor ? Math.Min(left, _patience / 8) : left;
         }
 
-        if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.WriteLine($"flips {_challenge.Value} {_challenge.ExceedsFloor} {context.Elapsed.TotalSeconds}");
         return _challenge.ExceedsFloor;
     }
 
@@ -126,7 +124,6 @@ internal sealed class HullAdversary(TwoStageProgram program, LinearProblem certa
         {
             double bound = _targetCost - _hull.Objective;
             _challenge.Limit(bound);
-            if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.WriteLine($"  tighten {bound} {_hull.Groups.Sum(g => g.Options.Length)} {_hull.Groups.Sum(g => g.Facets.Corners.Length)} {context.Elapsed.TotalSeconds}");
             if (bound <= _challenge.Threshold || bound - _challenge.Value > 0.97 * (before - _challenge.Value))
             {
                 return;

@@ -25,7 +25,7 @@ internal sealed class SpatialAdversary : IAdversary
     private readonly PriorityQueue<Region, double> _open = new();
     private Challenge _challenge = null!;
     private double _setAside;
-    private long _memory, _n;
+    private long _memory;
 
     public SpatialAdversary(TwoStageProgram program, UpperExpectation upper, Rivals rivals, SolveContext context)
     {
@@ -51,10 +51,8 @@ internal sealed class SpatialAdversary : IAdversary
         while (_open.TryDequeue(out var region, out _))
         {
             challenge.Limit(Math.Max(region.Bound, _setAside));
-            _n++;
             if (region.Bound <= challenge.Threshold || challenge.IsGoodEnough)
             {
-                if (Environment.GetEnvironmentVariable("TRACE") is not null) Console.WriteLine($"nodes {_n} value {challenge.Value} bound {challenge.Bound} exceeds {challenge.ExceedsFloor} {_context.Elapsed.TotalSeconds}");
                 return;
             }
 

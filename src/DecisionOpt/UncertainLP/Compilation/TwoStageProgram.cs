@@ -68,6 +68,13 @@ internal sealed class TwoStageProgram
 
     public bool HasIntegerRecourse => Pieces.Any(piece => piece.HasIntegers);
 
+    /// <summary>The columns of the plan that some piece depends on.</summary>
+    public int[] LinkingColumns => field ??= [.. Pieces.SelectMany(piece => piece.PlanColumns).Distinct().Order()];
+
+    /// <summary>Integer recourse gives no cuts, but plans of zeros and ones can be set aside one at a time instead.</summary>
+    public bool CanDecompose => !HasIntegerRecourse
+        || LinkingColumns.All(j => Statement.Columns[PlanVariables[j]] is { IsInteger: true, Lower: > -1, Upper: < 2 });
+
     /// <summary>The equal-split distribution of each source.</summary>
     public double[][] EqualSplit => field ??= [.. Sources.Select(source => source.Set.EqualSplit())];
 

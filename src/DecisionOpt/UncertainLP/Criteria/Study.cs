@@ -42,13 +42,13 @@ internal sealed class Study(Snapshot model, SolveContext context) : IDisposable
         return new RecourseResult(model, criterion, outcome, distribution, context);
     }
 
-    public PlanComparison Compare()
+    public ComparisonResult Compare()
     {
         // From the cheapest to the dearest, so that a time limit costs as few plans as it can.
         PlanCriterion[] order = [PlanCriterion.ExpectedValue, PlanCriterion.Pessimistic, PlanCriterion.Optimistic, PlanCriterion.MinimaxRegret];
         var plans = order.ToDictionary(criterion => criterion, Solve);
         var scores = plans.Where(plan => plan.Value.HasSolution).ToDictionary(plan => plan.Key, plan => Score(plan.Value.Values));
-        return new PlanComparison(model, plans, scores, context);
+        return new ComparisonResult(model, plans, scores, context);
     }
 
     public PlanScore Score(IReadOnlyDictionary<string, double> plan) => new Scoring(this).Score(plan);

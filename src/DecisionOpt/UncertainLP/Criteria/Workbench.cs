@@ -22,9 +22,10 @@ internal sealed class Workbench : IDisposable
                 $"The model has {Program.ScenarioCount:G3} scenarios, and at most {MaxScenarios:G3} can be listed. Solve a sample of them instead (SolveSampled, or --sample).");
         }
 
-        if (route == RecourseRoute.Decomposition && Program.HasIntegerRecourse)
+        if (route == RecourseRoute.Decomposition && !Program.CanDecompose)
         {
-            throw new ModelException("The route is Decomposition, but its cuts need continuous recourse. Choose Automatic or ExtensiveForm.");
+            throw new ModelException(
+                "The route is Decomposition, but with integer recourse that needs every decision that reaches the recourse to be 0 or 1. Choose Automatic.");
         }
 
         _evaluator = LocalEvaluator.Balanced(Program, context);
@@ -54,7 +55,7 @@ internal sealed class Workbench : IDisposable
     /// <summary>Criteria that try many distributions gain from an extensive form that stays warm, so they keep it for longer.</summary>
     public bool Decomposes => _route switch
     {
-        RecourseRoute.Automatic => !Program.HasIntegerRecourse && Program.ScenarioCount >= 8 * Program.Pieces.Length
+        RecourseRoute.Automatic => Program.CanDecompose && Program.ScenarioCount >= 8 * Program.Pieces.Length
             && Program.Pieces.Sum(piece => piece.ScenarioCount * piece.Problem.RowCount) > (Program.Statement.IsPrecise ? 1000 : 4000),
         _ => _route == RecourseRoute.Decomposition && Program.Pieces.Length > 0,
     };
@@ -73,13 +74,13 @@ internal sealed class Workbench : IDisposable
         IAdversary? Spatial(int most) => fitsSpatial && decisions <= most ? new SpatialAdversary(Program, Upper, Rivals, Context) : null;
         IAdversary? Listing(int most) =>
             EnumeratingAdversary.ExtremesOf(Program, most) is { } extremes ? new EnumeratingAdversary(Program, extremes, Rivals, Context) : null;
-        switch (Environment.GetEnvironmentVariable("ADV")) { case "s": return Spatial(99)!; case "h": return HullAdversary.TryCreate(Program, Upper, Rivals, Pricer, Context)!; }
-        return Listing(Decomposes ? 200 : 12)
-            ?? Spatial(3)
+
+        // The spatial search grows with the number of decisions, the hull search with that of the groups, and a listing with both.
+        return Listing(Decomposes ? 200 : Math.Min(12 << Math.Clamp(decisions - 3, 0, 8), Upper.Groups.Length >= 3 ? 100 : 1000))
+            ?? Spatial(Upper.Groups.Length >= 3 ? 3 : 8)
             ?? HullAdversary.TryCreate(Program, Upper, Rivals, Pricer, Context)
-            ?? Spatial(5)
-            ?? Listing(20_000)
+            ?? Listing(5000)
             ?? Spatial(12)
-            ?? throw EarlyEnd.TooLarge();
+            ?? new EnumeratingAdversary(Program, EnumeratingAdversary.ExtremesOf(Program, 100_000), Rivals, Context);
     }
 }

@@ -45,7 +45,19 @@ internal sealed class DecompositionPlanner(TwoStageProgram program, Pricer price
                orderby term.Key descending
                select term.ToArray(),
         ];
-        new LShaped(program, _region, Probe, context).Minimize(best);
+        new LShaped(program, _region, Probe, OfferWhole, context).Minimize(best);
+
+        double OfferWhole(double[] plan)
+        {
+            if (pricer.Evaluate(new BatchRequest(plan)).Costs is not { } costs)
+            {
+                return double.PositiveInfinity;
+            }
+
+            var worst = worstFor(costs);
+            best.Offer(costs, worst.ExcessOf(costs), worst.Distribution);
+            return worst.ExcessOf(costs);
+        }
 
         Probe? Probe(double[] plan)
         {

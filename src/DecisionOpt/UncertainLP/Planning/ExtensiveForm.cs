@@ -23,7 +23,7 @@ internal sealed class ExtensiveForm
         if (scenarios is null && EntriesOf(program) > MaxEntries)
         {
             throw ModelException.Of(
-                $"The extensive form would have {EntriesOf(program):G3} entries, and the limit is {MaxEntries:G3}. Solve a sample of the scenarios, or keep the recourse continuous and let it be decomposed.");
+                $"The extensive form would have {EntriesOf(program):G3} entries, and the limit is {MaxEntries:G3}. Solve a sample of the scenarios, or make the recourse continuous and let it be decomposed.");
         }
 
         (_program, Problem) = (program, new LinearProblemBuilder(program.FirstStage));

@@ -44,7 +44,7 @@ internal sealed class FeasibleRegion(TwoStageProgram program, SolveContext conte
         return Search(guide, probe) ?? Search(program.FirstStage with { Cost = new double[program.PlanVariables.Length] }, probe) ?? throw Infeasible();
     }
 
-    public EarlyEnd Infeasible() => new(SolveStatus.Infeasible) { Witnesses = [.. _witnesses] };
+    public EarlyEnd Infeasible() => new(SolveStatus.Infeasible) { Witnesses = program.HasIntegerRecourse ? null : [.. _witnesses] };
 
     /// <summary>The verdict on plans that have kept improving as they grew ten billion times.</summary>
     public EarlyEnd Runaway(double[] plan) => new(SolveStatus.Limit, LimitReason.Numerical) { Ray = program.ByVariable(plan, 0) };

@@ -16,12 +16,16 @@ internal sealed record Probe(PlanCosts Costs, double Objective, AffineForm[] Cut
 /// the plan is better; the box grows after a step that the model foretold well, and shrinks after steps that it foretold badly
 /// (Linderoth and Wright, 2003). The model's minimum is a lower bound whenever the box does not hold it back.
 /// With integer decisions, that solves the relaxation, whose cuts then start an integer master with no box.
+/// Integer recourse is relaxed throughout. A plan at which that relaxation is exact is priced with whole numbers and then
+/// excluded, until no plan that is left could be better (after Laporte and Louveaux, 1993).
 /// </remarks>
 /// <param name="program">The program.</param>
 /// <param name="region">The feasible plans as far as they are known, to which a failed probe adds cuts.</param>
 /// <param name="probe">Probes a plan, or returns null if the plan fails in some scenario.</param>
+/// <param name="offerWhole">Prices a plan with integer recourse, offers it to the incumbent, and returns its objective, or +∞.</param>
 /// <param name="context">The solve.</param>
-internal sealed class LShaped(TwoStageProgram program, FeasibleRegion region, Func<double[], Probe?> probe, SolveContext context)
+internal sealed class LShaped(
+    TwoStageProgram program, FeasibleRegion region, Func<double[], Probe?> probe, Func<double[], double> offerWhole, SolveContext context)
 {
     private const int RoundsPerBound = 16;
 
@@ -32,7 +36,7 @@ internal sealed class LShaped(TwoStageProgram program, FeasibleRegion region, Fu
         var first = region.FindFeasible(probe);
         using var model = new CutModel(program.FirstStage, first.Cuts.Length, context);
         Learn(model, first, first.Costs.Plan);
-        if (program.FirstStage.IntegerColumns.Length == 0)
+        if (program.FirstStage.IntegerColumns.Length == 0 && !program.HasIntegerRecourse)
         {
             Descend(model, first, best);
             region.Start = best.Costs!.Plan;
@@ -102,31 +106,46 @@ internal sealed class LShaped(TwoStageProgram program, FeasibleRegion region, Fu
 
     private void SearchWholePlans(CutModel model, Incumbent best)
     {
-        for (double gap = best.Gap / 2; !best.IsProven;)
+        // A bound on the plans that were excluded. The master's gap covers their other decisions.
+        double excluded = double.PositiveInfinity;
+        for (double gap = best.Gap / 2; !best.IsProven && gap > 1e-13;)
         {
             var result = model.SolveWhole(gap);
-            best.Raise(result.Bound);
-            double[] plan = result.Status == SolveStatus.Infeasible
-                ? throw region.Infeasible()
-                : (result.Point ?? throw EarlyEnd.GaveUp(context))[..program.PlanVariables.Length];
-            var found = probe(plan);
-            if (found is not null)
+            if (result.Status == SolveStatus.Infeasible)
+            {
+                best.Raise(best.Costs is null ? throw region.Infeasible() : Math.Min(excluded, best.Objective));
+                return;
+            }
+
+            best.Raise(Math.Min(result.Bound, excluded));
+            double[] plan = (result.Point ?? throw EarlyEnd.GaveUp(context))[..program.PlanVariables.Length];
+            var found = best.IsProven ? null : probe(plan);
+            if (found is not null && !program.HasIntegerRecourse)
             {
                 best.Offer(found.Costs, found.Objective, found.Distribution);
             }
 
-            if (!Learn(model, found, plan))
+            if (Learn(model, found, plan) || best.IsProven)
             {
-                // The model is exact at its own minimum, so only the master's gap is left to close.
-                if (gap <= 1e-10)
-                {
-                    return;
-                }
+                continue;
+            }
 
+            // The model is exact at its own minimum. What is left is the gap of the master, or that of the relaxed recourse.
+            if (!program.HasIntegerRecourse || result.Objective - result.Bound > best.ToleranceAt(result.Objective) / 2)
+            {
                 gap /= 100;
+            }
+            else
+            {
+                excluded = Math.Min(excluded, offerWhole(plan) - (result.Objective - result.Bound));
+                model.AddFeasibilityCut(Excluding(plan));
             }
         }
     }
+
+    /// <summary>A function that is at most 0 unless the linking decisions, all 0 or 1, are those of a plan.</summary>
+    private AffineForm Excluding(double[] plan) => new(
+        program.LinkingColumns, [.. program.LinkingColumns.Select(j => 2 * plan[j] - 1)], 1 - program.LinkingColumns.Sum(j => plan[j]));
 
     /// <summary>Adds the cuts of a probe and any feasibility cuts that the model lacks, and says whether it learnt anything.</summary>
     private bool Learn(CutModel model, Probe? found, double[] plan)

@@ -8,24 +8,29 @@ namespace DecisionOpt.UncertainLP;
 /// The sum is linear in each source's distribution, so a maximum lies at a vertex of each. Pieces that share no imprecise source
 /// are maximised apart, and a single source needs only its own credal set. Where several are tied together, each vertex of one
 /// of them is tried: that averages the source out of every table, after which the rest may fall apart again.
+/// Where that would take long, a vertex is skipped if it cannot win even when each later source may wait for the earlier outcomes.
 /// The order is planned once and every table is allocated once, so one instance serves one thread.
 /// </remarks>
 internal sealed class UpperExpectation
 {
     private const int MaxVertices = 50_000;
+
+    /// <summary>The most multiplications that one maximum may take.</summary>
     private const double MaxWork = 2e10;
 
     private readonly TwoStageProgram _program;
     private readonly SolveContext _context;
-    private readonly double[] _cells;
+    private readonly double[] _cells, _scratch;
     private readonly Dictionary<int, List<double[]>?> _vertices = [];
     private readonly Dictionary<int, int> _groupByFirstCell = [];
     private readonly int[] _certainCells;
     private readonly Node[] _roots;
+    private double _work;
 
     public UpperExpectation(TwoStageProgram program, SolveContext context)
     {
         (_program, _context, _cells) = (program, context, new double[program.CellCount]);
+        _scratch = new double[program.CellCount];
         _certainCells = [.. program.Pieces.Where(piece => piece.ImpreciseLevels == 0).Select(piece => piece.FirstCell)];
         var groups = Separate([.. program.Pieces.Where(piece => piece.ImpreciseLevels > 0)
             .Select(piece => new Table(piece.SourceIndices[..piece.ImpreciseLevels], _cells, piece.FirstCell, piece.CellCount))]);
@@ -35,11 +40,6 @@ internal sealed class UpperExpectation
         {
             Array.ForEach(tables, table => _groupByFirstCell[table.Start] = group);
         }
-
-        if (_roots.Sum(root => root.Work) > MaxWork)
-        {
-            throw EarlyEnd.TooLarge();
-        }
     }
 
     /// <summary>The cells of each group of pieces that imprecise sources tie together.</summary>
@@ -48,7 +48,7 @@ internal sealed class UpperExpectation
     /// <summary>A piece's place in <see cref="Groups"/>, or −1 if its probabilities are known.</summary>
     public int GroupOf(Piece piece) => _groupByFirstCell.GetValueOrDefault(piece.FirstCell, -1);
 
-    /// <summary>The maximum alone. It allocates nothing.</summary>
+    /// <summary>The maximum alone.</summary>
     public double Of(ReadOnlySpan<double> cells) => Search(cells, null);
 
     public (double Value, double[][] Distribution) Maximize(ReadOnlySpan<double> cells)
@@ -60,6 +60,7 @@ internal sealed class UpperExpectation
     private double Search(ReadOnlySpan<double> cells, double[][]? distribution)
     {
         cells.CopyTo(_cells);
+        _work = 0;
         double sum = 0;
         foreach (int cell in _certainCells)
         {
@@ -88,16 +89,16 @@ internal sealed class UpperExpectation
             return set.Maximize(node.Sum, distribution is null ? [] : distribution[node.Source] = new double[set.Count]);
         }
 
-        var (best, largest) = (node.Vertices[0], double.NegativeInfinity);
-        foreach (double[] vertex in node.Vertices)
+        for (int vertex = 0; vertex < node.Ceilings.Length; vertex++)
         {
-            if (node.Work > 1e6)
-            {
-                EarlyEnd.ThrowIfStopped(_context);
-            }
+            node.Ceilings[vertex] = AverageOut(node, node.Vertices[vertex]) + node.Children.Sum(child => child.Tables.Sum(Ceiling));
+        }
 
-            double value = SearchWith(node, vertex, null);
-            (best, largest) = value > largest ? (vertex, value) : (best, largest);
+        var (best, largest) = (node.Vertices[0], double.NegativeInfinity);
+        for (int turn = 0; turn < node.Vertices.Count && (node.Ceilings.Length == 0 ? turn : TakeHighest(node.Ceilings, largest)) is var vertex and >= 0; turn++)
+        {
+            double value = SearchWith(node, node.Vertices[vertex], null);
+            (best, largest) = value > largest ? (node.Vertices[vertex], value) : (best, largest);
         }
 
         return distribution is null ? largest : SearchWith(node, distribution[node.Source] = best, distribution);
@@ -105,19 +106,60 @@ internal sealed class UpperExpectation
 
     private double SearchWith(Node node, double[] vertex, double[][]? distribution)
     {
-        double sum = 0;
-        foreach (var (from, to, stride) in node.Averages)
-        {
-            Average(from.Span, vertex, stride, to.Span);
-            sum += to.Sources.Length == 0 ? to.Span[0] : 0;
-        }
-
+        double sum = AverageOut(node, vertex);
         foreach (var child in node.Children)
         {
             sum += Search(child, distribution);
         }
 
         return sum;
+    }
+
+    /// <summary>Fills the tables of a node's children, and returns the sum of those that have no source left.</summary>
+    private double AverageOut(Node node, double[] vertex)
+    {
+        double sum = 0, before = _work;
+        foreach (var (from, to, stride) in node.Averages)
+        {
+            Average(from.Span, vertex, stride, to.Span);
+            (sum, _work) = (sum + (to.Sources.Length == 0 ? to.Span[0] : 0), _work + 20 + from.Length);
+        }
+
+        if ((long)_work >> 20 != (long)before >> 20 && (_context.ShouldStop || _work > MaxWork))
+        {
+            throw new EarlyEnd(SolveStatus.Limit, _context.ReasonOr(LimitReason.Iterations));
+        }
+
+        return sum;
+    }
+
+    /// <summary>A table's largest expectation if each source's distribution may depend on the outcomes of the sources before it.</summary>
+    private double Ceiling(Table table)
+    {
+        var values = table.Span;
+        for (int level = table.Sources.Length - 1; level >= 0; level--)
+        {
+            var set = _program.Sources[table.Sources[level]].Set;
+            var reduced = _scratch.AsSpan(0, values.Length / set.Count);
+            for (int k = 0; k < reduced.Length; k++)
+            {
+                reduced[k] = set.Maximize(values.Slice(k * set.Count, set.Count), []);
+            }
+
+            values = reduced;
+        }
+
+        _work += 10 * table.Length;
+        return values[0];
+    }
+
+    /// <summary>Strikes out the highest ceiling and returns its place; or −1 if it is no more than rounding above a value in hand.</summary>
+    private static int TakeHighest(double[] ceilings, double inHand)
+    {
+        int highest = Array.IndexOf(ceilings, ceilings.Max());
+        bool canWin = ceilings[highest] - 1e-14 * Math.Abs(ceilings[highest]) > inHand;
+        ceilings[highest] = double.MinValue;
+        return canWin ? highest : -1;
     }
 
     /// <summary>Averages a table over the index that advances once in every <paramref name="stride"/> entries.</summary>
@@ -153,7 +195,8 @@ internal sealed class UpperExpectation
         Table[] rest = [.. averages.Select(average => average.To), .. tables.Where(table => !table.Sources.Contains(source))];
         Node[] children = [.. Separate(Array.FindAll(rest, table => table.Sources.Length > 0)).Select(Plan)];
         double work = vertices.Count * (averages.Sum(average => (double)average.From.Length) + children.Sum(child => child.Work));
-        return new Node(source, work) { Vertices = vertices, Averages = averages, Children = children };
+        bool prunes = children.Any(child => child.Vertices is not null) && work > 2000;
+        return new Node(source, work) { Tables = tables, Vertices = vertices, Averages = averages, Children = children, Ceilings = new double[prunes ? vertices.Count : 0] };
     }
 
     private (Table From, Table To, int Stride) Without(int source, Table table)
@@ -196,6 +239,9 @@ internal sealed class UpperExpectation
         public List<double[]>? Vertices { get; init; }
 
         public (Table From, Table To, int Stride)[] Averages { get; init; } = [];
+
+        /// <summary>Room for a bound for each vertex; empty if all are simply tried.</summary>
+        public double[] Ceilings { get; init; } = [];
 
         public Node[] Children { get; init; } = [];
     }

@@ -25,7 +25,7 @@ internal sealed class BatchWorker(Piece piece, Batch batch, SolveContext context
     {
         long firstCell = batch.Start / _scenariosPerCell, leftInCell = (firstCell + 1) * _scenariosPerCell - batch.Start;
         var (cells, slopes) = (new double[(batch.End - 1) / _scenariosPerCell - firstCell + 1], new double[piece.PlanColumns.Length]);
-        var (value, error, cell, untilClock) = (0.0, 0.0, 0, _clockInterval);
+        var (value, cell, untilClock) = (0.0, 0, _clockInterval);
         BatchAnswer? trouble = null;
         Array.Clear(_multipliers);
         _problem.Walk.MoveTo(batch.Start);
@@ -37,7 +37,7 @@ internal sealed class BatchWorker(Piece piece, Batch batch, SolveContext context
             {
                 double weight = _problem.Walk.Probability * (request.CellWeights?[piece.FirstCell + firstCell + cell] ?? 1);
                 cells[cell] += _problem.Walk.Probability * _problem.Value;
-                (value, error) = (value + weight * _problem.Value, error + weight * _problem.Error);
+                value += weight * _problem.Value;
                 AddSlopes(weight, _multipliers, slopes);
             }
             else if (status == SolveStatus.Limit)
@@ -51,7 +51,7 @@ internal sealed class BatchWorker(Piece piece, Batch batch, SolveContext context
 
             if (++scenario == batch.End)
             {
-                return trouble ?? new BatchAnswer(SolveStatus.Optimal, value, Finish(_multipliers, slopes), cells, error);
+                return trouble ?? new BatchAnswer(SolveStatus.Optimal, value, Finish(_multipliers, slopes), cells);
             }
 
             (cell, leftInCell) = leftInCell == 1 ? (cell + 1, _scenariosPerCell) : (cell, leftInCell - 1);

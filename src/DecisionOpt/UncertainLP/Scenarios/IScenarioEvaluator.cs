@@ -24,6 +24,5 @@ internal sealed record BatchRequest(double[] Plan, double[]? CellWeights = null,
 /// <param name="Value">The batch's part of the expected cost; or, if it is infeasible, a positive measure of that.</param>
 /// <param name="Slopes">A subgradient of the value, by the piece's plan columns. Empty where integers leave none.</param>
 /// <param name="CellCosts">The batch's part of Qⱼ for each cell that it reaches into.</param>
-/// <param name="Error">How far below the value the true one may lie, from the gaps of integer recourse.</param>
 /// <param name="Scenario">The scenario with the trouble.</param>
-internal sealed record BatchAnswer(SolveStatus Status, double Value, double[] Slopes, double[] CellCosts, double Error = 0, long Scenario = 0);
+internal sealed record BatchAnswer(SolveStatus Status, double Value, double[] Slopes, double[] CellCosts, long Scenario = 0);

@@ -35,9 +35,6 @@ internal sealed class RecourseProblem : IDisposable
     /// <summary>After an optimal solve, the piece's cost. After an infeasible one, a positive measure of that.</summary>
     public double Value { get; private set; }
 
-    /// <summary>How far below <see cref="Value"/> the true cost may lie.</summary>
-    public double Error => _fallback is { Status: SolveStatus.Optimal } result ? result.Objective - result.Bound : 0;
-
     /// <summary>The change of <see cref="Value"/> per unit of each row's bound. Empty for integer recourse.</summary>
     public ReadOnlySpan<double> Multipliers => _fallback is not null ? _fallback.RowDuals : IsFeasible ? _simplex!.RowDuals : _simplex!.Farkas;
 
@@ -147,7 +144,7 @@ internal sealed class RecourseProblem : IDisposable
         var exact = _context.WithGap(Math.Min(1e-9, _context.Options.Gap));
         _fallback = _piece.HasIntegers && !relax ? exact.Solve(problem) : SolveWarm(problem, exact);
         IsFeasible = _fallback.Status != SolveStatus.Infeasible;
-        Value = _charge + _fallback.Objective;
+        Value = IsFeasible ? _charge + _fallback.Objective : 1;
         if (!IsFeasible && (relax || !_piece.HasIntegers))
         {
             // The least total violation is convex in the plan, so its multipliers make a feasibility cut.

@@ -4,12 +4,12 @@ namespace DecisionOpt.UncertainLP;
 
 /// <summary>The plan of each criterion, scored under all of them. It has no plan or objective of its own.</summary>
 /// <remarks>It is optimal when every plan and every score is proven, and otherwise has the status of the first that is not.</remarks>
-public sealed class PlanComparison : SolveResult
+public sealed class ComparisonResult : SolveResult
 {
     private static readonly PlanCriterion[] Order =
         [PlanCriterion.Pessimistic, PlanCriterion.MinimaxRegret, PlanCriterion.ExpectedValue, PlanCriterion.Optimistic];
 
-    internal PlanComparison(
+    internal ComparisonResult(
         Snapshot model, Dictionary<PlanCriterion, RecourseResult> plans, Dictionary<PlanCriterion, PlanScore> scores, SolveContext context)
         : base(model.Model, Judge(plans, scores), context) => (Plans, Scores) = (InOrder(plans), InOrder(scores));
 
