@@ -193,7 +193,7 @@ internal sealed class HullAdversary(TwoStageProgram program, LinearProblem certa
         var (worst, largest, total) = (-1, 0.0, 0.0);
         for (int group = 0; group < groups.Length; group++)
         {
-            double excess = node.Options[group].Length > 1 ? _hull.BestFit(group).Excess : 0;
+            double excess = _hull.Excess(group, node.Options[group]);
 
             // A group with few options left is settled in few steps.
             double promise = excess / node.Options[group].Length;
@@ -209,6 +209,11 @@ internal sealed class HullAdversary(TwoStageProgram program, LinearProblem certa
         if (IsSettled(node.Bound) || (worst < 0 && fractional < 0))
         {
             _setAside = Math.Max(_setAside, node.Bound);
+        }
+        else if (worst >= 0 && node.Options[worst].Length == 1)
+        {
+            // The blend holds a ray of an option that has just been dropped.
+            _open.Push(node);
         }
         else if (fractional < 0 || node.Bound - total <= Threshold)
         {

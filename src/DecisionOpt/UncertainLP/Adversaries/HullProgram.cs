@@ -118,13 +118,13 @@ internal sealed class HullProgram
         return (count == allowed.Length ? allowed : kept[..count].ToArray(), leastRise);
     }
 
-    /// <summary>The one option that best explains a group's blend, and how much more the blend would cost under it alone.</summary>
-    public (int Option, double Excess) BestFit(int group)
+    /// <summary>How much more a group's blend would cost under the one of some options that explains it best.</summary>
+    public double Excess(int group, int[] options)
     {
         Span<int> used = stackalloc int[Groups[group].Tenders.Forms.Length + 1];
         used = used[..FindUsed(group, used)];
-        var (best, least) = (-1, double.PositiveInfinity);
-        foreach (int option in _allowed[group])
+        double least = double.PositiveInfinity;
+        foreach (int option in options)
         {
             double excess = 0;
             foreach (int k in used)
@@ -132,10 +132,10 @@ internal sealed class HullProgram
                 excess += _simplex.ValueOf(_firstColumns[group] + k) / _size * (_costs[group][option][k] - _columnCosts[group][k]);
             }
 
-            (best, least) = excess < least ? (option, excess) : (best, least);
+            least = Math.Min(least, excess);
         }
 
-        return (best, least);
+        return least;
     }
 
     /// <summary>Divides a group's options in two, by which of the two corners in its blend that disagree most they suit better.</summary>

@@ -41,10 +41,14 @@ internal sealed class Tangents : IDisposable
             int[] columns = _program.Pieces[_evaluator.Batches[cell].Piece].PlanColumns;
             for (int k = 0; k < point.Length; k++)
             {
+                double size = 0;
                 for (int j = 0; j < columns.Length; j++)
                 {
                     cut[k] += _axes[k][columns[j]] * answers[cell].Slopes[j];
+                    size += Math.Abs(answers[cell].Slopes[j]);
                 }
+
+                cut[k] = Math.Abs(cut[k]) <= 1e-14 * size ? 0 : cut[k];
             }
 
             cut[^1] = answers[cell].Value - Dense.Dot(point, cut);
@@ -65,7 +69,7 @@ internal sealed class Tangents : IDisposable
                 return (shape, touch);
             }
 
-            shape = CutOff(shape, touch);
+            shape = Shapes.Cut(shape, touch.FeasibilityCuts) is var left && left != shape ? left : throw EarlyEnd.GaveUp(_context);
         }
 
         return null;
@@ -74,7 +78,7 @@ internal sealed class Tangents : IDisposable
     /// <summary>Probes ever further along a ray of a region, out to ten billion times a typical size.</summary>
     public IEnumerable<Touch> Along(VertexPolyhedron shape, int ray, double typicalSize)
     {
-        double[] origin = shape.Center(0);
+        double[] origin = shape.Center(Math.Max(1, typicalSize));
         double size = Math.Max(1, Math.Max(Dense.MaxNorm(origin), typicalSize));
         for (double reach = 4 * size; reach < 1e10 * size; reach *= 64)
         {
@@ -94,7 +98,8 @@ internal sealed class Tangents : IDisposable
     {
         if (probe.Costs is null)
         {
-            return (CutOff(shape, probe), null);
+            // Far along a ray that runs beside a wall, rounding alone may cross the wall.
+            return Shapes.Cut(shape, probe.FeasibilityCuts) is var left && left != shape ? (left, null) : shape.IsRay(generator) ? null : throw EarlyEnd.GaveUp(_context);
         }
 
         var (chosen, largest) = (-1, 0.0);
@@ -112,11 +117,6 @@ internal sealed class Tangents : IDisposable
 
     /// <summary>What rounding error in two cuts' coefficients may amount to. Scaled slopes are near 1, hence the constant.</summary>
     private static double Noise(double old, double fresh) => 1e-12 * (Math.Abs(old) + Math.Abs(fresh) + 1e-2);
-
-    private VertexPolyhedron? CutOff(VertexPolyhedron shape, Touch touch) =>
-        touch.FeasibilityCuts.Aggregate((VertexPolyhedron?)shape, (rest, plane) => rest?.Below(plane)) is var left && left != shape
-            ? left
-            : throw EarlyEnd.GaveUp(_context);
 
     private double Gain(double[] old, double[] fresh, int cell, ReadOnlySpan<double> generator)
     {

@@ -1,0 +1,152 @@
+using System.Globalization;
+using DecisionOpt.Solvers;
+using DecisionOpt.UncertainLP;
+
+namespace DecisionOpt.Tests.UncertainLP;
+
+public class CriteriaPropertyTests
+{
+    private static readonly PlanCriterion[] Criteria = [PlanCriterion.Optimistic, PlanCriterion.Pessimistic, PlanCriterion.MinimaxRegret];
+
+    [Theory]
+    [InlineData(1, false, false, 40)]
+    [InlineData(2, false, false, 16)]
+    [InlineData(1, true, false, 6)]
+    [InlineData(1, true, true, 3)]
+    public void Each_criterion_agrees_with_enumeration_on_both_routes(int sources, bool integerPlan, bool integerRecourse, int runs) =>
+        ForSeeds(runs, seed => Compare(RandomRecourse.General(seed, sources, integerPlan, integerRecourse)));
+
+    [Theory]
+    [InlineData(2, 2, 8)]
+    [InlineData(5, 4, 3)]
+    public void Penalised_rows_agree_with_enumeration(int rows, int decisions, int runs) =>
+        ForSeeds(runs, seed => Compare(RandomRecourse.PenalizedRows(seed, rows, decisions)));
+
+    [Theory]
+    [InlineData(1, false, 40)]
+    [InlineData(2, false, 12)]
+    [InlineData(1, true, 6)]
+    public void Every_adversary_finds_the_largest_regret_unaided(int sources, bool integerPlan, int runs) =>
+        ForSeeds(runs, seed => CompareAdversaries(RandomRecourse.General(1000 + seed, sources, integerPlan)));
+
+    [Theory]
+    [InlineData(3, 3, false, 5)]
+    [InlineData(4, 3, true, 2)]
+    public void Every_adversary_finds_the_largest_regret_of_penalised_rows(int rows, int decisions, bool integerPlan, int runs) =>
+        ForSeeds(runs, seed => CompareAdversaries(RandomRecourse.PenalizedRows(1000 + seed, rows, decisions, integerPlan)));
+
+    [Fact]
+    public void Any_plan_scores_as_enumeration_says() => ForSeeds(25, seed =>
+    {
+        var data = RandomRecourse.General(2000 + seed, 1 + seed % 2);
+        var (model, truth) = (data.ToModel(), new BruteForce(data));
+        double[] plan = [.. model.Variables.Select((_, j) => (seed + j) % 3)];
+
+        var score = model.Score(model.Variables.Zip(plan).ToDictionary(entry => entry.First.Name, entry => entry.Second));
+
+        double worst = truth.Optimum(PlanCriterion.Pessimistic, plan);
+        (score.Status == SolveStatus.Infeasible).Should().Be(double.IsPositiveInfinity(worst));
+        foreach (var criterion in Criteria.Where(_ => score.Status == SolveStatus.Optimal))
+        {
+            ShouldBeNear(score.Under(criterion)!.Value, truth.Optimum(criterion, plan));
+        }
+    });
+
+    [Theory]
+    [InlineData(1e-6, 1, false)]
+    [InlineData(1e6, 1, false)]
+    [InlineData(1, 1e-6, false)]
+    [InlineData(1, 1e6, false)]
+    [InlineData(1, 1, true)]
+    public void Units_and_order_do_not_matter(double costFactor, double rowFactor, bool reversed) => ForSeeds(8, seed =>
+    {
+        var data = seed % 4 == 0 ? RandomRecourse.PenalizedRows(seed, 5, 4) : RandomRecourse.General(3000 + seed, 1 + seed % 2);
+        var route = seed % 3 == 0 ? RecourseRoute.Decomposition : RecourseRoute.ExtensiveForm;
+        foreach (var criterion in Criteria)
+        {
+            var (plain, scaled) = (Solve(data.ToModel(), criterion), Solve(data.ToModel(route, costFactor, rowFactor, reversed), criterion));
+
+            // An optimum near zero must be proven to 1e-6, which beside costs of a hundred million is past double precision.
+            bool isPastPrecision = costFactor > 1 && plain.HasSolution && Math.Abs(plain.Objective) < 1e-3 && scaled.Status == SolveStatus.Limit;
+            scaled.Status.Should().Be(isPastPrecision ? SolveStatus.Limit : plain.Status);
+            ShouldBeNear(scaled.HasSolution ? scaled.Objective / costFactor : 0, plain.HasSolution ? plain.Objective : 0);
+        }
+    });
+
+    internal static RecourseResult Solve(RecourseModel model, PlanCriterion criterion, SolveOptions? options = null, CancellationToken token = default) =>
+        criterion switch
+        {
+            PlanCriterion.Optimistic => model.SolveOptimistic(options, token),
+            PlanCriterion.Pessimistic => model.SolvePessimistic(options, token),
+            PlanCriterion.MinimaxRegret => model.SolveMinimaxRegret(options, token),
+            _ => model.SolveExpectedValue(options, token),
+        };
+
+    /// <summary>DECISIONOPT_PROPERTY_ROUNDS multiplies the number of seeds.</summary>
+    private static void ForSeeds(int runs, Action<int> check)
+    {
+        runs *= int.Parse(Environment.GetEnvironmentVariable("DECISIONOPT_PROPERTY_ROUNDS") ?? "1", CultureInfo.InvariantCulture);
+        var failures = Enumerable.Range(0, runs).Select(seed => Record.Exception(() => check(seed)) is { } fault ? $"seed {seed}: {fault.Message}\n" : "");
+        string.Concat(failures).Should().BeEmpty();
+    }
+
+    private static void ShouldBeNear(double actual, double expected) => actual.Should().BeApproximately(expected, 3e-6 * Math.Max(1, Math.Abs(expected)));
+
+    private static void Compare(RandomRecourse data)
+    {
+        var truth = new BruteForce(data);
+        foreach (var (criterion, optimum) in Criteria.Select(criterion => (criterion, truth.Optimum(criterion))))
+        {
+            foreach (var route in (RecourseRoute[])[RecourseRoute.ExtensiveForm, RecourseRoute.Decomposition])
+            {
+                var model = data.ToModel(route);
+                var result = Solve(model, criterion);
+
+                var status = double.IsFinite(optimum) ? SolveStatus.Optimal : optimum > 0 ? SolveStatus.Infeasible : SolveStatus.Unbounded;
+                result.Status.Should().Be(status, $"{criterion} by {route} is {optimum}, and the result says {result}");
+                if (result.HasSolution)
+                {
+                    ShouldBeNear(result.Objective, optimum);
+                    double[][] odds = [.. model.Uncertainties.Select(source => result.DistributionOf(source).Probabilities.ToArray())];
+                    double expected = truth.Expected(odds, [.. result.Values.Values]);
+                    ShouldBeNear(criterion == PlanCriterion.MinimaxRegret ? expected - truth.Expected(odds) : expected, optimum);
+                }
+            }
+        }
+    }
+
+    /// <summary>A local search usually finds the answer first, and would hide an adversary that prunes too much.</summary>
+    private static void CompareAdversaries(RandomRecourse data)
+    {
+        var truth = new BruteForce(data);
+        if (!double.IsFinite(truth.Optimum(PlanCriterion.Optimistic)))
+        {
+            return;
+        }
+
+        using var bench = new Workbench(new Snapshot(data.ToModel()).Statement, RecourseRoute.ExtensiveForm, new SolveContext());
+        var (program, target) = (bench.Program, bench.Rivals.BestUnder(bench.Program.EqualSplit).Plan);
+        double regret = truth.Optimum(PlanCriterion.MinimaxRegret, target.Plan);
+        IAdversary?[] adversaries =
+        [
+            new SpatialAdversary(program, bench.Upper, bench.Rivals, bench.Context),
+            HullAdversary.TryCreate(program, bench.Upper, bench.Rivals, bench.Pricer, bench.Context),
+            new EnumeratingAdversary(program, EnumeratingAdversary.ExtremesOf(program, 10_000), bench.Rivals, bench.Context),
+        ];
+        foreach (var adversary in adversaries.OfType<IAdversary>())
+        {
+            var challenge = new Challenge(target, bench.Upper, value => 1e-8 * Math.Max(1, value));
+            challenge.Offer(target);
+
+            adversary.Search(challenge);
+
+            adversary.Dispose();
+            ShouldBeNear(program.CostUnit * challenge.Value, regret);
+            ShouldBeNear(program.CostUnit * challenge.Bound, regret);
+        }
+
+        var rough = new Challenge(target, bench.Upper, _ => 0);
+        new ForesightBound(program, bench.Rivals).Apply(rough);
+        (program.CostUnit * rough.Bound).Should().BeGreaterThanOrEqualTo(regret - 1e-6);
+    }
+}
