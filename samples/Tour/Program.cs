@@ -3,3 +3,4 @@ Console.WriteLine("A tour of DecisionOpt");
 HierarchicalStop.Run();
 ChanceConstrainedStop.Run();
 DisjointMultilinearStop.Run();
+UncertainLPStop.Run();
