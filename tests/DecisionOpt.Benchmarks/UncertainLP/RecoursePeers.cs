@@ -8,7 +8,7 @@ namespace DecisionOpt.Benchmarks;
 /// <summary>What a user of OR-Tools alone would do with a two-stage model. Building the extensive form is not timed.</summary>
 internal static class RecoursePeers
 {
-    private const int CapSeconds = 60;
+    private const int CapSeconds = 40;
 
     /// <summary>The extensive form in one solve.</summary>
     public static Func<Trial> Extensive(RecourseModel model, string backEnd, string settings = "")

@@ -234,7 +234,7 @@ internal sealed partial class RevisedSimplex
         {
             foreach (int variable in _pivotRowIndices.AsSpan(0, _pivotRowCount))
             {
-                _reduced[variable] -= _place[variable] == Place.Basic ? 0 : dualStep * _pivotRow[variable];
+                _reduced[variable] -= IsNonbasic[(int)_place[variable]] * dualStep * _pivotRow[variable];
             }
         }
 

@@ -5,6 +5,13 @@ internal sealed partial class RevisedSimplex
 {
     private uint _noise = 1;
 
+    // For each place in turn, 1 if a variable there can move that way, or is out of the basis at all.
+    private static ReadOnlySpan<double> CanRise => [0, 0, 1, 0, 1];
+
+    private static ReadOnlySpan<double> CanFall => [0, 0, 0, 1, 1];
+
+    private static ReadOnlySpan<double> IsNonbasic => [0, 1, 1, 1, 1];
+
     private int IterationLimit => 1000 + 30 * (_rowCount + _columnCount);
 
     private SolveStatus RunDual()
@@ -87,26 +94,28 @@ internal sealed partial class RevisedSimplex
     private int ChooseEntering(double sign)
     {
         var listed = _pivotRowIndices.AsSpan(0, _pivotRowCount);
-        double longest = double.PositiveInfinity;
         int count = 0;
         for (int k = 0; k < listed.Length; k++)
         {
-            int variable = listed[k];
+            // The candidates are gathered at the front with no branch, since which they are cannot be predicted.
+            int variable = listed[k], place = (int)_place[variable];
             double rate = sign * _pivotRow[variable];
-            var place = _place[variable];
-            if ((place == (rate > 0 ? Place.AtLower : Place.AtUpper) || place == Place.Free) && Math.Abs(rate) > PivotTolerance)
-            {
-                longest = double.MinNative(longest, (_reduced[variable] + double.CopySign(DualTolerance, rate)) / rate);
-                (listed[k], listed[count]) = (listed[count], variable);
-                count++;
-            }
+            (listed[k], listed[count]) = (listed[count], variable);
+            count += double.MaxNative(rate * CanRise[place], -rate * CanFall[place]) > PivotTolerance ? 1 : 0;
+        }
+
+        double longest = double.PositiveInfinity;
+        foreach (int variable in listed[..count])
+        {
+            double rate = sign * _pivotRow[variable];
+            longest = double.MinNative(longest, (_reduced[variable] + double.CopySign(DualTolerance, rate)) / rate);
         }
 
         var (chosen, largest) = (-1, 0.0);
         foreach (int variable in listed[..count])
         {
             double rate = sign * _pivotRow[variable];
-            if (Math.Abs(rate) > largest && _reduced[variable] / rate <= longest)
+            if (_reduced[variable] / rate <= longest && Math.Abs(rate) > largest)
             {
                 (chosen, largest) = (variable, Math.Abs(rate));
             }

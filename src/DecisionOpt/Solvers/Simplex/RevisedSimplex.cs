@@ -94,6 +94,19 @@ internal sealed partial class RevisedSimplex
     /// <summary>After an infeasible solve, the change of <see cref="Infeasibility"/> per unit of each row's bound.</summary>
     public ReadOnlySpan<double> Farkas => _farkas;
 
+    /// <summary>Before the first solve, takes over the basis of a problem that had only some of this one's columns and rows, the first ones.</summary>
+    public RevisedSimplex StartingFrom(RevisedSimplex? smaller)
+    {
+        for (int old = 0; old < smaller?._place.Length; old++)
+        {
+            int variable = old < smaller._columnCount ? old : old - smaller._columnCount + _columnCount;
+            MoveToBound(variable, preferUpper: smaller._place[old] == Place.AtUpper);
+            _place[variable] = smaller._place[old] == Place.Basic ? Place.Basic : _place[variable];
+        }
+
+        return this;
+    }
+
     public double ValueOf(int column) => _place[column] == Place.Basic ? _basicValue[_position[column]] : _value[column];
 
     public void SetCost(int column, double cost)
@@ -208,11 +221,6 @@ internal sealed partial class RevisedSimplex
     }
 
     /// <summary>How fast the cost falls as a variable leaves its bound; not positive if it is best where it is.</summary>
-    private double Attraction(int variable) => _place[variable] switch
-    {
-        Place.AtLower => -_reduced[variable],
-        Place.AtUpper => _reduced[variable],
-        Place.Free => Math.Abs(_reduced[variable]),
-        _ => 0,
-    };
+    private double Attraction(int variable) =>
+        double.MaxNative(-_reduced[variable] * CanRise[(int)_place[variable]], _reduced[variable] * CanFall[(int)_place[variable]]);
 }

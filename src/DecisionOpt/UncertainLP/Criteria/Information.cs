@@ -17,7 +17,7 @@ internal static class Information
         }
 
         var bench = study.BenchFor(model.Statement);
-        using var foresight = new Workbench(model.Statement.WithForesight(), RecourseRoute.Automatic, study.Context);
+        using var foresight = new Workbench(model.Statement.WithForesight(), RecourseRoute.Automatic, study.Context) { IsForOnePlan = true };
         var (outcome, _) = new CriterionRun(model, PlanCriterion.ExpectedValue, bench).Solve();
         double? waitAndSee = null, meanPlan = null;
         try

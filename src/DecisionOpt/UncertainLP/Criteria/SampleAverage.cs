@@ -56,7 +56,7 @@ internal sealed class SampleAverage(Snapshot model, Sampling sampling, SolveCont
 
     private double CostOnFreshSample(double[] plan)
     {
-        using var bench = new Workbench(Draw(), model.Route, context);
+        using var bench = new Workbench(Draw(), model.Route, context) { IsForOnePlan = true };
         var costs = bench.Pricer.Evaluate(new BatchRequest(plan, Recheck: true)).Costs ?? throw new EarlyEnd(SolveStatus.Infeasible);
         return bench.Program.CostUnit * (costs.FirstStage + costs.Cells.Sum());
     }

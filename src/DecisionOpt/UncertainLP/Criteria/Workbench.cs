@@ -9,7 +9,7 @@ internal sealed class Workbench : IDisposable
     private const double MaxScenarios = 1e9;
 
     private readonly RecourseRoute _route;
-    private readonly LocalEvaluator _evaluator;
+    private LocalEvaluator? _evaluator;
     private IPlanner? _planner;
     private IAdversary? _adversary;
 
@@ -27,16 +27,16 @@ internal sealed class Workbench : IDisposable
             throw new ModelException(
                 "The route is Decomposition, but with integer recourse that needs every decision that reaches the recourse to be 0 or 1. Choose Automatic.");
         }
-
-        _evaluator = LocalEvaluator.Balanced(Program, context);
-        Pricer = new Pricer(Program, _evaluator, context);
     }
 
     public TwoStageProgram Program { get; }
 
     public SolveContext Context { get; }
 
-    public Pricer Pricer { get; }
+    /// <summary>Whether only one plan is to be priced.</summary>
+    public bool IsForOnePlan { get; init; }
+
+    public Pricer Pricer => field ??= new Pricer(Program, _evaluator = LocalEvaluator.Balanced(Program, Context, !IsForOnePlan), Context);
 
     /// <summary>A plan for decomposition to start from.</summary>
     public double[]? Start { get; init; }
@@ -64,7 +64,7 @@ internal sealed class Workbench : IDisposable
     {
         _adversary?.Dispose();
         _planner?.Dispose();
-        _evaluator.Dispose();
+        _evaluator?.Dispose();
     }
 
     private IAdversary ChooseAdversary()

@@ -8,6 +8,9 @@ internal sealed class CutModel : IDisposable
 {
     private const int RoundsBeforeDropping = 20;
 
+    /// <summary>About as many warm linear solves as take the time of starting the integer engine.</summary>
+    private const int MaxNodes = 300;
+
     private readonly LinearProblem _firstStage;
     private readonly SolveContext _context;
     private readonly int _termCount;
@@ -15,6 +18,7 @@ internal sealed class CutModel : IDisposable
     private ILinearSession? _session;
     private double[]? _last;
     private int _round;
+    private bool _isHard;
 
     public CutModel(LinearProblem firstStage, int termCount, SolveContext context) =>
         (_firstStage, _termCount, _context) = (firstStage, termCount, context);
@@ -42,13 +46,9 @@ internal sealed class CutModel : IDisposable
     /// <summary>Solves the linear relaxation with the plan kept within a radius of a centre, in every coordinate.</summary>
     public SolverResult Solve(double[] center, double radius)
     {
-        _session ??= _context.Open(Build() with { IntegerColumns = [] });
-        for (int j = 0; j < center.Length; j++)
-        {
-            _session.SetBounds(j, Math.Max(_firstStage.Lower[j], center[j] - radius), Math.Min(_firstStage.Upper[j], center[j] + radius));
-        }
-
-        var result = _session.Solve(_context.WithGap(1e-7));
+        var result = SolveWithin(
+            [.. center.Select((value, j) => Math.Max(_firstStage.Lower[j], value - radius))],
+            [.. center.Select((value, j) => Math.Min(_firstStage.Upper[j], value + radius))]);
         _last = result.Point;
         _round++;
         foreach (var (cut, dual) in _cuts.Zip(result.RowDuals.Skip(_firstStage.RowCount)))
@@ -62,7 +62,9 @@ internal sealed class CutModel : IDisposable
     /// <summary>Solves it over the whole first stage, with whole numbers where they are required.</summary>
     public SolverResult SolveWhole(double gap)
     {
-        var result = _context.WithGap(gap).Solve(Build());
+        var result = _isHard ? null : Branch();
+        _isHard = result is null;
+        result ??= _context.WithGap(gap).Solve(Build());
         _last = result.Point;
         return result;
     }
@@ -82,6 +84,50 @@ internal sealed class CutModel : IDisposable
     {
         _session?.Dispose();
         _session = null;
+    }
+
+    private SolverResult SolveWithin(double[] lower, double[] upper)
+    {
+        _session ??= ManagedSession.Open(Build() with { IntegerColumns = [] }, _context);
+        for (int j = 0; j < lower.Length; j++)
+        {
+            _session.SetBounds(j, lower[j], upper[j]);
+        }
+
+        return _session.Solve(_context.WithGap(1e-7));
+    }
+
+    /// <summary>Plain best-first branch and bound on the warm relaxation. Null if that does not settle it soon.</summary>
+    private SolverResult? Branch()
+    {
+        var open = new PriorityQueue<(double[] Lower, double[] Upper, SolverResult? Result), double>([((_firstStage.Lower, _firstStage.Upper, null), 0)]);
+        for (int nodes = 0; open.TryDequeue(out var node, out double bound);)
+        {
+            if (node.Result is not { Point: { } point })
+            {
+                var result = node.Lower.Zip(node.Upper).Any(range => range.First > range.Second) ? SolverResult.Infeasible : SolveWithin(node.Lower, node.Upper);
+                if (++nodes > MaxNodes || result.Status is SolveStatus.Limit or SolveStatus.Unbounded)
+                {
+                    return null;
+                }
+
+                open.EnqueueRange(result.Point is null ? [] : [node with { Result = result }], result.Bound);
+                continue;
+            }
+
+            int column = _firstStage.IntegerColumns.FirstOrDefault(j => Math.Abs(point[j] - Math.Round(point[j])) > 1e-10, -1);
+            if (column < 0)
+            {
+                _firstStage.Snap(point);
+                return node.Result;
+            }
+
+            double[] lower = [.. node.Lower], upper = [.. node.Upper];
+            (lower[column], upper[column]) = (Math.Ceiling(point[column]), Math.Floor(point[column]));
+            open.EnqueueRange([(lower, node.Upper, null), (node.Lower, upper, null)], bound);
+        }
+
+        return SolverResult.Infeasible;
     }
 
     private void Add(Entry cut)

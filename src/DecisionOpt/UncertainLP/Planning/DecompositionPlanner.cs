@@ -4,11 +4,14 @@ namespace DecisionOpt.UncertainLP;
 
 /// <summary>Plans by the L-shaped method, which never holds more than one scenario of each batch.</summary>
 /// <remarks>
-/// Under a fixed distribution each batch is a term with cuts of its own. Under a maximum over distributions, a cut holds only for
+/// Under a fixed distribution each run of a few batches is a term with cuts of its own. Under a maximum over distributions, a cut holds only for
 /// a sum that is taken under one of them, so the batches that share imprecise sources are added up into one term.
 /// </remarks>
 internal sealed class DecompositionPlanner(TwoStageProgram program, Pricer pricer, SolveContext context, double[]? start = null) : IPlanner
 {
+    /// <summary>More terms mean more cuts a round, and so fewer rounds but a slower master.</summary>
+    private const int TargetTerms = 64;
+
     private readonly FeasibleRegion _region = new(program, context) { Start = start };
 
     public void MinimizeExpectation(double[][] distribution, Incumbent best)
@@ -33,7 +36,7 @@ internal sealed class DecompositionPlanner(TwoStageProgram program, Pricer price
     /// <summary>Minimises a maximum of excesses.</summary>
     /// <param name="guess">The exposure to evaluate under first. Only when another is worse is a second pass needed for its cuts.</param>
     /// <param name="worstFor">The exposure that attains the maximum at a plan.</param>
-    /// <param name="groupOf">The group whose term a piece's batches are added to, or −1 for a term each.</param>
+    /// <param name="groupOf">The group whose term a piece's batches are added to, or −1 if they need share none.</param>
     /// <param name="best">Receives the answer.</param>
     private void Minimize(Exposure guess, Func<PlanCosts, Exposure> worstFor, Func<Piece, int> groupOf, Incumbent best)
     {
@@ -41,8 +44,7 @@ internal sealed class DecompositionPlanner(TwoStageProgram program, Pricer price
         [
             .. from batch in pricer.Batches.Index()
                let shared = groupOf(program.Pieces[batch.Item.Piece])
-               group batch.Index by shared >= 0 ? shared : ~batch.Index into term
-               orderby term.Key descending
+               group batch.Index by shared >= 0 ? (-1, shared) : (batch.Item.Piece, batch.Index * TargetTerms / pricer.Batches.Count) into term
                select term.ToArray(),
         ];
         new LShaped(program, _region, Probe, OfferWhole, context).Minimize(best);

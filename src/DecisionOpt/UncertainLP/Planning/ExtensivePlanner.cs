@@ -16,7 +16,7 @@ internal sealed class ExtensivePlanner(TwoStageProgram program, Pricer pricer, S
     public void MinimizeExpectation(double[][] distribution, Incumbent best)
     {
         double[] weights = program.CellWeights(distribution);
-        var solve = program.Statement.IsPrecise ? exact => exact.Solve(_form.Problem.Build()) : Weighted(weights);
+        var solve = program.Statement.IsPrecise && _form.Problem.RowCount > ManagedSession.MaxRows ? exact => exact.Solve(_form.Problem.Build()) : Weighted(weights);
         foreach (double gap in Gaps(best).TakeWhile(_ => !best.IsProven))
         {
             var result = solve(context.WithGap(gap));
@@ -33,7 +33,7 @@ internal sealed class ExtensivePlanner(TwoStageProgram program, Pricer pricer, S
 
     public void MinimizeWorstExpectation(UpperExpectation upper, Incumbent best)
     {
-        using var session = context.Open(_form.Problem.Build());
+        using var session = Open();
         int[] maxima = [.. upper.Groups.Select(_ => session.AddColumn(double.NegativeInfinity, double.PositiveInfinity, 1))];
         List<double[]> collected = [];
         bool Collect(double[][] distribution)
@@ -67,7 +67,7 @@ internal sealed class ExtensivePlanner(TwoStageProgram program, Pricer pricer, S
     {
         if (_excess is null)
         {
-            _excess = context.Open(_form.Problem.Build());
+            _excess = Open();
             _excess.AddColumn(double.NegativeInfinity, double.PositiveInfinity, 1);
         }
 
@@ -96,9 +96,11 @@ internal sealed class ExtensivePlanner(TwoStageProgram program, Pricer pricer, S
         : program.CostUnit <= 1 ? [best.Gap]
         : [best.Gap, best.Gap / program.CostUnit];
 
+    private ILinearSession Open() => ManagedSession.Open(_form.Problem.Build(), context);
+
     private Func<SolveContext, SolverResult> Weighted(double[] weights)
     {
-        _expectation ??= context.Open(_form.Problem.Build());
+        _expectation ??= Open();
         foreach (var (column, weight) in _form.CellColumns.Zip(weights).Where(cell => cell.First >= 0))
         {
             _expectation.SetCost(column, weight);

@@ -51,7 +51,7 @@ internal sealed class FeasibleRegion(TwoStageProgram program, SolveContext conte
 
     private Probe? Search(LinearProblem guide, Func<double[], Probe?> probe)
     {
-        using var session = context.Open(guide with { IntegerColumns = [] });
+        using var session = ManagedSession.Open(guide with { IntegerColumns = [] }, context);
         for (int added = 0; ;)
         {
             for (; added < _cuts.Count; added++)

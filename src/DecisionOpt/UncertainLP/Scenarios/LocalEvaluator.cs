@@ -5,11 +5,11 @@ namespace DecisionOpt.UncertainLP;
 /// <summary>Evaluates batches on this machine's cores. Each batch has its own basis, so the number of threads changes nothing.</summary>
 internal sealed class LocalEvaluator(TwoStageProgram program, Batch[] batches, SolveContext context) : IScenarioEvaluator, IDisposable
 {
-    /// <summary>The number of batches aimed at. Each gives a cut, and more cuts a round mean fewer rounds but a slower master.</summary>
-    private const int TargetBatches = 32;
+    /// <summary>The number of batches aimed at, which is enough to keep the cores of a large machine busy.</summary>
+    private const int TargetBatches = 64;
 
-    /// <summary>The most entries that the explicit inverses of one piece's batches may hold together.</summary>
-    private const double InverseBudget = 8e6;
+    /// <summary>The most numbers that the bases of all batches may hold together.</summary>
+    private const double MemoryBudget = 1.2e7;
 
     private readonly BatchWorker?[] _workers = new BatchWorker?[batches.Length];
     private readonly int _threads = program.HasIntegerRecourse
@@ -20,10 +20,21 @@ internal sealed class LocalEvaluator(TwoStageProgram program, Batch[] batches, S
     public IReadOnlyList<Batch> Batches => batches;
 
     /// <summary>Batches of about equal work, and at least one for each piece.</summary>
-    public static LocalEvaluator Balanced(TwoStageProgram program, SolveContext context)
+    /// <remarks>
+    /// From one plan to the next, a scenario's own basis is a far better start than its neighbour's. So where many plans are to
+    /// be evaluated and a piece is large enough for pivots to matter, each scenario is a batch if memory allows.
+    /// </remarks>
+    public static LocalEvaluator Balanced(TwoStageProgram program, SolveContext context, bool manyPlans)
     {
-        double share = program.Pieces.Sum(WorkOf) / TargetBatches;
-        double Wanted(Piece piece) => Math.Min(WorkOf(piece) / share, Math.Max(4, InverseBudget / Math.Pow(piece.Problem.RowCount, 2)));
+        double work = program.Pieces.Sum(WorkOf);
+        double Wanted(Piece piece)
+        {
+            var (rows, share) = (piece.Problem.RowCount, WorkOf(piece) / work);
+            double affordable = share * MemoryBudget / (rows * (double)rows + 12.0 * (rows + piece.Problem.ColumnCount));
+            return manyPlans && rows >= 40 && piece.ScenarioCount <= affordable ? piece.ScenarioCount
+                : Math.Min(share * (manyPlans ? TargetBatches : TargetBatches / 4), Math.Max(4, affordable));
+        }
+
         return Split(program, Enumerable.Range(0, program.Pieces.Length), context, Wanted);
     }
 
