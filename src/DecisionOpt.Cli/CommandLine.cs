@@ -61,7 +61,7 @@ internal static class CommandLine
         var sample = Number("--sample", "N", "Two-stage models: estimate from this many sampled scenarios.", 1, int.MaxValue, whole: true);
         var seed = Number("--seed", "S", "The seed of sampling and simulation.", int.MinValue, int.MaxValue, whole: true);
         var contamination = Number("--contamination", "E", "SMPS: mix each source with this share of ignorance.", 0, 1);
-        var points = Number("--points", "N", "The frontier method: the most plans to list. The default is 11.", 2, 10_000, whole: true);
+        var points = Number("--points", "N", "The frontier method: the most plans to list. The default is 11.", 2, 1000, whole: true);
         var norm = Text("--norm", "NAME", "The compromise method: euclidean (the default), manhattan or chebyshev.");
         var solve = new Command("solve", "Solve each file and print its answer.")
         {

@@ -52,9 +52,9 @@ public sealed partial class ChanceModel
     /// <exception cref="ModelException">There are fewer than two objectives or points, or something random has no confidence.</exception>
     public ChanceFrontierResult SolveFrontier(
         int points = 11, SolveOptions? options = null, CancellationToken cancellationToken = default) =>
-        points is >= 2 and <= 10_000
+        points is >= 2 and <= 1000
             ? Run(options, context => new SolutionConcepts(this, context).Frontier(points), cancellationToken)
-            : throw ModelException.Of($"The frontier is to have {points} points, but the number must lie between 2 and 10,000.");
+            : throw ModelException.Of($"The frontier is to have {points} points, but the number must lie between 2 and 1,000.");
 
     /// <summary>Draws the random quantities many times, and counts how often a solved plan keeps each promise.</summary>
     /// <remarks>

@@ -17,8 +17,10 @@ internal static class Engines
         (context.Options.LinearSolver ?? OrTools).Solve(problem, context.Remaining, context.Token);
 
     public static SolverResult Solve(this SolveContext context, ConicProblem problem) =>
-        (context.Options.ConicSolver ?? (problem.Linear.IntegerColumns is [] ? InteriorPoint : OuterApproximation))
-            .Solve(problem, context.Remaining, context.Token);
+        For(problem, context.Options).Solve(problem, context.Remaining, context.Token);
+
+    public static IConicSolver For(ConicProblem problem, SolveOptions options) =>
+        options.ConicSolver ?? (problem.Linear.IntegerColumns is [] ? InteriorPoint : OuterApproximation);
 
     public static SolverResult Solve(this SolveContext context, NonlinearProblem problem) =>
         (context.Options.NonlinearSolver ?? (problem.Linear.IntegerColumns is [] ? Sqp : OuterApproximation))

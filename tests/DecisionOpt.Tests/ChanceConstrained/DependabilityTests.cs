@@ -36,15 +36,31 @@ public sealed class DependabilityTests
             .Equal(plain.SolveFrontier(4).Points.Select(point => point.Objective), (a, b) => Math.Abs(a - b) < 1e-3 * b);
     }
 
+    [Theory]
+    [InlineData(1, 1e6)]
+    [InlineData(1e6, 1)]
+    [InlineData(1e-6, 1e6)]
+    public void Whole_numbers_in_extreme_units_match_enumeration(double gainScale, double rowScale)
+    {
+        var problem = new ProductionPlan(seed: 0, variables: 4, rows: 6, objectives: 3) { Integer = true, GainConfidence = 0.5 };
+        double[][] levels = [.. problem.Grid().Select(problem.Levels)];
+        double[] ideal = [.. Enumerable.Range(0, 3).Select(k => levels.Max(plan => plan[k]))];
+
+        var result = problem.Model(gainScale, rowScale).SolveCompromise(CompromiseNorm.Chebyshev, normalize: false);
+
+        result.Status.Should().Be(SolveStatus.Optimal);
+        (result.Objective / gainScale).Should().BeApproximately(levels.Min(plan => ideal.Zip(plan, (a, b) => a - b).Max()), 1e-5);
+    }
+
     [Fact]
     public void Threads_and_repeats_change_nothing()
     {
-        var model = ProblemFor("concave").Model();
+        ChanceModel model = ProblemFor("concave").Model(), convex = ProblemFor("convex").Model();
         string Answer(int threads)
         {
             var options = new SolveOptions { Threads = threads, Seed = 7 };
             var result = model.Solve(options);
-            return string.Join(' ', result.Values.Values) + model.Simulate(result, 3000, options);
+            return string.Join(' ', result.Values.Values) + model.Simulate(result, 3000, options) + convex.SolveFrontier(4, options);
         }
 
         Enumerable.Range(2, 2).AsParallel().Select(Answer).Should().AllBe(Answer(1));
@@ -73,13 +89,25 @@ public sealed class DependabilityTests
     public void A_stop_in_a_search_keeps_what_was_found()
     {
         using CancellationTokenSource sharing = new(), tracing = new();
-        SolveOptions Until(CancellationTokenSource source) => new() { StopToken = source.Token, Progress = new OnReport(source.Cancel) };
+        SolveOptions Until(CancellationTokenSource source) =>
+            new() { StopToken = source.Token, Progress = new OnReport(_ => source.Cancel()) };
 
         var plan = ProblemFor("joint").Model(joint: true).Solve(Until(sharing));
         var frontier = ProblemFor("convex").Model().SolveFrontier(50, Until(tracing));
 
         (plan.Limit, plan.HasSolution).Should().Be((LimitReason.Stopped, true));
         (frontier.Limit, frontier.Points.Count).Should().Be((LimitReason.Stopped, 2));
+    }
+
+    [Fact]
+    public void Progress_is_in_the_sense_and_units_of_the_model()
+    {
+        var reports = new List<SolveProgress>();
+
+        var result = ProblemFor("integer").Model(gainScale: 1e-3).Solve(new SolveOptions { Progress = new OnReport(reports.Add) });
+
+        reports.Select(report => report.Bound).OfType<double>().Should().NotBeEmpty()
+            .And.AllSatisfy(bound => bound.Should().BeInRange(result.Objective - 1e-9, 2 * result.Objective));
     }
 
     [Fact]
@@ -96,8 +124,8 @@ public sealed class DependabilityTests
         RowConfidence = route == "concave" ? 0.3 : 0.95,
     };
 
-    private sealed class OnReport(Action action) : IProgress<SolveProgress>
+    private sealed class OnReport(Action<SolveProgress> action) : IProgress<SolveProgress>
     {
-        public void Report(SolveProgress value) => action();
+        public void Report(SolveProgress value) => action(value);
     }
 }

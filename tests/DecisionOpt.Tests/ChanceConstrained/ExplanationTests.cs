@@ -89,6 +89,20 @@ public sealed class ExplanationTests
         model.Simulate(new Dictionary<string, double> { ["x"] = 9 }, 100).AllConstraints.Frequency.Should().Be(0);
     }
 
+    [Fact]
+    public void A_small_spread_beside_a_huge_mean_keeps_its_probability()
+    {
+        var model = new ChanceModel { Confidence = 0.9 };
+        var supply = model.AddVariable("supply", lower: 0);
+        model.Require(supply >= model.AddNormal("demand", 1e8, 5));
+        model.Minimize(supply);
+
+        var result = model.Solve();
+
+        result.Constraints[0].Probability.Should().BeApproximately(0.9, 1e-6);
+        model.Simulate(result, 20_000).Constraints[0].Frequency.Should().BeApproximately(0.9, 0.01);
+    }
+
     private static ChanceResult Workshop(double hours = 0, double order = 0, double cap = 0, double confidence = 0)
     {
         var model = new ChanceModel();

@@ -49,18 +49,21 @@ internal sealed class DeterministicEquivalent
     public double Unit { get; }
 
     /// <summary>Solves the problem, or a variant of it with other bounds.</summary>
-    public SolverResult Solve(ConicProblem problem)
+    public SolverResult Solve(ConicProblem problem, IProgress<SolveProgress>? progress = null)
     {
         // The simplex method gives a vertex, but the dense rows of samples are far quicker by interior points.
         bool linear = problem.ConeSizes.Length == 0 && _context.Options.ConicSolver is null;
+        var options = _context.Remaining with { Progress = progress };
         return linear && (!_hasSamples || problem.Linear.IntegerColumns.Length > 0)
             ? _context.Solve(problem.Linear)
-            : _context.Solve(problem);
+            : Engines.For(problem, options).Solve(problem, options, _context.Token);
     }
 
-    public Plan Solve()
+    /// <summary>Solves the problem. If a sign is given, the engine's progress is passed on with the criterion times that sign.</summary>
+    public Plan Solve(double? reportedSign = null)
     {
-        SolverResult result = Solve(Problem);
+        var relay = reportedSign is { } sign && _context.Options.Progress is not null ? new Relay(_context, sign * Unit) : null;
+        SolverResult result = Solve(Problem, relay);
         double[]? point = result.Point?[.._program.Model.Variables.Count];
         double[] factors = [.. _choice.Factors];
         if (result.Point is not null)
@@ -153,6 +156,12 @@ internal sealed class DeterministicEquivalent
         }
 
         return multipliers;
+    }
+
+    private sealed class Relay(SolveContext context, double factor) : IProgress<SolveProgress>
+    {
+        public void Report(SolveProgress value) =>
+            context.Report(value.Stage, value.Iteration, factor * value.Objective ?? double.NaN, factor * value.Bound ?? double.NaN);
     }
 
     /// <summary>The rows that stand for a side, and what the side was divided by in them.</summary>

@@ -10,6 +10,8 @@ namespace DecisionOpt.ChanceConstrained;
 /// </remarks>
 internal sealed class RandomForm
 {
+    private const double MostDeviationsInScale = 1e4;
+
     private readonly ChanceModel _model;
     private readonly double _smallestCoefficient = double.PositiveInfinity;
 
@@ -83,10 +85,12 @@ internal sealed class RandomForm
         }
     }
 
-    /// <summary>
-    /// What a miss at a plan is measured against: its largest term, with the floor that <see cref="Tolerance.RowViolation"/> has.
-    /// </summary>
-    public double ScaleAt(double[] point)
+    /// <summary>What a miss at a plan is measured against.</summary>
+    /// <remarks>
+    /// That is its largest term, with the floor that <see cref="Tolerance.RowViolation"/> has. But a miss that is small beside a mean of
+    /// millions can still be many standard deviations, so those cap it; unless the plan hedges, and they are only rounding error.
+    /// </remarks>
+    public double ScaleAt(double[] point, double deviation)
     {
         double scale = Math.Max(Math.Abs(Mean.Constant), Math.Clamp(1, Math.Min(_smallestCoefficient, Size), Size));
         for (int k = 0; k < Mean.Columns.Length; k++)
@@ -94,7 +98,24 @@ internal sealed class RandomForm
             scale = Math.Max(scale, Math.Abs(Mean.Coefficients[k] * point[Mean.Columns[k]]));
         }
 
-        return scale;
+        return IsHedgedAt(point, deviation) ? scale : Math.Min(Math.Max(scale, deviation), MostDeviationsInScale * deviation);
+    }
+
+    public double ScaleAt(double[] point) => ScaleAt(point, StandardDeviationAt(point));
+
+    /// <summary>Whether its standard deviation at a plan is nothing beside the exposures that cancel in it.</summary>
+    public bool IsHedgedAt(double[] point, double deviation)
+    {
+        double largest = 1;
+        foreach (var (_, exposure) in Terms)
+        {
+            foreach (int column in exposure.Columns)
+            {
+                largest = Math.Max(largest, Math.Abs(point[column]));
+            }
+        }
+
+        return deviation <= 1e-6 * Spread.Size * largest;
     }
 
     private AffineForm Given(Func<RandomSource, double[]> valuesOf)

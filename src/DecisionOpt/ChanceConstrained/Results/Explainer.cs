@@ -73,7 +73,8 @@ internal sealed class Explainer(ChanceProgram program, SolveContext context, dou
         if (Names(requirement => requirement.SharesRisk && requirement.Joint is not null) is { } joint)
         {
             yield return $"The risks of the rows of {joint} are added up as if no two could fail together. That is conservative: "
-                + "they may hold together more often than promised, and a better plan may exist.";
+                + "they may hold together more often than promised"
+                + (plan.Status == SolveStatus.Optimal ? "." : ", and a better plan may exist.");
         }
 
         if (Names(requirement => requirement.UsesSamples) is { } sampled)

@@ -41,12 +41,12 @@ internal sealed class RiskMeter(Plan plan, double sign, double tolerance)
     private Reading Read(Side side, Requirement requirement)
     {
         var (form, factor) = (side.Form, plan.Factors[side.Slot]);
-        double mean = form.Mean.ValueAt(_point), deviation = form.StandardDeviationAt(_point), scale = form.ScaleAt(_point);
+        double mean = form.Mean.ValueAt(_point), deviation = form.StandardDeviationAt(_point), scale = form.ScaleAt(_point, deviation);
         double[]? samples = requirement.UsesSamples ? form.SamplesAt(_point) : null;
         double level = samples is null ? mean + factor * deviation : SampleTail.Of(samples, requirement.Risk).Mean;
 
         // A hedged row has a mean and a deviation that are both rounding error, and their ratio means nothing.
-        bool hedged = Math.Max(mean, deviation) <= tolerance * scale;
+        bool hedged = mean <= tolerance * scale && form.IsHedgedAt(_point, deviation);
         bool[]? holds = samples?.Select(value => value <= tolerance * scale).ToArray();
         double risk = hedged ? 0 : form.Tail.Risk(-mean / deviation);
         return new Reading(side, factor, deviation, Slack(-level, scale), Multiplier(side.Slot, scale), risk, holds);

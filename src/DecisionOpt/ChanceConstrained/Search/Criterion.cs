@@ -40,7 +40,8 @@ internal sealed class Criterion(Level[] levels, Func<double[], double> value, Fu
                 AffineForm slide = direction is null ? ConeProgram.Constant(0) : cones.NewColumn(double.NegativeInfinity);
                 foreach (int k in Enumerable.Range(0, caps.Length).Where(k => double.IsFinite(caps[k])))
                 {
-                    cones.AddAtMostZero(forms[k] + ConeProgram.Constant(-caps[k]) + -(direction?[k] ?? 0) * slide);
+                    AffineForm excess = forms[k] + ConeProgram.Constant(-caps[k]) + -(direction?[k] ?? 0) * slide;
+                    cones.AddAtMostZero(1 / levels[used[k]].Form.Size * excess);
                 }
 
                 return forms.Zip(weights, (form, weight) => weight * form).Aggregate(slide, (sum, term) => sum + term);
@@ -58,7 +59,7 @@ internal sealed class Criterion(Level[] levels, Func<double[], double> value, Fu
             (cones, forms) => AddNorm(cones, norm, [.. forms.Select((form, k) =>
             {
                 AffineForm shortfall = levels[k].Form.Size * cones.NewColumn(0);
-                cones.AddAtMostZero(form + ConeProgram.Constant(-targets[k]) + -1 * shortfall);
+                cones.AddAtMostZero(1 / levels[k].Form.Size * (form + ConeProgram.Constant(-targets[k]) + -1 * shortfall));
                 return weights[k] * shortfall;
             })]));
     }

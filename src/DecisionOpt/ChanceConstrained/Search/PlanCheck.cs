@@ -66,8 +66,8 @@ internal static class PlanCheck
         double worst = 0, risk = 0;
         foreach (var side in requirement.Sides)
         {
-            double margin = factors[side.Slot] * side.Form.StandardDeviationAt(point);
-            worst = Math.Max(worst, (side.Form.Mean.ValueAt(point) + margin) / Math.Max(side.Form.ScaleAt(point), Math.Abs(margin)));
+            double deviation = side.Form.StandardDeviationAt(point), level = side.Form.Mean.ValueAt(point) + factors[side.Slot] * deviation;
+            worst = Math.Max(worst, level / side.Form.ScaleAt(point, deviation));
             risk += side.Form.Tail.Risk(factors[side.Slot]);
         }
 

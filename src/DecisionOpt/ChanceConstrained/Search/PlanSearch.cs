@@ -12,12 +12,17 @@ internal static class PlanSearch
 {
     private const int Starts = 12;
 
+    /// <summary>Explaining an infeasible model asks many times whether there is any plan, and must stay quick.</summary>
+    private const int StartsForAnyPlan = 3;
+
     /// <summary>Finds a plan and rechecks it.</summary>
     /// <param name="program">The program.</param>
     /// <param name="criterion">What to minimise.</param>
     /// <param name="context">The running solve.</param>
     /// <param name="start">The only plan to search from, if a local search is needed.</param>
-    public static Plan Minimize(ChanceProgram program, Criterion criterion, SolveContext context, Plan? start = null)
+    /// <param name="reportedSign">If the criterion times this is what the user asked for, so that progress on it should be shown.</param>
+    public static Plan Minimize(
+        ChanceProgram program, Criterion criterion, SolveContext context, Plan? start = null, double? reportedSign = null)
     {
         if (context.ShouldStop)
         {
@@ -26,14 +31,16 @@ internal static class PlanSearch
 
         bool concaveRows = program.Requirements.Any(requirement => requirement.IsConcave);
         bool concaveLevels = criterion.Levels.Any(level => level.IsConcave);
-        Plan relaxed = Relaxation(program, concaveLevels ? Criterion.None : criterion, context).Solve();
-        if (relaxed.Status == SolveStatus.Infeasible || !(concaveRows || concaveLevels || program.Requirements.Any(r => r.SharesRisk)))
+        bool convex = !(concaveRows || concaveLevels || program.Requirements.Any(requirement => requirement.SharesRisk));
+        Plan relaxed = Relaxation(program, concaveLevels ? Criterion.None : criterion, context).Solve(convex ? reportedSign : null);
+        if (convex || relaxed.Status == SolveStatus.Infeasible)
         {
             return PlanCheck.Verify(program, criterion, relaxed, context);
         }
 
         double[] evenShares = program.Factors(splitRisk: true);
-        var centers = Centers(program, concaveRows || concaveLevels ? Starts : 1, context.Options.Seed);
+        int count = !(concaveRows || concaveLevels) ? 1 : criterion == Criterion.None ? StartsForAnyPlan : Starts;
+        var centers = Centers(program, count, context.Options.Seed);
         Convexification[] starts = start is null
             ? [.. centers.Select(center => new Convexification(evenShares, center))]
             : [new(start.Factors, start.Point)];

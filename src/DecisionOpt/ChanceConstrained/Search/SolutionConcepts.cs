@@ -26,12 +26,14 @@ internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
 
     public int ObjectiveCount => _objectives.Count;
 
+    public bool IsThreadSafe => true;
+
     /// <summary>−1 if every objective is maximised, so that their sum is reported with its natural sign.</summary>
     private double SignOfSum => _objectives.Max(objective => objective.Sign);
 
     public ChanceResult Aggregate()
     {
-        Weights();
+        CheckWeights();
         Level level = _program.AggregateLevel() ?? throw new ModelException(
             "The objectives have different confidences, but their aggregate needs one. Give the model one, or use the weighted method.");
         string[] overruled = [.. _objectives
@@ -42,11 +44,10 @@ internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
             $"The aggregate is taken at the model's confidence, {Wording.Number(level.Confidence)}, and not at that of "
             + $"{Wording.List(overruled)}. The weighted method keeps each objective's own.",
         ];
-        return Explainer.Result(PlanSearch.Minimize(_program, Criterion.WeightedSum([level], [1]), _context), SignOfSum, notes);
+        return Solve(Criterion.WeightedSum([level], [1]), SignOfSum, notes);
     }
 
-    public ChanceResult Weighted() =>
-        Explainer.Result(PlanSearch.Minimize(_program, Criterion.WeightedSum(_program.Levels, Weights()), _context), SignOfSum);
+    public ChanceResult Weighted() => Solve(Criterion.WeightedSum(_program.Levels, Weights()), SignOfSum);
 
     public ChanceResult Goals()
     {
@@ -56,8 +57,7 @@ internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
         }
 
         double[] targets = [.. _objectives.Select(objective => objective.Sign * objective.Target ?? 0)];
-        var shortfall = Criterion.Distance(_program.Levels, targets, Weights(), CompromiseNorm.Manhattan);
-        return Explainer.Result(PlanSearch.Minimize(_program, shortfall, _context), sign: 1);
+        return Solve(Criterion.Distance(_program.Levels, targets, Weights(), CompromiseNorm.Manhattan), sign: 1);
     }
 
     public ChanceResult Compromise(CompromiseNorm norm, bool normalize)
@@ -66,24 +66,20 @@ internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
         var table = new PayoffTable<Plan>(this, _context);
         if (table.Failure is { } failure)
         {
-            return Explainer.Result(WithoutPoint(failure), sign: 1);
+            return new Explainer(_program, _context, ideal: []).Result(WithoutPoint(failure), sign: 1);
         }
 
         double[] scaled = normalize ? [.. weights.Select((weight, k) => weight / table.ScaleOf(k))] : weights;
         var distance = Criterion.Distance(_program.Levels, table.Ideal, scaled, norm);
-        Plan plan = PlanSearch.Minimize(_program, distance, _context);
+        Plan plan = PlanSearch.Minimize(_program, distance, _context, reportedSign: 1);
         if (plan.IsSolved && (norm == CompromiseNorm.Chebyshev || weights.Contains(0)))
         {
             // Such a distance does not see every objective, so its ties can hide a plan that is better in one.
-            var efficient = table.MakeEfficient(ToTradeOff(plan));
-            plan = plan with
-            {
-                Status = efficient.Status,
-                Limit = efficient.Limit,
-                Point = efficient.Plan!.Point,
-                Factors = efficient.Plan.Factors,
-                Value = distance.At(efficient.Plan.Point!),
-            };
+            // Small ranges magnify the second solve's tolerance, so its plan is taken only if it is no farther.
+            Plan efficient = table.MakeEfficient(ToTradeOff(plan)).Plan!;
+            double value = distance.At(efficient.Point!);
+            bool asNear = value - plan.Value <= 0.4 * _context.Options.Gap * plan.Scale;
+            plan = asNear ? plan with { Point = efficient.Point, Factors = efficient.Factors, Value = value } : plan;
         }
 
         // A distance from an ideal point that is not proven is not proven either.
@@ -113,16 +109,32 @@ internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
     public TradeOff<Plan> Minimize(Scalarization scalarization, Plan? start, SolveContext context) =>
         ToTradeOff(PlanSearch.Minimize(_program, Criterion.Scalarized(_program.Levels, scalarization), context, start));
 
-    private Explainer Explainer => new(_program, _context, ideal: []);
+    private ChanceResult Solve(Criterion criterion, double sign, params string[] notes) =>
+        new Explainer(_program, _context, ideal: []).Result(PlanSearch.Minimize(_program, criterion, _context, null, sign), sign, notes);
 
     /// <summary>The verdict of a subproblem that failed, without the point and bound, which belong to another criterion.</summary>
-    private static Plan WithoutPoint(TradeOff<Plan> failure) =>
-        new() { Status = failure.Status, Limit = failure.Limit, Ray = failure.Plan!.Ray, FoundNothing = failure.Plan.FoundNothing };
+    private static Plan WithoutPoint(TradeOff<Plan> failure) => new()
+    {
+        Status = failure.Status,
+        Limit = failure.Limit,
+        Ray = failure.Plan?.Ray ?? [],
+        FoundNothing = failure.Plan?.FoundNothing ?? false,
+    };
 
     private TradeOff<Plan> ToTradeOff(Plan plan) =>
         new(plan.Status, plan.Limit, plan, plan.Point is { } point ? Array.ConvertAll(_program.Levels, level => level.At(point)) : []);
 
-    private double[] Weights() => _objectives.Any(objective => objective.Weight > 0)
-        ? [.. _objectives.Select(objective => objective.Weight)]
-        : throw new ModelException("Every objective has the weight 0, so nothing is to be optimised. Give one a positive weight.");
+    private double[] Weights()
+    {
+        CheckWeights();
+        return [.. _objectives.Select(objective => objective.Weight)];
+    }
+
+    private void CheckWeights()
+    {
+        if (_objectives.All(objective => objective.Weight == 0))
+        {
+            throw new ModelException("Every objective has the weight 0, so nothing is to be optimised. Give one a positive weight.");
+        }
+    }
 }

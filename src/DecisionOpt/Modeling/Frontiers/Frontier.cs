@@ -50,24 +50,25 @@ internal sealed class Frontier<TPlan>
     private TradeOff<TPlan>? Fill(IMultiObjectiveProblem<TPlan> problem, int count, SolveContext context)
     {
         double[][] corners = [.. _points.Select(point => point.Values)];
-        TradeOff<TPlan>? failure = null;
-        foreach (var (index, shares) in Shares(corners.Length, count).Index())
+        double[][] mixtures = [.. Shares(corners.Length, count)];
+        var found = new TradeOff<TPlan>?[mixtures.Length];
+        ParallelLoop.For(found.Length, problem.IsThreadSafe ? context.Options.Threads : 1, index =>
         {
             context.Report("Tracing the frontier", index, double.NaN, double.NaN);
-            double[] caps = [.. Table.Ideal.Select((_, k) => shares.Select((share, corner) => share * corners[corner][k]).Sum())];
+            double[] caps = [.. Table.Ideal.Select((_, k) => mixtures[index].Select((share, corner) => share * corners[corner][k]).Sum())];
             var sliding = new Scalarization(new double[caps.Length], caps, Table.Ranges);
-            var found = Table.MakeEfficient(problem.Minimize(sliding, null, context));
-            Admit(found);
+            found[index] = context.ShouldStop ? null : Table.MakeEfficient(problem.Minimize(sliding, null, context));
+        });
 
-            // The anchors show that this problem has an optimum, so any other verdict is the solver's trouble.
-            failure ??= found.IsSolved ? null : found with { Status = SolveStatus.Limit, Limit = context.ReasonOr(LimitReason.Numerical) };
-            if (failure is not null && context.ShouldStop)
-            {
-                return failure with { Limit = context.StopReason };
-            }
+        foreach (var candidate in found.OfType<TradeOff<TPlan>>())
+        {
+            Admit(candidate);
         }
 
-        return failure;
+        // The anchors show that each of these problems has an optimum, so any other verdict is the solver's trouble.
+        return found.All(candidate => candidate?.IsSolved == true)
+            ? null
+            : new TradeOff<TPlan>(SolveStatus.Limit, context.ReasonOr(LimitReason.Numerical), null, []);
     }
 
     /// <summary>Mixtures of the corners, each adding up to 1.</summary>

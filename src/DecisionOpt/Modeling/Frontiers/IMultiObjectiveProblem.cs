@@ -9,6 +9,9 @@ internal interface IMultiObjectiveProblem<TPlan>
 {
     int ObjectiveCount { get; }
 
+    /// <summary>Whether several threads may call <see cref="Minimize"/> at once.</summary>
+    bool IsThreadSafe => false;
+
     /// <summary>A size, at most 1, below which an objective's value is measured absolutely and not relatively.</summary>
     double UnitOf(int objective) => 1;
 

@@ -18,6 +18,7 @@ internal sealed class ConicShape : IConvexShape
     private readonly OuterMaster _master;
     private readonly (int Root, int Square)[] _squareColumns;
     private readonly (int Column, int Row)[] _coneRows;
+    private readonly double[] _coneFactors;
     private readonly List<Cone> _cones = [];
 
     public ConicShape(ConicProblem problem, SparseMatrix squares, OuterMaster master)
@@ -25,7 +26,8 @@ internal sealed class ConicShape : IConvexShape
         (_problem, _squares, _master) = (problem, squares, master);
         _squareColumns =
             [.. Enumerable.Range(0, squares.RowCount).Select(k => (Define(squares, k, 0).Column, master.AddColumn(0, cost: 1)))];
-        _coneRows = [.. problem.ConeOffsets.Select((offset, row) => Define(problem.ConeMatrix!, row, offset))];
+        _coneFactors = ConeFactors(problem);
+        _coneRows = [.. problem.ConeOffsets.Select((offset, row) => Define(problem.ConeMatrix!, row, offset, _coneFactors[row]))];
         for (int index = 0, first = 0; index < problem.ConeSizes.Length; first += problem.ConeSizes[index++])
         {
             int[] parts = [.. Enumerable.Range(1, problem.ConeSizes[index] - 1).Select(_ => master.AddColumn(0))];
@@ -93,7 +95,24 @@ internal sealed class ConicShape : IConvexShape
     }
 
     public SolverResult WithDuals(SolverResult result, double[] masterDuals) =>
-        result with { ConeDuals = [.. _coneRows.Select(entry => masterDuals[entry.Row])] };
+        result with { ConeDuals = [.. _coneRows.Select((entry, row) => _coneFactors[row] * masterDuals[entry.Row])] };
+
+    /// <summary>
+    /// For each cone row, the factor that gives its cone coefficients of about 1. A cone's rows become columns of the master, and
+    /// SCIP reports false bounds when those are a million times larger than the others.
+    /// </summary>
+    private static double[] ConeFactors(ConicProblem problem)
+    {
+        var factors = new double[problem.ConeOffsets.Length];
+        for (int cone = 0, first = 0; cone < problem.ConeSizes.Length; first += problem.ConeSizes[cone++])
+        {
+            Range entries = problem.ConeMatrix!.RowStarts[first]..problem.ConeMatrix.RowStarts[first + problem.ConeSizes[cone]];
+            double largest = Dense.MaxNorm(problem.ConeMatrix.Values.AsSpan(entries));
+            Array.Fill(factors, 1 / LinearDiagnosis.TypicalSize([largest]), first, problem.ConeSizes[cone]);
+        }
+
+        return factors;
+    }
 
     private bool Separate(Cone cone, double[] point)
     {
@@ -113,10 +132,12 @@ internal sealed class ConicShape : IConvexShape
     }
 
     /// <summary>Gives row·x + offset a column of its own, so that its planes stay short.</summary>
-    private (int Column, int Row) Define(SparseMatrix matrix, int row, double offset)
+    private (int Column, int Row) Define(SparseMatrix matrix, int row, double offset, double factor = 1)
     {
         int column = _master.AddColumn(double.NegativeInfinity);
-        return (column, _master.AddRow([.. matrix.ColumnsOf(row), column], [.. matrix.ValuesOf(row), -1], -offset, -offset));
+        double[] coefficients = [.. matrix.ValuesOf(row), -1];
+        Dense.Scale(coefficients.AsSpan(..^1), factor);
+        return (column, _master.AddRow([.. matrix.ColumnsOf(row), column], coefficients, -factor * offset, -factor * offset));
     }
 
     private void Touch(int square, double root)
