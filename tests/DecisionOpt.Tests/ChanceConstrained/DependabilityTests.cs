@@ -100,6 +100,19 @@ public sealed class DependabilityTests
     }
 
     [Fact]
+    public void An_integer_search_has_a_plan_before_its_bounds_meet()
+    {
+        using var stop = new CancellationTokenSource();
+        var progress = new OnReport(report => (report.Objective is null ? null : stop)?.Cancel());
+        var model = new ProductionPlan(seed: 1, variables: 15, rows: 8) { Integer = true }.Model();
+
+        var result = model.Solve(new SolveOptions { StopToken = stop.Token, Progress = progress });
+
+        result.Limit.Should().Be(LimitReason.Stopped);
+        result.Gap.Should().BeInRange(1e-6, 0.05);
+    }
+
+    [Fact]
     public void Progress_is_in_the_sense_and_units_of_the_model()
     {
         var reports = new List<SolveProgress>();

@@ -41,6 +41,11 @@ internal sealed class OuterSearch(IConvexShape shape, OuterMaster master, SolveC
 
     private LimitReason SearchWholeNumbers()
     {
+        if (guided && !IsSettled(_bound) && RoundingDive.Find(shape, context) is { } rounded)
+        {
+            Guide(Fixed(rounded), rounded);
+        }
+
         var tried = new HashSet<string>();
         double gap = Math.Max(1e-2, context.Options.Gap / 2);
         for (int repeats = 0; !IsSettled(_bound) && repeats < MaxRepeats && _radius <= WidestBox && !context.ShouldStop; _iterations++)
