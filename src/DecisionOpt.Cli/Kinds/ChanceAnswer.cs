@@ -10,6 +10,9 @@ internal sealed partial class ChanceAnswer(ChanceResult result, string method) :
 {
     private const int Draws = 50_000;
 
+    /// <summary>With integers, a frontier can take a hundred times as long as the plan that was asked for.</summary>
+    private static readonly TimeSpan ExtrasLimit = TimeSpan.FromSeconds(30);
+
     private static readonly string[] LevelHeaders = ["Objective", "Confidence", "Level", "Mean", "Standard deviation", "Target"];
     private static readonly string[] RiskHeaders = ["Constraint", "Required", "Achieved", "Slack", "Price", "Cost of a point"];
 
@@ -53,9 +56,8 @@ internal sealed partial class ChanceAnswer(ChanceResult result, string method) :
 
         // The extras share the solve's time limit, and the simulation comes first since it is the check on the answer.
         var clock = Stopwatch.StartNew();
-        SolveOptions Remaining() => options.TimeLimit - result.Elapsed - clock.Elapsed is { } left
-            ? options with { TimeLimit = left > TimeSpan.Zero ? left : TimeSpan.Zero }
-            : options;
+        TimeSpan allowed = options.TimeLimit - result.Elapsed ?? ExtrasLimit;
+        SolveOptions Remaining() => options with { TimeLimit = TimeSpan.FromTicks(Math.Max(0, (allowed - clock.Elapsed).Ticks)) };
         bool details = settings.Details && result.HasSolution;
         return new ChanceAnswer(result, method)
         {
