@@ -19,7 +19,7 @@ public sealed class Simulation
     public IReadOnlyList<SuccessRate> Objectives { get; }
 
     /// <summary>A line for each promise, and one for all the constraints at once.</summary>
-    public override string ToString() =>
-        string.Join(Environment.NewLine, Objectives.Concat(Constraints)
-            .Where(rate => rate.Promised is not null || rate.Frequency < 1).Append(AllConstraints));
+    public override string ToString() => string.Join(
+        Environment.NewLine,
+        Objectives.Concat(Constraints).Where(rate => rate.Promised is not null || rate.Frequency < 1).Append(AllConstraints));
 }
