@@ -26,17 +26,21 @@ internal sealed class ColumnFrame(SmoothSystem program, double[] inside)
 
     public double GreatestChange(int column, double value) => (program.Upper[column] - value) * (_steepAbove[column] ? LargestShare : 1);
 
+    /// <summary>Compares the slopes near the bounds with those far nearer. At the bounds themselves one NaN would spoil them all.</summary>
     private static bool[] SteepAt(NonlinearProblem problem, double[] bounds, double[] inside)
     {
-        double[] corner = [.. bounds.Zip(inside, (bound, value) => double.IsFinite(bound) ? bound : value)];
-        var (steep, slopes) = (new bool[corner.Length], new double[corner.Length]);
+        double[] Toward(double share) =>
+            [.. bounds.Zip(inside, (bound, value) => double.IsFinite(bound) ? bound + share * (value - bound) : value)];
+        double[] near = Toward(1e-6), nearer = Toward(1e-12), slopes = new double[near.Length], nearerSlopes = new double[near.Length];
+        var steep = new bool[near.Length];
         foreach (var function in problem.Constraints.Select(c => c.Function).Append(problem.Objective).OfType<ISmoothFunction>())
         {
             int[] columns = function.Columns;
-            function.Gradient(corner, slopes.AsSpan(0, columns.Length));
-            for (int k = 0; k < columns.Length; k++)
+            bool defined = double.IsFinite(function.Gradient(near, slopes.AsSpan(0, columns.Length)));
+            function.Gradient(nearer, nearerSlopes.AsSpan(0, columns.Length));
+            for (int k = 0; k < columns.Length && defined; k++)
             {
-                steep[columns[k]] |= !double.IsFinite(slopes[k]) && double.IsFinite(bounds[columns[k]]);
+                steep[columns[k]] |= double.IsFinite(bounds[columns[k]]) && !(Math.Abs(nearerSlopes[k]) <= 1.1 * Math.Abs(slopes[k]));
             }
         }
 

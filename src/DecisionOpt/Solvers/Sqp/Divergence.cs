@@ -8,27 +8,52 @@ namespace DecisionOpt.Solvers;
 /// time that x is too large to have a bound, the problem is unbounded. An objective such as −eˣ overflows long before that, so
 /// once it is huge, one far point along the last step is tried instead.
 /// </remarks>
-internal sealed class Divergence(SmoothSystem program, double feasibilityTolerance)
+internal sealed class Divergence(SmoothSystem program, SolveContext context)
 {
     private const double Far = 1e10;
 
-    private double? _fallWhenFar;
+    private readonly double _tolerance = context.Options.FeasibilityTolerance;
+    private (double Size, double Fall, double Objective)? _first;
 
     /// <summary>The direction of escape, if this step shows that the problem is unbounded.</summary>
     public double[]? Ray(Linearization from, Linearization to)
     {
-        double size = Dense.MaxNorm(to.Point), fall = -Dense.Dot(to.Gradient, to.Point);
-        if (to.Violation > feasibilityTolerance || (size < Far && to.Objective > -Tolerance.Infinity))
+        bool overflows = to.Objective <= -Tolerance.Infinity && Overflows(to, Direction(from, to));
+        return overflows || (Dense.MaxNorm(to.Point) >= Far && Feasible(to) is { } nearby && KeepsFalling(nearby))
+            ? Direction(from, to)
+            : null;
+    }
+
+    /// <summary>
+    /// Iterates can chase a curved row outward and never quite meet it, so shortest steps onto the tangents find a point that does.
+    /// </summary>
+    private Linearization? Feasible(Linearization? at)
+    {
+        for (int round = 0; round < 8 && at?.Violation > _tolerance; round++)
         {
-            return null;
+            int n = at.Point.Length;
+            var identity =
+                new SparseMatrix(n, [.. Enumerable.Range(0, n + 1)], [.. Enumerable.Range(0, n)], [.. Enumerable.Repeat(1.0, n)]);
+            Step? step = new StepProblem(program, at with { Gradient = new double[n] }, identity).Solve(1, at.Rows, context);
+            at = step is null ? null : program.Evaluate([.. at.Point.Zip(step.Direction, (value, change) => value + change)]);
         }
 
-        _fallWhenFar ??= size >= Far ? fall : null;
-        double[] ray = Direction(from, to);
-        bool unbounded = size >= Tolerance.Infinity
-            ? fall > 0 && fall >= 0.9 * _fallWhenFar
-            : to.Objective <= -Tolerance.Infinity && Overflows(to, ray);
-        return unbounded ? ray : null;
+        return at?.Violation <= _tolerance ? at : null;
+    }
+
+    /// <summary>Only far columns with nothing to stop them count, and the fall must have taken place as well as been promised.</summary>
+    private bool KeepsFalling(Linearization at)
+    {
+        double size = Dense.MaxNorm(at.Point), fall = 0;
+        for (int j = 0; j < at.Point.Length; j++)
+        {
+            bool free = double.IsInfinity(at.Point[j] > 0 ? program.Upper[j] : program.Lower[j]);
+            fall -= free && Math.Abs(at.Point[j]) >= Far ? at.Gradient[j] * at.Point[j] : 0;
+        }
+
+        _first ??= fall > 0 ? (size, fall, at.Objective) : null;
+        return _first is { } first && size >= Math.Max(Tolerance.Infinity, 1e8 * first.Size)
+            && fall >= 0.9 * first.Fall && first.Objective - at.Objective >= 10 * first.Fall;
     }
 
     private double[] Direction(Linearization from, Linearization to)
@@ -49,7 +74,7 @@ internal sealed class Divergence(SmoothSystem program, double feasibilityToleran
         double[] far = [.. from.Point];
         Dense.AddScaled(far, Tolerance.Infinity, ray);
         NonlinearProblem problem = program.Problem;
-        return double.IsNegativeInfinity(problem.ObjectiveAt(far)) && problem.Linear.ViolationAt(far) <= feasibilityTolerance
-            && problem.Constraints.All(c => Tolerance.Violation(c.Function.Evaluate(far), c.Lower, c.Upper) <= feasibilityTolerance);
+        return double.IsNegativeInfinity(problem.ObjectiveAt(far)) && problem.Linear.ViolationAt(far) <= _tolerance
+            && problem.Constraints.All(c => Tolerance.Violation(c.Function.Evaluate(far), c.Lower, c.Upper) <= _tolerance);
     }
 }

@@ -11,17 +11,19 @@ internal sealed class SqpDescent(SmoothSystem program, SolveContext context)
 {
     private const int MaxIterations = 500;
     private const int Patience = 3;
+    private const int MostIdleSteps = 20;
     private const double WidestRadius = 1e3;
 
     private readonly LagrangianHessian _hessian = new(program, context);
     private readonly MeritSearch _search = new(program, context);
-    private readonly Divergence _divergence = new(program, context.Options.FeasibilityTolerance);
+    private readonly Divergence _divergence = new(program, context);
     private readonly double _goal = Math.Clamp(1e-9 / context.Options.Gap, 1e-7, 0.1);
     private double _radius = program.Problem.IsConvex ? 10 : 1;
     private double _firstUnit;
     private KktCertificate? _best;
     private Linearization? _bestFeasible;
     private int _bestIteration;
+    private int _idleSteps;
 
     public int Iterations { get; private set; }
 
@@ -81,7 +83,8 @@ internal sealed class SqpDescent(SmoothSystem program, SolveContext context)
         double shortfall = certificate.Shortfall(context.Options), record = _best?.Shortfall(context.Options) ?? double.PositiveInfinity;
         _best = shortfall <= Math.Min(1, record) ? certificate : _best;
         _bestIteration = shortfall <= 0.7 * record ? Iterations : _bestIteration;
-        return shortfall <= _goal || (_best is not null && Iterations - _bestIteration >= Patience);
+        _idleSteps = Math.Abs(step.Gain) <= 1e-13 * Math.Abs(at.Objective) && at.Violation <= 1e-12 ? _idleSteps + 1 : 0;
+        return _idleSteps == MostIdleSteps || shortfall <= _goal || (_best is not null && Iterations - _bestIteration >= Patience);
     }
 
     /// <summary>Near a point of least violation the tangents meet ever farther away, and the steps toward them shrink to nothing.</summary>

@@ -18,10 +18,15 @@ internal static class StartingPoint
 
         // With nothing to minimise, an interior-point method stays clear of every row that it can, and rows often guard a domain.
         var rows = program.Problem.Linear with { Cost = new double[program.ColumnCount], IntegerColumns = [] };
-        if (new InteriorPointSolver().Solve(new ConicProblem { Linear = rows }, context.Remaining, context.Token).Point is { } center
-            && program.Evaluate(center) is { } central)
+        double[]? center = new InteriorPointSolver().Solve(new ConicProblem { Linear = rows }, context.Remaining, context.Token).Point;
+
+        // Where the rows leave an open side that point can be very far out, so no more of the way is gone than it takes.
+        for (double share = 1.0 / 1024; center is not null && share <= 1; share *= 2)
         {
-            return central;
+            if (program.Evaluate([.. wish.Zip(center, (from, to) => from + share * (to - from))]) is { } central)
+            {
+                return central;
+            }
         }
 
         var random = new Random(context.Options.Seed);

@@ -10,6 +10,8 @@ namespace DecisionOpt.Solvers;
 /// </remarks>
 internal sealed class StepProblem
 {
+    private const double Damping = 1e-9;
+
     /// <summary>The gap to ask for first, and the one that will do when rounding errors deny it.</summary>
     private static readonly double[] Gaps = [1e-10, 1e-6];
 
@@ -30,8 +32,7 @@ internal sealed class StepProblem
         double size = Math.Max(Dense.MaxNorm(_cost), Dense.MaxNorm(hessian.Values));
         ObjectiveUnit = size < 1e-150 ? 1 : Math.Clamp(Math.Max(1, Math.Abs(at.Objective)), 1e-12 * size, size);
         Dense.Scale(_cost, 1 / ObjectiveUnit);
-        _quadratic =
-            new SparseMatrix(hessian.ColumnCount, hessian.RowStarts, hessian.Columns, [.. hessian.Values.Select(h => h / ObjectiveUnit)]);
+        _quadratic = Damped(hessian);
         _rowUnits = [.. Enumerable.Range(0, program.RowCount).Select(at.RowUnit)];
         var slopes = new double[at.Jacobian.Values.Length];
         for (int i = 0; i < program.RowCount; i++)
@@ -58,7 +59,7 @@ internal sealed class StepProblem
             return null;
         }
 
-        var problem = new ConicProblem { Linear = linear, Quadratic = _quadratic.Values.Length > 0 ? _quadratic : null };
+        var problem = new ConicProblem { Linear = linear, Quadratic = _quadratic };
         foreach (double gap in Gaps)
         {
             SolverResult result = context.WithGap(gap).Solve(problem);
@@ -69,6 +70,25 @@ internal sealed class StepProblem
         }
 
         return null;
+    }
+
+    /// <summary>
+    /// An interior-point method puts a column that does not matter in the middle of its box, and it would drift ever farther.
+    /// </summary>
+    private SparseMatrix Damped(SparseMatrix hessian)
+    {
+        var damped = new SparseMatrixBuilder();
+        for (int j = 0; j < hessian.RowCount; j++)
+        {
+            for (int k = hessian.RowStarts[j]; k < hessian.RowStarts[j + 1]; k++)
+            {
+                damped.Add(hessian.Columns[k], hessian.Values[k] / ObjectiveUnit);
+            }
+
+            damped.AddRow([j], [double.IsFinite(_program.Upper[j] - _program.Lower[j]) ? 0 : Damping]);
+        }
+
+        return damped.Build(hessian.ColumnCount);
     }
 
     private LinearProblem? Constrain(double radius, double[] rows)

@@ -139,6 +139,16 @@ public abstract class NonlinearConformance(INonlinearSolver solver)
     }
 
     [Fact]
+    public void A_column_that_does_not_matter_neither_drifts_off_nor_makes_the_problem_unbounded()
+    {
+        Variable x = _write.Add(0, 10), y = _write.Add(), idle = _write.Add(0);
+
+        var result = ShouldProve(_write.Convex((y - 30).Pow(4) - x) with { Start = [0, 0, 1e3] }, -10);
+
+        result.Point![idle.Index].Should().BeLessThan(1e9);
+    }
+
+    [Fact]
     public void An_infimum_that_is_never_reached_is_not_called_unbounded()
     {
         Variable x = _write.Add(1);
