@@ -10,7 +10,7 @@ internal sealed class HtmlReport
 
     private const string Style = """
         body { font: 16px/1.5 system-ui, Arial, sans-serif; color: #222; background: #fff; max-width: 920px; margin: 2rem auto; padding: 0 1rem; }
-        h1, h2, p, td, th { overflow-wrap: anywhere; }
+        h1, h2, p { overflow-wrap: anywhere; }
         h1 { font-size: 1.6rem; margin-bottom: 0; }
         h2 { font-size: 1.15rem; margin: 2rem 0 0.5rem; }
         article + article { border-top: 2px solid #d5dae0; margin-top: 3rem; }
@@ -18,8 +18,8 @@ internal sealed class HtmlReport
         .unproven { background: #fdf4e3; border-color: #e69f00; }
         .aside { color: #5a6470; font-size: 0.9rem; margin: 0.3rem 0; }
         .rows { max-height: 32rem; overflow: auto; }
-        table { border-collapse: collapse; min-width: 50%; }
-        th, td { text-align: left; padding: 0.3rem 0.7rem; border-bottom: 1px solid #e3e6ea; min-width: 6rem; }
+        table { font-size: 0.92rem; border-collapse: collapse; min-width: 50%; }
+        th, td { text-align: left; padding: 0.3rem 0.7rem; border-bottom: 1px solid #e3e6ea; max-width: 22rem; overflow-wrap: break-word; }
         th { position: sticky; top: 0; background: #f4f6f8; }
         .number { text-align: right; font-variant-numeric: tabular-nums; }
         td.number { white-space: nowrap; }
@@ -41,7 +41,10 @@ internal sealed class HtmlReport
         page.Append(Element("p", answer.Recommendation ?? answer.Result.Message, answer.Result.Status == SolveStatus.Optimal ? "recommendation" : "recommendation unproven"));
         page.Append(Element("p", answer.Recommendation is null ? null : solved.Summary));
         page.AppendJoin("", solved.Notes.Select(note => Element("p", note)));
-        page.AppendJoin("", solved.Tables.Select(Rows)).AppendJoin("", answer.Charts().Select(Figure));
+
+        // The first tables are the answer and the later ones its detail, so the pictures go between.
+        var tables = solved.Tables.Select(Rows).ToList();
+        page.AppendJoin("", [.. tables.Take(2), .. answer.Charts().Select(Figure), .. tables.Skip(2)]);
         page.Append(Element("p", $"DecisionOpt: {solved.File.Kind} model, {answer.Method} method, {answer.Result.Elapsed.TotalSeconds:0.00} s.", "aside"));
         _body.Append(page).Append("</article>\n");
         _title ??= name;

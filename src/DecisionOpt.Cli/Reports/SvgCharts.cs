@@ -39,8 +39,9 @@ internal static class SvgCharts
         Padding = new OxyThickness(8, 8, 30, 8),
     };
 
-    public static string Export(PlotModel plot, int height, int width = Width) => SvgExporter.ExportToString(plot, width, height, isDocument: false)
-        .Replace("<svg ", $"<svg viewBox=\"0 0 {width} {height}\" ", StringComparison.Ordinal);
+    public static string Export(PlotModel plot, int height, int width = Width) =>
+        SvgExporter.ExportToString(plot, width, height, isDocument: false, new TextMeasurer())
+            .Replace("<svg ", $"<svg viewBox=\"0 0 {width} {height}\" ", StringComparison.Ordinal);
 
     private static bool IsFinite((double X, double Y) point) => double.IsFinite(point.X) && double.IsFinite(point.Y);
 

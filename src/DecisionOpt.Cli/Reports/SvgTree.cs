@@ -9,7 +9,7 @@ internal sealed class SvgTree
 {
     private const int MostRows = 48;
     private const int MostLevels = 4;
-    private const int RowHeight = 38;
+    private const int RowHeight = 42;
 
     private readonly PlotModel _plot = SvgCharts.NewPlot();
     private readonly int _levels;
@@ -46,8 +46,8 @@ internal sealed class SvgTree
             var branch = new PolylineAnnotation { Color = OxyColor.Parse("#9AA3AD"), LineStyle = LineStyle.Solid, Layer = AnnotationLayer.BelowSeries };
             branch.Points.AddRange([new(level, height), new(level + 0.06, height), new(level + 0.06, y), new(level + 1, y)]);
             _plot.Annotations.Add(branch);
-            Write(child.Label, level + 0.09, y, VerticalAlignment.Bottom, 13, "#222222");
-            Write(child.Detail, level + 0.09, y - 0.04, VerticalAlignment.Top, 11, "#5A6470");
+            Write(child.Label, level + 0.09, y + 0.08, VerticalAlignment.Bottom, 13, "#222222");
+            Write(child.Detail, level + 0.09, y - 0.06, VerticalAlignment.Top, 11, "#5A6470");
         }
 
         bool cut = shown.Length < node.Children.Length;
