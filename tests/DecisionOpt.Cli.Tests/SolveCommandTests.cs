@@ -36,6 +36,7 @@ public sealed class SolveCommandTests : IDisposable
         (run.ExitCode, run.Error).Should().Be((0, ""));
         page.Should().Contain("class=\"recommendation").And.Contain("<table>").And.NotContainAny("<script", "src=", "href=\"http", "NaN");
         Regex.Matches(page, "(?s)<svg.*?</svg>").Select(chart => XElement.Parse(chart.Value)).Should().NotBeEmpty();
+        Regex.Matches(page, " id=\"[^\"]*").Select(id => id.Value).Should().OnlyHaveUniqueItems();
     }
 
     [Theory]
@@ -98,6 +99,11 @@ public sealed class SolveCommandTests : IDisposable
         (run.ExitCode, run.Out).Should().Be((2, ""));
         run.Error.Should().Contain(mention);
     }
+
+    [Fact]
+    public void Long_names_that_differ_only_in_the_middle_stay_distinct_in_charts() =>
+        Display.Shorten(["The northern district 7 of the water board", "The northern district 12 of the water board"], 20)
+            .Should().Equal("…district 7…", "…district 12…");
 
     [Fact]
     public void Help_has_examples() => Tool.Run("solve", "--help").Out.Should().Contain("decisionopt solve farm.json --method regret");

@@ -30,6 +30,26 @@ internal static class Display
     /// <summary>Text with no control characters, through which a name could move a terminal's cursor or break a chart's XML.</summary>
     public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) || c >= '\uFFFE' ? ' ' : c));
 
+    /// <summary>Names cut to a length so that they can still be told apart: the words that all of them start or end with go first.</summary>
+    public static string[] Shorten(IEnumerable<string> names, int length)
+    {
+        string[] whole = [.. names], cut = Array.ConvertAll(whole, name => Shorten(name, length));
+        if (cut.Distinct().Count() == whole.Distinct().Count())
+        {
+            return cut;
+        }
+
+        string[][] words = Array.ConvertAll(whole, name => name.Split(' '));
+        int fewest = words.Min(name => name.Length);
+        int Shared(Func<int, Index> place, int most) =>
+            Enumerable.Range(0, most).TakeWhile(k => words.All(name => name[place(k)] == words[0][place(k)])).Count();
+        int head = Shared(k => k, fewest - 1), tail = Shared(k => ^(k + 1), fewest - 1 - head);
+
+        // One shared word stays before the difference, as in "…district 7".
+        head = Math.Max(0, head - 1);
+        return Array.ConvertAll(words, name => Shorten((head > 0 ? "…" : "") + string.Join(' ', name[head..^tail]) + (tail > 0 ? "…" : ""), length));
+    }
+
     /// <summary>Text cut in the middle to a length, since long names often differ only at their ends.</summary>
     public static string Shorten(string text, int length)
     {

@@ -17,7 +17,8 @@ internal sealed class HtmlReport
         .recommendation { font-size: 1.2rem; background: #eef5fa; border-left: 5px solid #0072b2; padding: 0.8rem 1rem; }
         .unproven { background: #fdf4e3; border-color: #e69f00; }
         .aside { color: #5a6470; font-size: 0.9rem; margin: 0.3rem 0; }
-        .rows { max-height: 32rem; overflow: auto; }
+        .rows { overflow: auto; }
+        .many { max-height: 32rem; }
         table { font-size: 0.92rem; border-collapse: collapse; min-width: 50%; }
         th, td { text-align: left; padding: 0.3rem 0.7rem; border-bottom: 1px solid #e3e6ea; max-width: 22rem; overflow-wrap: break-word; }
         th { position: sticky; top: 0; background: #f4f6f8; }
@@ -30,6 +31,7 @@ internal sealed class HtmlReport
 
     private readonly StringBuilder _body = new();
     private string? _title;
+    private int _charts;
 
     public bool IsEmpty => _title is null;
 
@@ -96,15 +98,20 @@ internal sealed class HtmlReport
         string?[] styles = [.. table.Headers.Select((_, column) => table.IsNumeric(column) ? "number" : null)];
         string Row(string tag, string[] cells) => $"<tr>{string.Concat(cells.Select((cell, column) => Element(tag, cell, styles[column]).TrimEnd()))}</tr>\n";
         string? count = table.Rows.Count > MostRows ? $"The first {MostRows:N0} of {table.Rows.Count:N0} rows."
-            : table.Rows.Count > 14 ? $"{table.Rows.Count:N0} rows."
+            : table.Rows.Count > 14 ? $"{table.Rows.Count:N0} rows; scroll the table for more."
             : null;
-        return $"{Element("h2", table.Title)}<div class=\"rows\"><table>\n<thead>{Row("th", table.Headers)}</thead>\n<tbody>\n"
+        return $"{Element("h2", table.Title)}<div class=\"rows{(count is null ? "" : " many")}\"><table>\n<thead>{Row("th", table.Headers)}</thead>\n<tbody>\n"
             + string.Concat(table.Text(MostRows).Select(cells => Row("td", cells)))
             + $"</tbody></table></div>\n{Element("p", count, "aside")}{Element("p", table.Note, "aside")}";
     }
 
-    private static string Figure(Chart chart) => SvgCharts.Draw(chart) is var (svg, omitted)
-        ? $"<figure>\n{Element("h2", chart.Title)}{svg[svg.IndexOf("<svg", StringComparison.Ordinal)..]}\n"
+    /// <summary>Every chart numbers its clipping paths from 1, and ids hold for the whole page, so each gets a prefix.</summary>
+    private string OwnIds(string svg) => svg[svg.IndexOf("<svg", StringComparison.Ordinal)..]
+        .Replace("<clipPath id=\"", $"<clipPath id=\"chart{++_charts}-", StringComparison.Ordinal)
+        .Replace("clip-path=\"url(#", $"clip-path=\"url(#chart{_charts}-", StringComparison.Ordinal);
+
+    private string Figure(Chart chart) => SvgCharts.Draw(chart) is var (svg, omitted)
+        ? $"<figure>\n{Element("h2", chart.Title)}{OwnIds(svg)}\n"
             + $"{Element("p", chart.Note, "aside")}{Element("p", omitted, "aside")}</figure>\n"
         : "";
 }

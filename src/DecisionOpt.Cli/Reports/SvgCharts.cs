@@ -53,9 +53,9 @@ internal static class SvgCharts
             .Take(Math.Max(10, MostRows / series.Count))
             .Order()];
         var plot = RowPlot(shown.Select(row => chart.Categories[row]), chart.Axis);
-        foreach (var one in series)
+        foreach (var (one, name) in series.Zip(Display.Shorten(series.Select(one => one.Name), LongestLabel)))
         {
-            var bars = new Plot.BarSeries { Title = Display.Shorten(one.Name, LongestLabel), StrokeThickness = 0 };
+            var bars = new Plot.BarSeries { Title = name, StrokeThickness = 0 };
             bars.Items.AddRange(shown.Select((row, place) => new Plot.BarItem(one.Values[row], place)).Where(bar => double.IsFinite(bar.Value)));
             plot.Series.Add(bars);
         }
@@ -101,11 +101,12 @@ internal static class SvgCharts
 
         plot.Axes.Add(across);
         plot.Axes.Add(up);
+        string[] names = Display.Shorten(chart.Series.Select(series => series.Name), LongestLabel);
         foreach (var (index, series) in chart.Series.Take(MostSeries).Index())
         {
             var line = new Plot.LineSeries
             {
-                Title = Display.Shorten(series.Name, LongestLabel),
+                Title = names[index],
                 Color = Palette[index],
                 LineStyle = series.Joined ? LineStyle.Solid : LineStyle.None,
                 MarkerType = series.Points.Length <= 60 || !series.Joined ? MarkerType.Circle : MarkerType.None,
@@ -124,7 +125,7 @@ internal static class SvgCharts
     {
         var plot = NewPlot();
         var rows = new CategoryAxis { Position = AxisPosition.Left, StartPosition = 1, EndPosition = 0, TickStyle = TickStyle.None, GapWidth = 0.5 };
-        rows.Labels.AddRange(labels.Select(label => Display.Shorten(label, LongestLabel)));
+        rows.Labels.AddRange(Display.Shorten(labels, LongestLabel));
         plot.Axes.Add(rows);
         plot.Axes.Add(ValueAxis(AxisPosition.Bottom, axis));
         return plot;

@@ -19,7 +19,7 @@ internal sealed class SvgTree
     private SvgTree(TreeNode root) =>
         _levels = Enumerable.Range(1, Math.Clamp(Depth(root), 1, MostLevels)).LastOrDefault(levels => Ends(root, levels) <= MostRows, 1);
 
-    private int LongestLabel => Math.Min(60, 112 / _levels);
+    private int LongestLabel => Math.Min(60, 104 / _levels);
 
     public static (string Svg, string? Omitted) Draw(TreeNode root)
     {
@@ -41,12 +41,12 @@ internal sealed class SvgTree
         TreeNode[] shown = level < _levels ? [.. node.Children.Take(MostRows)] : [];
         double[] heights = Array.ConvertAll(shown, child => Place(child, level + 1));
         double height = shown.Length == 0 ? -_rows++ : (heights[0] + heights[^1]) / 2;
-        foreach (var (child, y) in shown.Zip(heights))
+        foreach (var (child, y, label) in shown.Zip(heights, Display.Shorten(shown.Select(child => child.Label), LongestLabel)))
         {
             var branch = new PolylineAnnotation { Color = OxyColor.Parse("#9AA3AD"), LineStyle = LineStyle.Solid, Layer = AnnotationLayer.BelowSeries };
             branch.Points.AddRange([new(level, height), new(level + 0.06, height), new(level + 0.06, y), new(level + 1, y)]);
             _plot.Annotations.Add(branch);
-            Write(child.Label, level + 0.09, y + 0.08, VerticalAlignment.Bottom, 13, "#222222");
+            Write(label, level + 0.09, y + 0.08, VerticalAlignment.Bottom, 13, "#222222");
             Write(child.Detail, level + 0.09, y - 0.06, VerticalAlignment.Top, 11, "#5A6470");
         }
 
