@@ -15,12 +15,12 @@ internal sealed class Divergence(SmoothSystem program, SolveContext context)
     private readonly double _tolerance = context.Options.FeasibilityTolerance;
     private (double Size, double Fall, double Objective)? _first;
 
-    /// <summary>The direction of escape, if this step shows that the problem is unbounded.</summary>
-    public double[]? Ray(Linearization from, Linearization to)
+    /// <summary>The verdict, with a feasible point and the direction of escape, if this step shows that the problem is unbounded.</summary>
+    public SolverResult? Judge(Linearization from, Linearization to)
     {
-        bool overflows = to.Objective <= -Tolerance.Infinity && Overflows(to, Direction(from, to));
-        return overflows || (Dense.MaxNorm(to.Point) >= Far && Feasible(to) is { } nearby && KeepsFalling(nearby))
-            ? Direction(from, to)
+        bool far = Dense.MaxNorm(to.Point) >= Far, huge = to.Objective <= -Tolerance.Infinity;
+        return (far || huge) && Feasible(to) is { } at && (KeepsFalling(at) || (huge && Overflows(at, Direction(from, to))))
+            ? new SolverResult { Status = SolveStatus.Unbounded, Ray = Direction(from, to), Point = at.Point, Objective = at.Objective }
             : null;
     }
 

@@ -53,9 +53,9 @@ internal sealed class SqpDescent(SmoothSystem program, SolveContext context)
                 return Finish(LimitReason.Numerical);
             }
 
-            if (_divergence.Ray(at, next) is { } ray)
+            if (_divergence.Judge(at, next) is { } unbounded)
             {
-                return new SolverResult { Status = SolveStatus.Unbounded, Ray = ray, Point = next.Point, Objective = next.Objective };
+                return unbounded;
             }
 
             _radius = Math.Clamp(share == 1 ? Math.Max(_radius, 4 * step.Length) : 2 * share * step.Length, 1e-3, WidestRadius);
