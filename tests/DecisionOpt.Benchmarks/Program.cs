@@ -2,7 +2,13 @@ using DecisionOpt.Benchmarks;
 
 // Usage: [--public FOLDER] [--list] [WORD...]   runs the benchmarks whose names hold one of the words, or all
 //        [--public FOLDER] --side SIDE NAME     measures one side ("peer", or a number of threads) in this process, as for a profiler
+//        --soak SOLVES                          shows the memory of one process over that many small solves
 List<string> words = [.. args];
+if (int.TryParse(Take("--soak"), out int solves) && solves >= 10)
+{
+    return Soak.Run(solves) ? 0 : 1;
+}
+
 bool listOnly = words.Remove("--list");
 string? publicFolder = Take("--public"), side = Take("--side");
 var benchmarks = typeof(IBenchmarkSuite).Assembly.GetTypes()
