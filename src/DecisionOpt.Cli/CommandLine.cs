@@ -12,10 +12,11 @@ internal static class CommandLine
 {
     private const string Epilogue = """
         Methods (the first of each kind is its default):
-          hierarchical        auto, feasible-directions
+          hierarchical        auto, feasible-directions, frontier
           chance-constrained  aggregate, weighted, compromise, frontier, goals
           multilinear         auto, cutting-plane
-          uncertain-lp        compare, optimistic, pessimistic, regret
+          decision            auto, sensitivity
+          uncertain-lp        compare, optimistic, pessimistic, regret, expected (the default for SMPS), information
 
         Examples:
           decisionopt solve farm.json
