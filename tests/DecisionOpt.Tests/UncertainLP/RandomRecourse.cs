@@ -69,6 +69,23 @@ internal sealed class RandomRecourse
         return model;
     }
 
+    /// <summary>Multiplies every bound and constant, and so every continuous plan and its cost, by a factor.</summary>
+    public RandomRecourse InSmallerUnits(double factor)
+    {
+        Term Scale(Term term) => term.Variable < 0 ? term with { Coefficient = factor * term.Coefficient } : term;
+        for (int j = 0; j < Columns.Count; j++)
+        {
+            Columns[j] = Columns[j] with { Lower = factor * Columns[j].Lower, Upper = factor * Columns[j].Upper };
+        }
+
+        for (int i = 0; i < Rows.Count; i++)
+        {
+            Rows[i] = ([.. Rows[i].Terms.Select(Scale)], factor * Rows[i].Lower, factor * Rows[i].Upper, Rows[i].Penalty);
+        }
+
+        return this;
+    }
+
     /// <summary>The model, with its costs and its last row multiplied by some factors, and perhaps with everything in reverse order.</summary>
     public RecourseModel ToModel(RecourseRoute route = RecourseRoute.Automatic, double costFactor = 1, double rowFactor = 1, bool reversed = false)
     {

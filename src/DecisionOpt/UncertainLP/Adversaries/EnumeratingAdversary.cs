@@ -15,25 +15,7 @@ internal sealed class EnumeratingAdversary(TwoStageProgram program, List<double[
     public static List<double[]>[]? ExtremesOf(TwoStageProgram program, int limit)
     {
         var used = program.Pieces.SelectMany(piece => piece.SourceIndices).ToHashSet();
-        return ExtremesOf(program.Sources.Select((source, k) => used.Contains(k) ? source.Set : new PreciseSet(program.EqualSplit[k])), limit);
-    }
-
-    /// <summary>The vertices of each set, or null if they have more than a number of combinations.</summary>
-    public static List<double[]>[]? ExtremesOf(IEnumerable<CredalSet> sets, int limit)
-    {
-        List<List<double[]>> extremes = [];
-        foreach (var set in sets)
-        {
-            if (set.Extremes(limit) is not { } vertices)
-            {
-                return null;
-            }
-
-            extremes.Add(vertices);
-            limit /= vertices.Count;
-        }
-
-        return [.. extremes];
+        return Combinations.ExtremesOf(program.Sources.Select((source, k) => used.Contains(k) ? source.Set : new PreciseSet(program.EqualSplit[k])), limit);
     }
 
     public void Search(Challenge challenge)

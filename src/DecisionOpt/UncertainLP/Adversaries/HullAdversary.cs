@@ -233,8 +233,8 @@ internal sealed class HullAdversary(TwoStageProgram program, LinearProblem certa
         int widest = Enumerable.Range(0, groups.Length).MaxBy(group => node.Options[group].Length);
         if (node.Options[widest].Length == 1)
         {
-            rivals.BestUnder(_hull.Groups.Zip(node.Options).Aggregate(
-                program.EqualSplit, (distribution, pick) => pick.First.Choose(pick.Second[0], distribution)));
+            var picks = _hull.Groups.Zip(node.Options, (group, left) => group.Options[left[0]].Distributions);
+            rivals.BestUnder(program.EqualSplitBut(groups.SelectMany(group => group.Sources), picks.SelectMany(pick => pick)));
             throw EarlyEnd.GaveUp(context);
         }
 

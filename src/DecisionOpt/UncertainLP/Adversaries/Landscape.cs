@@ -25,7 +25,7 @@ internal sealed record Landscape(Tenders Tenders, Facets Facets, int[] Sources, 
         Piece[] members = [.. pieces.Select(index => program.Pieces[index])];
         int[] sources = [.. members.SelectMany(piece => piece.SourceIndices[..piece.ImpreciseLevels]).Distinct()];
         if (members.Sum(piece => piece.CellCount) > MaxCells || Tenders.Of(members, feasiblePlan.Length, MaxTenders) is not { } tenders
-            || EnumeratingAdversary.ExtremesOf(sources.Select(source => program.Sources[source].Set), MaxOptions) is not { } extremes)
+            || Combinations.ExtremesOf(sources.Select(source => program.Sources[source].Set), MaxOptions) is not { } extremes)
         {
             return null;
         }
@@ -41,12 +41,9 @@ internal sealed record Landscape(Tenders Tenders, Facets Facets, int[] Sources, 
         int[] cells = [.. members.SelectMany(piece => Enumerable.Range(piece.FirstCell, piece.CellCount))];
         return new Landscape(tenders, facets, sources, cells, [..
             from option in Combinations.Of(extremes)
-            let weights = program.CellWeights(With(program.EqualSplit, sources, option))
+            let weights = program.CellWeights(program.EqualSplitBut(sources, option))
             select (option, Array.ConvertAll(cells, cell => weights[cell]))]);
     }
-
-    /// <summary>A distribution of the whole program, with this group's sources set as an option says.</summary>
-    public double[][] Choose(int option, double[][] distribution) => With(distribution, Sources, Options[option].Distributions);
 
     /// <summary>The option under which a rival gains most on a target.</summary>
     public int OptionFor(PlanCosts target, PlanCosts rival)
@@ -84,16 +81,5 @@ internal sealed record Landscape(Tenders Tenders, Facets Facets, int[] Sources, 
         }
 
         return k == worse.Length;
-    }
-
-    private static double[][] With(double[][] distribution, int[] sources, double[][] replacements)
-    {
-        double[][] copy = [.. distribution];
-        foreach (var (source, probabilities) in sources.Zip(replacements))
-        {
-            copy[source] = probabilities;
-        }
-
-        return copy;
     }
 }

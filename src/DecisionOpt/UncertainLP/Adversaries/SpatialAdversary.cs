@@ -10,11 +10,12 @@ namespace DecisionOpt.UncertainLP;
 /// which is convex in x′, so over a polyhedron it is largest at a vertex or along a ray. The region with the highest such bound
 /// is probed at that peak. If the cuts are exact there, the bound is attained. If not, the region is split along the kink of the
 /// cell that errs most. A fractional peak splits the region as in branch and bound, and an infeasible one is cut off.
+/// The next target takes over the regions, each with its bound raised by that target's regret against the last one.
 /// </remarks>
 internal sealed class SpatialAdversary : IAdversary
 {
-    /// <summary>The most numbers that the open regions may hold together.</summary>
-    private const long MaxMemory = 60_000_000;
+    /// <summary>The most numbers that the settled regions may hold together. The open ones may hold twice as many.</summary>
+    private const long MaxMemory = 30_000_000;
 
     private readonly TwoStageProgram _program;
     private readonly UpperExpectation _upper;
@@ -23,9 +24,13 @@ internal sealed class SpatialAdversary : IAdversary
     private readonly Tangents _tangents;
     private readonly double[] _cells, _firstStageCost;
     private readonly PriorityQueue<Region, double> _open = new();
+    private readonly List<Region> _settled = [];
     private Challenge _challenge = null!;
     private double _setAside;
-    private long _memory;
+    private long _openMemory, _settledMemory;
+
+    /// <summary>The target of the last search, if the regions that it left cover every plan.</summary>
+    private PlanCosts? _lastTarget;
 
     public SpatialAdversary(TwoStageProgram program, UpperExpectation upper, Rivals rivals, SolveContext context)
     {
@@ -41,39 +46,50 @@ internal sealed class SpatialAdversary : IAdversary
 
     public void Search(Challenge challenge)
     {
-        (_challenge, _setAside, _memory) = (challenge, double.NegativeInfinity, 0);
-        _open.Clear();
-        foreach (var shape in Shapes.Of(_program.FirstStage, challenge.Rival!.Plan))
-        {
-            Open(shape);
-        }
-
-        while (_open.TryDequeue(out var region, out _))
+        Begin(challenge);
+        while (_open.TryPeek(out var region, out _))
         {
             challenge.Limit(Math.Max(region.Bound, _setAside));
             if (region.Bound <= challenge.Threshold || challenge.IsGoodEnough)
             {
-                return;
+                break;
             }
 
             EarlyEnd.ThrowIfStopped(_context);
-            _memory -= SizeOf(region.Shape);
-            if (region.Shape.IsRay(region.Peak))
+            _openMemory -= SizeOf(_open.Dequeue());
+            if (region.Center is null)
             {
-                RefineAlongRay(region);
+                Open(region.Shape);
+            }
+            else if (region.Shape.IsRay(region.Peak))
+            {
+                RefineAlongRay(region, region.Center);
             }
             else
             {
-                RefineAtVertex(region);
+                RefineAtVertex(region, region.Center);
             }
         }
 
-        challenge.Limit(_setAside);
+        challenge.Limit(_open.TryPeek(out var highest, out _) ? Math.Max(highest.Bound, _setAside) : _setAside);
+        _lastTarget = _settledMemory <= MaxMemory ? challenge.Target : null;
     }
 
     public void Dispose() => _tangents.Dispose();
 
-    private void RefineAtVertex(Region region)
+    private void Begin(Challenge challenge)
+    {
+        double drift = _lastTarget is null ? 0 : challenge.Against(_lastTarget.FirstStage, _lastTarget.Cells);
+        Region[] regions = _lastTarget is null
+            ? [.. Shapes.Of(_program.FirstStage, challenge.Rival!.Plan).Select(shape => new Region(shape, double.PositiveInfinity))]
+            : [.. _settled.Concat(_open.UnorderedItems.Select(item => item.Element)).Select(old => new Region(old.Shape, old.Bound + drift))];
+        (_challenge, _lastTarget, _setAside, _openMemory, _settledMemory) = (challenge, null, double.NegativeInfinity, 0, 0);
+        _open.Clear();
+        _settled.Clear();
+        Array.ForEach(regions, File);
+    }
+
+    private void RefineAtVertex(Region region, Tangents.Touch center)
     {
         double[] plan = PlanAt(region.Shape[region.Peak]);
         var probe = _tangents.At(plan);
@@ -83,7 +99,7 @@ internal sealed class SpatialAdversary : IAdversary
             _rivals.Keep(probe.Costs);
         }
 
-        if (region.Bound > _challenge.Threshold && TrySplit(region, probe, _challenge.Favouring(region.Center.Evaluate(region.Shape[region.Peak], _cells))))
+        if (region.Bound > _challenge.Threshold && TrySplit(region, probe, _challenge.Favouring(center.Evaluate(region.Shape[region.Peak], _cells))))
         {
             return;
         }
@@ -95,13 +111,13 @@ internal sealed class SpatialAdversary : IAdversary
             return;
         }
 
-        _setAside = Math.Max(_setAside, region.Bound);
+        Settle(region);
     }
 
     /// <summary>Looks along a ray for a steeper cut. If there is none, the cost is unbounded under the ray's distribution.</summary>
-    private void RefineAlongRay(Region region)
+    private void RefineAlongRay(Region region, Tangents.Touch center)
     {
-        Dense.Scale(region.Center.Evaluate(region.Shape[region.Peak], _cells), -1);
+        Dense.Scale(center.Evaluate(region.Shape[region.Peak], _cells), -1);
         double[][] distribution = _upper.Maximize(_cells).Distribution;
         if (!_tangents.Along(region.Shape, region.Peak, TypicalSize).Any(probe => TrySplit(region, probe, distribution)))
         {
@@ -112,7 +128,7 @@ internal sealed class SpatialAdversary : IAdversary
 
     private bool TrySplit(Region region, Tangents.Touch probe, double[][] distribution)
     {
-        if (_tangents.Split(region.Shape, region.Center, region.Peak, probe, _program.CellWeights(distribution)) is not var (first, second))
+        if (_tangents.Split(region.Shape, region.Center!, region.Peak, probe, _program.CellWeights(distribution)) is not var (first, second))
         {
             return false;
         }
@@ -122,7 +138,7 @@ internal sealed class SpatialAdversary : IAdversary
         return true;
     }
 
-    /// <summary>Bounds a region, and queues it unless that settles it.</summary>
+    /// <summary>Bounds a region afresh.</summary>
     private void Open(VertexPolyhedron? part)
     {
         if (_tangents.Center(part, TypicalSize) is not var (shape, center))
@@ -139,16 +155,31 @@ internal sealed class SpatialAdversary : IAdversary
             (peak, bound) = height > bound ? (generator, height) : (peak, bound);
         }
 
-        if (bound <= _challenge.Threshold)
+        File(new Region(shape, bound, center, peak));
+    }
+
+    private void File(Region region)
+    {
+        if (region.Bound <= _challenge.Threshold)
         {
-            _setAside = Math.Max(_setAside, bound);
+            Settle(region);
             return;
         }
 
-        _open.Enqueue(new Region(shape, center, bound, peak), -bound);
-        if ((_memory += SizeOf(shape)) > MaxMemory || shape.Count > Shapes.MaxGenerators)
+        _open.Enqueue(region, -region.Bound);
+        if ((_openMemory += SizeOf(region)) > 2 * MaxMemory || region.Shape.Count > Shapes.MaxGenerators)
         {
             throw EarlyEnd.TooLarge();
+        }
+    }
+
+    private void Settle(Region region)
+    {
+        region = region with { Center = null };
+        _setAside = Math.Max(_setAside, region.Bound);
+        if ((_settledMemory += SizeOf(region)) <= MaxMemory)
+        {
+            _settled.Add(region);
         }
     }
 
@@ -179,8 +210,8 @@ internal sealed class SpatialAdversary : IAdversary
         return plan;
     }
 
-    private long SizeOf(VertexPolyhedron shape) => 50 + (_cells.Length + shape.Count) * (shape.Dimension + 2);
+    private static long SizeOf(Region region) => 30 + region.Shape.Count * (region.Shape.Dimension + 2) + (region.Center?.Cuts.Length ?? 0);
 
-    /// <summary>A polyhedron of plans with the probe at its centre, its bound, and the generator that gives that.</summary>
-    private sealed record Region(VertexPolyhedron Shape, Tangents.Touch Center, double Bound, int Peak);
+    /// <summary>A polyhedron of plans and its bound; and, if that is fresh, the probe at its centre and the generator that gives it.</summary>
+    private sealed record Region(VertexPolyhedron Shape, double Bound, Tangents.Touch? Center = null, int Peak = -1);
 }

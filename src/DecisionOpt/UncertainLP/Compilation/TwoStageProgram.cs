@@ -78,6 +78,18 @@ internal sealed class TwoStageProgram
     /// <summary>The equal-split distribution of each source.</summary>
     public double[][] EqualSplit => field ??= [.. Sources.Select(source => source.Set.EqualSplit())];
 
+    /// <summary>The equal split, except that some sources have the given distributions.</summary>
+    public double[][] EqualSplitBut(IEnumerable<int> sources, IEnumerable<double[]> distributions)
+    {
+        double[][] all = [.. EqualSplit];
+        foreach (var (source, distribution) in sources.Zip(distributions))
+        {
+            all[source] = distribution;
+        }
+
+        return all;
+    }
+
     /// <summary>wⱼ(f) for every cell.</summary>
     public double[] CellWeights(double[][] distribution)
     {

@@ -77,7 +77,7 @@ internal sealed class Workbench : IDisposable
 
         // The spatial search grows with the number of decisions, the hull search with that of the groups, and a listing with both.
         return Listing(Decomposes ? 200 : Math.Min(12 << Math.Clamp(decisions - 3, 0, 8), Upper.Groups.Length >= 3 ? 100 : 1000))
-            ?? Spatial(Upper.Groups.Length >= 3 ? 3 : 8)
+            ?? Spatial(Upper.Groups.Length >= 3 ? Math.Clamp(Upper.Groups.Length / 4, 3, 5) : 8)
             ?? HullAdversary.TryCreate(Program, Upper, Rivals, Pricer, Context)
             ?? Listing(5000)
             ?? Spatial(12)

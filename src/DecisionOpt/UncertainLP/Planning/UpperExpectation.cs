@@ -25,6 +25,7 @@ internal sealed class UpperExpectation
     private readonly Dictionary<int, int> _groupByFirstCell = [];
     private readonly int[] _certainCells;
     private readonly Node[] _roots;
+    private readonly SmallGroup?[] _small;
     private double _work;
 
     public UpperExpectation(TwoStageProgram program, SolveContext context)
@@ -36,6 +37,7 @@ internal sealed class UpperExpectation
             .Select(piece => new Table(piece.SourceIndices[..piece.ImpreciseLevels], _cells, piece.FirstCell, piece.CellCount))]);
         _roots = [.. groups.Select(Plan)];
         Groups = [.. groups.Select(tables => tables.SelectMany(table => Enumerable.Range(table.Start, table.Length)).ToArray())];
+        _small = [.. groups.Zip(Groups, TryList)];
         foreach (var (group, tables) in groups.Index())
         {
             Array.ForEach(tables, table => _groupByFirstCell[table.Start] = group);
@@ -67,9 +69,9 @@ internal sealed class UpperExpectation
             sum += cells[cell];
         }
 
-        foreach (var root in _roots)
+        for (int group = 0; group < _roots.Length; group++)
         {
-            sum += Search(root, distribution);
+            sum += distribution is null && _small[group] is { } small ? small.Maximum(cells) : Search(_roots[group], distribution);
         }
 
         return sum;
@@ -197,6 +199,16 @@ internal sealed class UpperExpectation
         double work = vertices.Count * (averages.Sum(average => (double)average.From.Length) + children.Sum(child => child.Work));
         bool prunes = children.Any(child => child.Vertices is not null) && work > 2000;
         return new Node(source, work) { Tables = tables, Vertices = vertices, Averages = averages, Children = children, Ceilings = new double[prunes ? vertices.Count : 0] };
+    }
+
+    private SmallGroup? TryList(Table[] tables, int[] cells)
+    {
+        int[] sources = [.. tables.SelectMany(table => table.Sources).Distinct()];
+        var sets = sources.Select(source => _program.Sources[source].Set);
+        bool isSlow = sources.Length > 1 || !sets.First().IsSolvedBySorting;
+        return isSlow && _cells.Length <= SmallGroup.MaxSize && Combinations.ExtremesOf(sets, SmallGroup.MaxSize / cells.Length) is { } extremes
+            ? new SmallGroup(cells, Combinations.Of(extremes).Select(picks => _program.CellWeights(_program.EqualSplitBut(sources, picks))))
+            : null;
     }
 
     private (Table From, Table To, int Stride) Without(int source, Table table)

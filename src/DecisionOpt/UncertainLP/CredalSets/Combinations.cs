@@ -3,6 +3,24 @@ namespace DecisionOpt.UncertainLP;
 /// <summary>The Cartesian product of some lists.</summary>
 internal static class Combinations
 {
+    /// <summary>The vertices of each set, or null if they have more than a number of combinations.</summary>
+    public static List<double[]>[]? ExtremesOf(IEnumerable<CredalSet> sets, int limit)
+    {
+        List<List<double[]>> extremes = [];
+        foreach (var set in sets)
+        {
+            if (set.Extremes(limit) is not { } vertices)
+            {
+                return null;
+            }
+
+            extremes.Add(vertices);
+            limit /= vertices.Count;
+        }
+
+        return [.. extremes];
+    }
+
     /// <summary>Every way to pick one item from each list, made as it is asked for, with the last list changing fastest.</summary>
     public static IEnumerable<T[]> Of<T>(IEnumerable<IReadOnlyList<T>> lists)
     {
