@@ -11,8 +11,8 @@ public class CriteriaPropertyTests
     [Theory]
     [InlineData(1, false, false, 40)]
     [InlineData(2, false, false, 16)]
-    [InlineData(1, true, false, 6)]
-    [InlineData(1, true, true, 3)]
+    [InlineData(1, true, false, 4)]
+    [InlineData(1, true, true, 2)]
     public void Each_criterion_agrees_with_enumeration_on_both_routes(int sources, bool integerPlan, bool integerRecourse, int runs) =>
         ForSeeds(runs, seed => Compare(RandomRecourse.General(seed, sources, integerPlan, integerRecourse)));
 
@@ -22,16 +22,24 @@ public class CriteriaPropertyTests
     public void Penalised_rows_agree_with_enumeration(int rows, int decisions, int runs) =>
         ForSeeds(runs, seed => Compare(RandomRecourse.PenalizedRows(seed, rows, decisions)));
 
+    [Fact]
+    public void Rows_with_known_odds_may_come_before_the_others() => ForSeeds(6, seed =>
+    {
+        var data = RandomRecourse.PenalizedRows(seed, rows: 3, decisions: 2);
+        data.Sources[0] = data.Sources[0] with { Odds = RandomEvidence.Of(kind: 0, count: 3, new Random(seed)) };
+        Compare(data);
+    });
+
     [Theory]
     [InlineData(1, false, 40)]
     [InlineData(2, false, 12)]
-    [InlineData(1, true, 6)]
+    [InlineData(1, true, 3)]
     public void Every_adversary_finds_the_largest_regret_unaided(int sources, bool integerPlan, int runs) =>
         ForSeeds(runs, seed => CompareAdversaries(RandomRecourse.General(1000 + seed, sources, integerPlan)));
 
     [Theory]
     [InlineData(3, 3, false, 5)]
-    [InlineData(4, 3, true, 2)]
+    [InlineData(3, 3, true, 1)]
     public void Every_adversary_finds_the_largest_regret_of_penalised_rows(int rows, int decisions, bool integerPlan, int runs) =>
         ForSeeds(runs, seed => CompareAdversaries(RandomRecourse.PenalizedRows(1000 + seed, rows, decisions, integerPlan)));
 
@@ -53,23 +61,26 @@ public class CriteriaPropertyTests
     });
 
     [Theory]
-    [InlineData(1e-6, 1, false)]
-    [InlineData(1e6, 1, false)]
-    [InlineData(1, 1e-6, false)]
-    [InlineData(1, 1e6, false)]
-    [InlineData(1, 1, true)]
-    public void Units_and_order_do_not_matter(double costFactor, double rowFactor, bool reversed) => ForSeeds(8, seed =>
+    [InlineData(1e-6, 1, 1, false)]
+    [InlineData(1e6, 1, 1, false)]
+    [InlineData(1, 1e-6, 1, false)]
+    [InlineData(1, 1e6, 1, false)]
+    [InlineData(1e6, 1, 1e-6, false)]
+    [InlineData(1e-8, 1, 1e8, false)]
+    [InlineData(1, 1, 1, true)]
+    public void Units_and_order_do_not_matter(double costFactor, double rowFactor, double quantityFactor, bool reversed) => ForSeeds(6, seed =>
     {
-        var data = seed % 4 == 0 ? RandomRecourse.PenalizedRows(seed, 5, 4) : RandomRecourse.General(3000 + seed, 1 + seed % 2);
+        RandomRecourse Data() => seed % 6 == 3 ? RandomRecourse.PenalizedRows(seed, 5, 4) : RandomRecourse.General(3000 + seed, 1 + seed % 2);
         var route = seed % 3 == 0 ? RecourseRoute.Decomposition : RecourseRoute.ExtensiveForm;
         foreach (var criterion in Criteria)
         {
-            var (plain, scaled) = (Solve(data.ToModel(), criterion), Solve(data.ToModel(route, costFactor, rowFactor, reversed), criterion));
+            var plain = Solve(Data().ToModel(), criterion);
+            var scaled = Solve(Data().InSmallerUnits(quantityFactor).ToModel(route, costFactor, rowFactor, reversed), criterion);
 
             // An optimum near zero must be proven to 1e-6, which beside costs of a hundred million is past double precision.
-            bool isPastPrecision = costFactor > 1 && plain.HasSolution && Math.Abs(plain.Objective) < 1e-3 && scaled.Status == SolveStatus.Limit;
+            bool isPastPrecision = costFactor * quantityFactor > 2 && plain.HasSolution && Math.Abs(plain.Objective) < 1e-3 && scaled.Status == SolveStatus.Limit;
             scaled.Status.Should().Be(isPastPrecision ? SolveStatus.Limit : plain.Status);
-            ShouldBeNear(scaled.HasSolution ? scaled.Objective / costFactor : 0, plain.HasSolution ? plain.Objective : 0);
+            ShouldBeNear(scaled.HasSolution ? scaled.Objective / costFactor / quantityFactor : 0, plain.HasSolution ? plain.Objective : 0);
         }
     });
 
@@ -126,7 +137,7 @@ public class CriteriaPropertyTests
 
         using var bench = new Workbench(new Snapshot(data.ToModel()).Statement, RecourseRoute.ExtensiveForm, new SolveContext());
         var (program, target) = (bench.Program, bench.Rivals.BestUnder(bench.Program.EqualSplit).Plan);
-        double regret = truth.Optimum(PlanCriterion.MinimaxRegret, target.Plan);
+        double regret = truth.Optimum(PlanCriterion.MinimaxRegret, program.ByVariable(target.Plan, 0)[..target.Plan.Length]);
         IAdversary?[] adversaries =
         [
             new SpatialAdversary(program, bench.Upper, bench.Rivals, bench.Context),

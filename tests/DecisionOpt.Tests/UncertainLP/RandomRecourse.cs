@@ -122,7 +122,7 @@ internal sealed class RandomRecourse
         double[] Values() => [.. Enumerable.Range(0, outcomes).Select(_ => _random.Next(0, 7))];
         for (int k = 0; k < count; k++)
         {
-            Sources.Add((RandomEvidence.Of(_random.Next(k == 0 ? 1 : 0, RandomEvidence.Kinds), outcomes, _random), [Values(), Values()]));
+            Sources.Add((RandomEvidence.Of(_random.Next(k == count - 1 ? 1 : 0, RandomEvidence.Kinds), outcomes, _random), [Values(), Values()]));
         }
     }
 

@@ -15,11 +15,10 @@ internal sealed class TwoStageProgram
     /// <summary>The most cells: each needs a number in memory.</summary>
     public const double MaxCells = 2e7;
 
-    /// <summary>Compiles a statement. With <paramref name="keepUnits"/> no column is scaled, so that its bounds can be quoted.</summary>
-    public TwoStageProgram(Statement statement, bool keepUnits = false)
+    /// <summary>Compiles a statement, with a scaling of its own or that of another with the same rows and columns.</summary>
+    public TwoStageProgram(Statement statement, Scaling? scaling = null)
     {
-        var scaling = new Scaling(statement, keepUnits);
-        (Statement, CostUnit) = (statement, scaling.Cost);
+        (Statement, Scaling) = (statement, scaling ?? new Scaling(statement, keepUnits: false));
         PlanVariables = [.. Enumerable.Range(0, statement.Columns.Length).Where(j => !statement.Columns[j].IsRecourse)];
         var planColumnOf = new int[statement.Columns.Length];
         foreach (var (column, variable) in PlanVariables.Index())
@@ -28,8 +27,8 @@ internal sealed class TwoStageProgram
         }
 
         FirstStageConstraints = [.. Enumerable.Range(0, statement.Rows.Length).Where(i => IsFirstStage(statement.Rows[i]))];
-        FirstStage = BuildFirstStage(scaling, planColumnOf);
-        Pieces = [.. BuildPieces(scaling, planColumnOf)];
+        FirstStage = BuildFirstStage(planColumnOf);
+        Pieces = [.. BuildPieces(planColumnOf)];
         ScenarioCount = Pieces.Sum(piece => piece.ScenarioCount);
         if (Pieces.Sum(piece => (double)piece.CellCount) > MaxCells)
         {
@@ -46,10 +45,12 @@ internal sealed class TwoStageProgram
 
     public Statement Statement { get; }
 
+    public Scaling Scaling { get; }
+
     public Source[] Sources => Statement.Sources;
 
     /// <summary>How many of the user's units of cost make one unit here.</summary>
-    public double CostUnit { get; }
+    public double CostUnit => Scaling.Cost;
 
     /// <summary>The model's variable in each column of the plan.</summary>
     public int[] PlanVariables { get; }
@@ -102,18 +103,21 @@ internal sealed class TwoStageProgram
         return weights;
     }
 
-    /// <summary>Numbers for the plan's columns, spread out over all the model's variables.</summary>
+    /// <summary>A plan in the user's units, spread out over all the model's variables.</summary>
     public double[] ByVariable(double[] plan, double others)
     {
         var values = new double[Statement.Columns.Length];
         Array.Fill(values, others);
         foreach (var (variable, value) in PlanVariables.Zip(plan))
         {
-            values[variable] = value + 0.0;
+            values[variable] = Scaling.Units[variable] * value + 0.0;
         }
 
         return values;
     }
+
+    /// <summary>The plan with the given value, in the user's units, of each of the model's variables that is decided now.</summary>
+    public double[] ToPlan(Func<int, double> valueOf) => [.. PlanVariables.Select(variable => valueOf(variable) / Scaling.Units[variable])];
 
     private bool IsRecourse(Statement.Entry entry) => entry.Variable >= 0 && Statement.Columns[entry.Variable].IsRecourse;
 
@@ -121,29 +125,29 @@ internal sealed class TwoStageProgram
 
     private bool IsFirstStage(Statement.Row row) => row.Penalty is null && row.Entries.All(IsFirstStage);
 
-    private LinearProblem BuildFirstStage(Scaling scaling, int[] planColumnOf)
+    private LinearProblem BuildFirstStage(int[] planColumnOf)
     {
         var problem = new LinearProblemBuilder();
-        foreach (var column in PlanVariables.Select(variable => Statement.Columns[variable]))
+        foreach (var (column, unit) in PlanVariables.Select(variable => (Statement.Columns[variable], Scaling.Units[variable])))
         {
-            problem.AddColumn(column.Lower, column.Upper, integer: column.IsInteger);
+            problem.AddColumn(column.Lower / unit, column.Upper / unit, integer: column.IsInteger);
         }
 
-        foreach (var (variable, _, coefficient) in Statement.Cost.Where(IsFirstStage))
+        foreach (var (variable, _, coefficient) in Statement.Cost.Where(IsFirstStage).Select(entry => Scaling.Apply(entry, CostUnit)))
         {
             if (variable < 0)
             {
-                problem.Offset += coefficient / CostUnit;
+                problem.Offset += coefficient;
             }
             else
             {
-                problem.Cost[planColumnOf[variable]] += coefficient / CostUnit;
+                problem.Cost[planColumnOf[variable]] += coefficient;
             }
         }
 
-        foreach (var (row, size) in FirstStageConstraints.Select(i => (Statement.Rows[i], scaling.Rows[i])))
+        foreach (var (row, size) in FirstStageConstraints.Select(i => (Statement.Rows[i], Scaling.Rows[i])))
         {
-            Array.ForEach(row.Entries, entry => problem.Add(planColumnOf[entry.Variable], entry.Coefficient / size));
+            Array.ForEach(row.Entries, entry => problem.Add(planColumnOf[entry.Variable], Scaling.Apply(entry, size).Coefficient));
             problem.EndRow(row.Lower / size, row.Upper / size);
         }
 
@@ -151,7 +155,7 @@ internal sealed class TwoStageProgram
     }
 
     /// <summary>Rows that share a recourse variable form a piece. So do, for each source, its terms in the first stage's cost.</summary>
-    private IEnumerable<Piece> BuildPieces(Scaling scaling, int[] planColumnOf)
+    private IEnumerable<Piece> BuildPieces(int[] planColumnOf)
     {
         // The members are the variables, then the rows, then the sources.
         int firstRow = Statement.Columns.Length, firstSource = firstRow + Statement.Rows.Length;
@@ -168,8 +172,8 @@ internal sealed class TwoStageProgram
         var variables = Enumerable.Range(0, firstRow).Except(PlanVariables).ToLookup(parts.Find);
         var rows = laterRows.ToLookup(row => parts.Find(firstRow + row));
         var costs = Statement.Cost.Where(entry => !IsFirstStage(entry))
-            .ToLookup(entry => parts.Find(IsRecourse(entry) ? entry.Variable : firstSource + scaling.Places[entry.Parameter].Source));
+            .ToLookup(entry => parts.Find(IsRecourse(entry) ? entry.Variable : firstSource + Scaling.Places[entry.Parameter].Source));
         return rows.Select(part => part.Key).Union(variables.Select(part => part.Key)).Union(costs.Select(part => part.Key))
-            .Select(part => new PieceBuilder(Statement, scaling, planColumnOf).Build([.. variables[part]], [.. rows[part]], costs[part]));
+            .Select(part => new PieceBuilder(Statement, Scaling, planColumnOf).Build([.. variables[part]], [.. rows[part]], costs[part]));
     }
 }

@@ -36,8 +36,10 @@ internal static class Diagnosis
         try
         {
             witnesses = ExtensiveForm.EntriesOf(program) <= SmallForm ? null : witnesses;
-            var form = new ExtensiveForm(new TwoStageProgram(program.Statement, keepUnits: true), context, witnesses);
-            foreach (var (column, value) in (plan ?? []).Index())
+            var unscaled = new TwoStageProgram(program.Statement, new Scaling(program.Statement, keepUnits: true));
+            var form = new ExtensiveForm(unscaled, context, witnesses);
+            double[] values = plan is null ? [] : [.. program.ByVariable(plan, double.NaN).Where(double.IsFinite)];
+            foreach (var (column, value) in values.Index())
             {
                 (form.Problem.Lower[column], form.Problem.Upper[column], form.Variables[column]) = (value, value, -1);
             }

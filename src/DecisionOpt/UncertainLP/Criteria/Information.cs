@@ -43,7 +43,7 @@ internal static class Information
         try
         {
             Criteria.Pessimistic(mean, best);
-            return best.Costs?.Plan;
+            return best.Costs is null ? null : mean.Program.ByVariable(best.Costs.Plan, double.NaN);
         }
         catch (EarlyEnd end) when (end.Status != SolveStatus.Limit)
         {
@@ -51,12 +51,11 @@ internal static class Information
         }
     }
 
-    private static double CostOf(Workbench bench, double[] plan)
+    private static double CostOf(Workbench bench, double[] point)
     {
         try
         {
-            var costs = bench.Pricer.Evaluate(new BatchRequest(plan, Recheck: true)).Costs;
-            return costs is null ? double.PositiveInfinity : bench.Program.CostUnit * (costs.FirstStage + costs.Cells.Sum());
+            return bench.ExpectedCost(point) ?? double.PositiveInfinity;
         }
         catch (EarlyEnd end) when (end.Status == SolveStatus.Unbounded)
         {

@@ -34,7 +34,7 @@ internal sealed class SampleAverage(Snapshot model, Sampling sampling, SolveCont
         outcome = outcome with { Status = SolveStatus.Limit, Limit = LimitReason.Sampling };
         try
         {
-            return Estimate(outcome, [.. first.Program.PlanVariables.Select(variable => point[variable])]);
+            return Estimate(outcome, point);
         }
         catch (EarlyEnd end)
         {
@@ -57,8 +57,7 @@ internal sealed class SampleAverage(Snapshot model, Sampling sampling, SolveCont
     private double CostOnFreshSample(double[] plan)
     {
         using var bench = new Workbench(Draw(), model.Route, context) { IsForOnePlan = true };
-        var costs = bench.Pricer.Evaluate(new BatchRequest(plan, Recheck: true)).Costs ?? throw new EarlyEnd(SolveStatus.Infeasible);
-        return bench.Program.CostUnit * (costs.FirstStage + costs.Cells.Sum());
+        return bench.ExpectedCost(plan) ?? throw new EarlyEnd(SolveStatus.Infeasible);
     }
 
     /// <summary>A proven bound is as valid here as the optimum, and the sampling error dwarfs a gap of 1e-5.</summary>

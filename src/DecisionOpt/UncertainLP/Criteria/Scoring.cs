@@ -62,8 +62,9 @@ internal sealed class Scoring(Study study)
             throw ModelException.Of($"The plan sets '{stranger}', but the variables that are decided now are {Wording.List(names)}.");
         }
 
-        return [.. names.Select(name => values.TryGetValue(name, out double value) && Math.Abs(value) < Tolerance.Infinity
+        double ValueOf(string name) => values.TryGetValue(name, out double value) && Math.Abs(value) < Tolerance.Infinity
             ? value
-            : throw ModelException.Of($"The plan gives '{name}' no finite value. Give one for every variable that is decided now."))];
+            : throw ModelException.Of($"The plan gives '{name}' no finite value. Give one for every variable that is decided now.");
+        return _bench.Program.ToPlan(variable => ValueOf(_model.Variables[variable].Name));
     }
 }

@@ -38,7 +38,7 @@ internal sealed class Workbench : IDisposable
 
     public Pricer Pricer => field ??= new Pricer(Program, _evaluator = LocalEvaluator.Balanced(Program, Context, !IsForOnePlan), Context);
 
-    /// <summary>A plan for decomposition to start from.</summary>
+    /// <summary>A plan for decomposition to start from, by the model's variables and in the user's units.</summary>
     public double[]? Start { get; init; }
 
     public UpperExpectation Upper => field ??= new UpperExpectation(Program, Context);
@@ -47,7 +47,7 @@ internal sealed class Workbench : IDisposable
     public Rivals Rivals => field ??= new Rivals(Program, Planner, Math.Max(1e-12, Context.Options.Gap * 1e-4));
 
     public IPlanner Planner => _planner ??= Decomposes
-        ? new DecompositionPlanner(Program, Pricer, Context, Start)
+        ? new DecompositionPlanner(Program, Pricer, Context, Start is null ? null : Program.ToPlan(variable => Start[variable]))
         : new ExtensivePlanner(Program, Pricer, Context);
 
     public IAdversary Adversary => _adversary ??= ChooseAdversary();
@@ -59,6 +59,12 @@ internal sealed class Workbench : IDisposable
             && Program.Pieces.Sum(piece => piece.ScenarioCount * piece.Problem.RowCount) > (Program.Statement.IsPrecise ? 1000 : 4000),
         _ => _route == RecourseRoute.Decomposition && Program.Pieces.Length > 0,
     };
+
+    /// <summary>With known probabilities, the expected cost of a plan that is given like <see cref="Start"/>. Null if it is not feasible.</summary>
+    public double? ExpectedCost(double[] point) =>
+        Pricer.Evaluate(new BatchRequest(Program.ToPlan(variable => point[variable]), Recheck: true)).Costs is { } costs
+            ? Program.CostUnit * (costs.FirstStage + costs.Cells.Sum())
+            : null;
 
     public void Dispose()
     {

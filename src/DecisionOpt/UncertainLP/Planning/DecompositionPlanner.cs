@@ -45,6 +45,7 @@ internal sealed class DecompositionPlanner(TwoStageProgram program, Pricer price
             .. from batch in pricer.Batches.Index()
                let shared = groupOf(program.Pieces[batch.Item.Piece])
                group batch.Index by shared >= 0 ? (-1, shared) : (batch.Item.Piece, batch.Index * TargetTerms / pricer.Batches.Count) into term
+               orderby term.Key
                select term.ToArray(),
         ];
         new LShaped(program, _region, Probe, OfferWhole, context).Minimize(best);
@@ -81,6 +82,7 @@ internal sealed class DecompositionPlanner(TwoStageProgram program, Pricer price
             AffineForm[] cuts = [.. terms.Select(term => term.Select(batch => pricer.Cut(batch, answers[batch], plan)).Aggregate((a, b) => a + b))];
             if (worst.RivalCost != 0)
             {
+                // The rival's cost belongs with the cut that was taken under its distribution, which is the first.
                 cuts[0] = cuts[0] with { Constant = cuts[0].Constant - worst.RivalCost };
             }
 

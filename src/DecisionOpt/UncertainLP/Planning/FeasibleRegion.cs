@@ -40,7 +40,8 @@ internal sealed class FeasibleRegion(TwoStageProgram program, SolveContext conte
         }
 
         // The mean scenario is only a guide: with uncertain coefficients, it may be infeasible or unbounded when the model is not.
-        var guide = new ExtensiveForm(new TwoStageProgram(program.Statement.AtMeans(program.EqualSplit)), context).Problem.Build();
+        var mean = new TwoStageProgram(program.Statement.AtMeans(program.EqualSplit), program.Scaling);
+        var guide = new ExtensiveForm(mean, context).Problem.Build();
         return Search(guide, probe) ?? Search(program.FirstStage with { Cost = new double[program.PlanVariables.Length] }, probe) ?? throw Infeasible();
     }
 

@@ -16,7 +16,7 @@ internal sealed class Replay : IDisposable
     {
         (_model, _distribution, _context, _program) = (model, distribution, context, new TwoStageProgram(model.Statement.AtEqualSplit()));
         _problems = [.. _program.Pieces.Select(piece => new RecourseProblem(piece, context))];
-        _plan = [.. _program.PlanVariables.Select(variable => result[model.Variables[variable]])];
+        _plan = _program.ToPlan(variable => result[model.Variables[variable]]);
     }
 
     /// <summary>Every scenario, as the place of an outcome in each source, in the order of the user's lists.</summary>
