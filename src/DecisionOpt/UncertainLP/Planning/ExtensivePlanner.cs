@@ -20,10 +20,10 @@ internal sealed class ExtensivePlanner(TwoStageProgram program, Pricer pricer, S
         foreach (double gap in Gaps(best).TakeWhile(_ => !best.IsProven))
         {
             var result = solve(context.WithGap(gap));
-            if (result is { Status: SolveStatus.Limit, Point: { } point })
+            if (result is { Status: SolveStatus.Limit, Point: { } point } && context.ShouldStop)
             {
-                // There may be no time left to price it, and the engine has checked its point.
-                best.Offer(new PlanCosts(point[..program.PlanVariables.Length], 0, []), result.Objective, distribution);
+                // There is no time left to price it, and the engine has checked its point.
+                best.Offer(new PlanCosts(point[..program.PlanVariables.Length], result.Objective, []), result.Objective, distribution);
             }
 
             var costs = Accept(result, best);
