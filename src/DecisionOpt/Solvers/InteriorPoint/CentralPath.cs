@@ -4,7 +4,8 @@ namespace DecisionOpt.Solvers;
 
 /// <summary>Follows the central path of the homogeneous embedding (see <see cref="Residuals"/>) by predictor and corrector steps.</summary>
 /// <remarks>
-/// On the path, s∘z = μ·e and τ·κ = μ. Each iteration factors one matrix and takes Newton's step twice (Mehrotra, 1992):
+/// On the path, s∘z = μ·e, times a weight in each second-order cone, and τ·κ = μ. Each iteration factors one matrix and takes
+/// Newton's step twice (Mehrotra, 1992):
 ///   predictor   aims at μ = 0, and can go a fraction α of the way;
 ///   corrector   aims at σ·μ with σ = (1 − α)³, and allows for the curvature that the predictor met.
 /// Residuals fall at the rate of μ, so no feasible start is needed. The embedding of a quadratic objective follows
@@ -57,11 +58,11 @@ internal sealed class CentralPath
         double predicted = MaxStep(1);
 
         // Far from the path the first predictor can be wild, so its curvature counts only as far as it could go.
-        double centering = Math.Pow(1 - predicted, 3), weight = _hasMoved ? 1 : predicted;
-        double target = centering * (Residuals.Complementarity + pair) / (_cone.Degree + 1);
-        _cone.Correct(_slackTarget, Current, _step, weight, target);
+        double centering = Math.Pow(1 - predicted, 3), trust = _hasMoved ? 1 : predicted;
+        double target = centering * (Residuals.Complementarity + pair) / (_cone.Weight + 1);
+        _cone.Correct(_slackTarget, Current, _step, trust, target);
         Dense.AddScaled(_slackTarget, 1, Current.S);
-        FindStep(reduction: 1 - centering, pair + weight * _step.Tau * _step.Kappa - target, StepAccuracy);
+        FindStep(reduction: 1 - centering, pair + trust * _step.Tau * _step.Kappa - target, StepAccuracy);
 
         double length = BoundaryFraction * MaxStep(1);
         if (!(length >= ShortestStep && double.IsFinite(Dense.MaxNorm(_step.Unknowns))))
@@ -77,7 +78,7 @@ internal sealed class CentralPath
     /// <summary>Starts from the least-squares solutions of the primal and the dual equations, moved inside the cone.</summary>
     private void Start(KktSystem matrix)
     {
-        _cone.AddIdentity(_step.S, 1);
+        _cone.AddCenter(_step.S, 1);
         _cone.Scale(_step.S, _step.S);
         matrix.Factor();
         if (_form.P.Values.Length > 0)

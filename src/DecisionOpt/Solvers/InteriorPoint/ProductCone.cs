@@ -17,6 +17,8 @@ internal sealed class ProductCone
         {
             Cones[k] = new SecondOrderCone(row, form.ConeSizes[k]);
         }
+
+        Weight = form.Inequalities + Cones.Sum(cone => cone.Weight);
     }
 
     public SecondOrderCone[] Cones { get; }
@@ -24,11 +26,14 @@ internal sealed class ProductCone
     /// <summary>W² for each linear row.</summary>
     public ReadOnlySpan<double> Ratios => _ratios;
 
-    /// <summary>The number of complementary pairs: sᵀz is this many times μ on the central path.</summary>
-    public int Degree => _end - _first + Cones.Length;
+    /// <summary>On the central path, sᵀz is this many times μ.</summary>
+    public double Weight { get; }
 
-    /// <summary>v ← v + amount · e, with e the identity of the cone.</summary>
-    public void AddIdentity(Span<double> v, double amount)
+    /// <summary>The number of inequalities and second-order cones.</summary>
+    private int Count => _end - _first + Cones.Length;
+
+    /// <summary>v ← v + amount · c, where s = z = c lies on the central path at μ = 1.</summary>
+    public void AddCenter(Span<double> v, double amount)
     {
         for (int i = _first; i < _end; i++)
         {
@@ -37,23 +42,23 @@ internal sealed class ProductCone
 
         foreach (var cone in Cones)
         {
-            v[cone.Rows.Start] += amount;
+            v[cone.Rows.Start] += amount * Math.Sqrt(cone.Weight);
         }
     }
 
-    /// <summary>Moves a vector along e until it lies well inside the cone.</summary>
+    /// <summary>Moves a vector along c until it lies well inside the cone.</summary>
     public void MoveInside(Span<double> v)
     {
         double least = double.PositiveInfinity, total = 0;
-        for (int k = 0; k < Degree; k++)
+        for (int k = 0; k < Count; k++)
         {
             double margin = _first + k < _end ? v[_first + k] : SecondOrderCone.Margin(v[Cones[_first + k - _end].Rows]);
             (least, total) = (Math.Min(least, margin), total + Math.Max(margin, 0));
         }
 
         // Two moves, because in one a small margin would be lost in the rounding of a large deficit.
-        AddIdentity(v, Math.Max(0, -least));
-        AddIdentity(v, Math.Max(0, Math.Max(1, 0.1 * total / Degree) - Math.Max(0, least)));
+        AddCenter(v, Math.Max(0, -least));
+        AddCenter(v, Math.Max(0, Math.Max(1, 0.1 * total / Count) - Math.Max(0, least)));
     }
 
     /// <summary>Computes the scaling. Returns false if rounding has put s or z on the boundary.</summary>
@@ -90,17 +95,17 @@ internal sealed class ProductCone
     }
 
     /// <inheritdoc cref="SecondOrderCone.Correct"/>
-    public void Correct(Span<double> result, Iterate at, Iterate step, double weight, double target)
+    public void Correct(Span<double> result, Iterate at, Iterate step, double trust, double target)
     {
         ReadOnlySpan<double> z = at.Z, ds = step.S, dz = step.Z;
         for (int i = _first; i < _end; i++)
         {
-            result[i] = (weight * ds[i] * dz[i] - target) / z[i];
+            result[i] = (trust * ds[i] * dz[i] - target) / z[i];
         }
 
         foreach (var cone in Cones)
         {
-            cone.Correct(result[cone.Rows], ds[cone.Rows], dz[cone.Rows], weight, target);
+            cone.Correct(result[cone.Rows], ds[cone.Rows], dz[cone.Rows], trust, target);
         }
     }
 
