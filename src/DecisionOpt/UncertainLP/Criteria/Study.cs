@@ -7,6 +7,7 @@ namespace DecisionOpt.UncertainLP;
 internal sealed class Study(Snapshot model, SolveContext context) : IDisposable
 {
     private readonly List<Workbench> _benches = [];
+    private (Outcome, double[][]?)? _underKnownOdds;
 
     public Snapshot Model => model;
 
@@ -38,7 +39,8 @@ internal sealed class Study(Snapshot model, SolveContext context) : IDisposable
 
     public RecourseResult Solve(PlanCriterion criterion)
     {
-        var (outcome, distribution) = new CriterionRun(model, criterion, BenchFor(Reformulate(model.Statement, criterion))).Solve();
+        (Outcome, double[][]?) Run() => new CriterionRun(model, criterion, BenchFor(Reformulate(model.Statement, criterion))).Solve();
+        var (outcome, distribution) = model.Statement.IsPrecise && criterion != PlanCriterion.MinimaxRegret ? _underKnownOdds ??= Run() : Run();
         return new RecourseResult(model, criterion, outcome, distribution, context);
     }
 

@@ -55,10 +55,12 @@ internal sealed class Workbench : IDisposable
     /// <summary>Criteria that try many distributions gain from an extensive form that stays warm, so they keep it for longer.</summary>
     public bool Decomposes => _route switch
     {
-        RecourseRoute.Automatic => Program.CanDecompose && Program.ScenarioCount >= 8 * Program.Pieces.Length
-            && Program.Pieces.Sum(piece => piece.ScenarioCount * piece.Problem.RowCount) > (Program.Statement.IsPrecise ? 1000 : 4000),
+        RecourseRoute.Automatic => Program.CanDecompose && RepeatedRows > (Program.Statement.IsPrecise ? 1000 : 4000),
         _ => _route == RecourseRoute.Decomposition && Program.Pieces.Length > 0,
     };
+
+    /// <summary>The rows of the extensive form that come from pieces with more than a few scenarios.</summary>
+    private double RepeatedRows => Program.Pieces.Where(piece => piece.ScenarioCount >= 8).Sum(piece => piece.ScenarioCount * piece.Problem.RowCount);
 
     /// <summary>With known probabilities, the expected cost of a plan that is given like <see cref="Start"/>. Null if it is not feasible.</summary>
     public double? ExpectedCost(double[] point) =>
