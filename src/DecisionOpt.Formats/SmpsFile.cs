@@ -6,15 +6,20 @@ public static class SmpsFile
     /// <summary>Reads the three files, each plain or gzipped. The result's model is a <see cref="UncertainLP.RecourseModel"/>.</summary>
     /// <param name="corePath">The core file.</param>
     /// <param name="timePath">The time file; by default the core's name with .tim or .time.</param>
-    /// <param name="stochasticPath">The stochastic file, with discrete INDEP, BLOCKS or SCENARIOS sections; by default .sto or .stoch.</param>
+    /// <param name="stochasticPath">
+    /// The stochastic file, with discrete INDEP, BLOCKS or SCENARIOS sections; by default .sto or .stoch.
+    /// </param>
     /// <param name="contamination">The share of each source's probability, from 0 to 1, that is taken to be unknown.</param>
-    /// <exception cref="ModelFileException">A file cannot be read, is cut off or has mistakes, or there are more than two stages.</exception>
+    /// <exception cref="ModelFileException">
+    /// A file cannot be read, is cut off or has mistakes, or there are more than two stages.
+    /// </exception>
     /// <exception cref="ModelException">The contamination is not between 0 and 1.</exception>
     public static ModelFile Load(string corePath, string? timePath = null, string? stochasticPath = null, double contamination = 0)
     {
         if (contamination is not (>= 0 and <= 1))
         {
-            throw new ModelException($"The contamination is {NumberText.Of(contamination)}, but it must lie between 0 and 1. For 5%, give 0.05.");
+            throw new ModelException(
+                $"The contamination is {NumberText.Of(contamination)}, but it must lie between 0 and 1. For 5%, give 0.05.");
         }
 
         var notes = new List<string>();
@@ -28,14 +33,16 @@ public static class SmpsFile
     }
 
     internal static ModelFile Parse(
-        (string Path, string Text) core, (string Path, string Text) time, (string Path, string Text) stochastic, double contamination, List<string> notes)
+        (string Path, string Text) core, (string Path, string Text) time, (string Path, string Text) stochastic, double contamination,
+        List<string> notes)
     {
         var data = MpsParser.Parse(core.Text, core.Path, notes);
         var stages = new TimeParser(data, time.Path).Parse(time.Text);
         var sources = new StochasticParser(data, stages, stochastic.Path).Parse(stochastic.Text, notes);
         try
         {
-            return new ModelFile(new SmpsModelBuilder(data, stages).Build(sources, contamination), contamination > 0 ? null : "expected", notes);
+            var model = new SmpsModelBuilder(data, stages).Build(sources, contamination);
+            return new ModelFile(model, contamination > 0 ? null : "expected", notes);
         }
         catch (ModelException error)
         {
@@ -49,6 +56,7 @@ public static class SmpsFile
         return extensions.SelectMany(extension => new[] { extension, extension.ToUpperInvariant(), extension + ".gz" })
             .Select(extension => stem + extension)
             .FirstOrDefault(File.Exists)
-            ?? throw new ModelFileException(corePath, $"Its {role} file, {Path.GetFileName(stem)}{extensions[0]}, is not beside it. Put it there, or name it.");
+            ?? throw new ModelFileException(
+                corePath, $"Its {role} file, {Path.GetFileName(stem)}{extensions[0]}, is not beside it. Put it there, or name it.");
     }
 }

@@ -3,7 +3,9 @@ using DecisionOpt.UncertainLP;
 
 namespace DecisionOpt.Cli;
 
-/// <summary>The best plan of a two-stage model with known odds, and the values of perfect information and of the stochastic solution.</summary>
+/// <summary>
+/// The best plan of a two-stage model with known odds, and the values of perfect information and of the stochastic solution.
+/// </summary>
 internal sealed class InformationAnswer(InformationResult result) : Answer(result, "information")
 {
     public override string? Recommendation => !result.HasSolution ? null

@@ -9,7 +9,8 @@ internal sealed class RecourseAnswer(RecourseView plan) : Answer(plan.Result, Re
     public override string? Recommendation => !Result.HasSolution ? null : plan.Result switch
     {
         { Estimate: not null } => $"For an expected objective of about {Objective}, {PlanInWords()}.",
-        { Criterion: PlanCriterion.Optimistic } => $"If the odds are as kind as the evidence allows, {PlanInWords()}, for an expected {Objective}.",
+        { Criterion: PlanCriterion.Optimistic } =>
+            $"If the odds are as kind as the evidence allows, {PlanInWords()}, for an expected {Objective}.",
         { Criterion: PlanCriterion.Pessimistic } => $"To expect no worse than {Objective} whatever the odds, {PlanInWords()}.",
         { Criterion: PlanCriterion.MinimaxRegret, Bound: not null } =>
             $"To miss the best plan by at most {Objective} whatever the odds, {PlanInWords()}.",
@@ -24,7 +25,8 @@ internal sealed class RecourseAnswer(RecourseView plan) : Answer(plan.Result, Re
         Answer Of(RecourseResult result) => new RecourseAnswer(new RecourseView(model, result, request));
         return (request.Method, request.Settings.Sample) switch
         {
-            (_, { } size) => Of(model.SolveSampled(new Sampling(size) { Criterion = CriterionToSample(model, request.Method) }, request.Options)),
+            (_, { } size) =>
+                Of(model.SolveSampled(new Sampling(size) { Criterion = CriterionToSample(model, request.Method) }, request.Options)),
             ("optimistic", _) => Of(model.SolveOptimistic(request.Options)),
             ("pessimistic", _) => Of(model.SolvePessimistic(request.Options)),
             ("regret", _) => Of(model.SolveMinimaxRegret(request.Options)),
@@ -48,7 +50,8 @@ internal sealed class RecourseAnswer(RecourseView plan) : Answer(plan.Result, Re
         };
     }
 
-    public override IEnumerable<Table> Tables() => [PlanTable(), RecourseView.OddsTable([plan], _ => "Probability"), plan.ScenarioTable("Outcomes by scenario")];
+    public override IEnumerable<Table> Tables() =>
+        [PlanTable(), RecourseView.OddsTable([plan], _ => "Probability"), plan.ScenarioTable("Outcomes by scenario")];
 
     public override IEnumerable<Chart> Charts() => [PlanChart(), .. RecourseView.ScenarioChart([plan])];
 

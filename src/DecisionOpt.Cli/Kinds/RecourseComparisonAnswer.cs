@@ -4,7 +4,8 @@ using DecisionOpt.UncertainLP;
 namespace DecisionOpt.Cli;
 
 /// <summary>The plans of all criteria side by side, each scored under every one.</summary>
-internal sealed class RecourseComparisonAnswer(RecourseModel model, ComparisonResult comparison, Request request) : Answer(comparison, "compare")
+internal sealed class RecourseComparisonAnswer(RecourseModel model, ComparisonResult comparison, Request request)
+    : Answer(comparison, "compare")
 {
     private readonly RecourseView[] _plans =
         [.. comparison.Plans.Values.Where(plan => plan.HasSolution).Select(plan => new RecourseView(model, plan, request))];
@@ -16,7 +17,7 @@ internal sealed class RecourseComparisonAnswer(RecourseModel model, ComparisonRe
             var (safe, hedged) = (comparison.Plans[PlanCriterion.Pessimistic], comparison.Plans[PlanCriterion.MinimaxRegret]);
             if (safe.HasSolution && model.HasKnownProbabilities)
             {
-                return $"The odds are known, so all criteria agree: for an expected objective of {Display.Number(safe.Objective)}, {InWords(safe)}.";
+                return $"The odds are known, so all criteria agree. To expect {Display.Number(safe.Objective)}, {InWords(safe)}.";
             }
 
             string? least = hedged is { HasSolution: true, Bound: not null }
@@ -53,7 +54,9 @@ internal sealed class RecourseComparisonAnswer(RecourseModel model, ComparisonRe
         new("Each plan under each criterion", ["Score", .. _plans.Select(plan => plan.Title)], comparison.Plans.Keys
             .Select(criterion => (Cell[])[NameOfScore(criterion), .. _plans.Select(plan => (Cell)ScoreOf(plan, criterion))]))
         {
-            Note = comparison.Status == SolveStatus.Optimal ? null : "Not all of this is proven: a plan may not be the best, and a regret may be larger.",
+            Note = comparison.Status == SolveStatus.Optimal
+                ? null
+                : "Not all of this is proven: a plan may not be the best, and a regret may be larger.",
         },
         RecourseView.OddsTable(_plans, plan => plan.Title),
         RecourseView.ObjectivesTable(_plans),
@@ -65,7 +68,8 @@ internal sealed class RecourseComparisonAnswer(RecourseModel model, ComparisonRe
         new BarChart(
             "Plans", "Value", [.. model.Variables.Select(variable => variable.Name)],
             [.. _plans.Select(plan => new BarSeries(plan.Title, [.. plan.Result.Values.Values]))]),
-        new RangeChart("Expected objective of each plan", "Expected objective", [.. _plans.Select(RangeOf).Where(row => !double.IsNaN(row.Low))])
+        new RangeChart(
+            "Expected objective of each plan", "Expected objective", [.. _plans.Select(RangeOf).Where(row => !double.IsNaN(row.Low))])
         {
             Note = "Each bar runs from the plan's worst odds to its best, and the mark is the equal split.",
         },
@@ -95,7 +99,8 @@ internal sealed class RecourseComparisonAnswer(RecourseModel model, ComparisonRe
         _ => model.HasKnownProbabilities ? "Expected value" : "Expected at the equal split",
     };
 
-    private double ScoreOf(RecourseView plan, PlanCriterion criterion) => comparison.Scores[plan.Result.Criterion].Under(criterion) ?? double.NaN;
+    private double ScoreOf(RecourseView plan, PlanCriterion criterion) =>
+        comparison.Scores[plan.Result.Criterion].Under(criterion) ?? double.NaN;
 
     private RangeRow RangeOf(RecourseView plan)
     {

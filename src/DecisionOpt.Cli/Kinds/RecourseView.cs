@@ -19,7 +19,9 @@ internal sealed class RecourseView
         (_model, Result) = (model, result);
         var patience = System.Diagnostics.Stopwatch.StartNew();
         bool MayGoOn() => !request.Options.StopToken.IsCancellationRequested && !(patience.Elapsed > request.Options.TimeLimit / 10);
-        _scenarios = request.Settings.Details && result.HasSolution ? [.. result.Scenarios().Take(MostScenarios).TakeWhile(_ => MayGoOn())] : [];
+        _scenarios = request.Settings.Details && result.HasSolution
+            ? [.. result.Scenarios().Take(MostScenarios).TakeWhile(_ => MayGoOn())]
+            : [];
     }
 
     public RecourseResult Result { get; }
@@ -32,8 +34,10 @@ internal sealed class RecourseView
 
     private IEnumerable<RecourseConstraint> Penalized => _model.Constraints.Where(constraint => constraint.Penalty is not null);
 
-    private string? ScenarioNote => _model.Uncertainties.Aggregate(1.0, (count, source) => count * source.Evidence.Outcomes.Count) is var all
-        && all > MostScenarios ? $"The first {_scenarios.Length} of {Display.Number(all)} scenarios." : null;
+    private double ScenarioCount => _model.Uncertainties.Aggregate(1.0, (count, source) => count * source.Evidence.Outcomes.Count);
+
+    private string? ScenarioNote =>
+        ScenarioCount > MostScenarios ? $"The first {_scenarios.Length} of {Display.Number(ScenarioCount)} scenarios." : null;
 
     public static string MethodOf(PlanCriterion criterion) => criterion switch
     {
@@ -75,7 +79,8 @@ internal sealed class RecourseView
     public Table ScenarioTable(string title)
     {
         var all = _model.Recourse.Select(variable => (variable.Name, Read: (Func<ScenarioResult, double>)(scenario => scenario[variable])))
-            .Concat(Penalized.Select(row => (Name: $"Missed: {row.Name}", Read: (Func<ScenarioResult, double>)(scenario => scenario.ShortfallOf(row)))))
+            .Concat(Penalized.Select(
+                row => (Name: $"Missed: {row.Name}", Read: (Func<ScenarioResult, double>)(scenario => scenario.ShortfallOf(row)))))
             .Where(column => _scenarios.Any(scenario => scenario.HasSolution && Math.Abs(column.Read(scenario)) > 1e-9))
             .ToList();
         var shown = all.Take(MostColumns).ToList();
@@ -86,7 +91,9 @@ internal sealed class RecourseView
                 NameOf(scenario), Cell.Percent(scenario.Probability), ObjectiveIn(k),
                 .. shown.Select(column => (Cell)(scenario.HasSolution ? column.Read(scenario) : double.NaN))]))
         {
-            Note = all.Count > shown.Count ? $"{ScenarioNote} The JSON result has {all.Count - shown.Count} more columns.".Trim() : ScenarioNote,
+            Note = all.Count > shown.Count
+                ? $"{ScenarioNote} The JSON result has {all.Count - shown.Count} more columns.".Trim()
+                : ScenarioNote,
         };
     }
 
@@ -95,21 +102,26 @@ internal sealed class RecourseView
         json["distributions"] = !Imprecise.Any() ? null : new JsonArray([.. Imprecise.Select(source => new JsonObject
         {
             ["source"] = source.Name,
-            ["probability"] = JsonOutput.Map(source.Evidence.Outcomes.Zip(Result.DistributionOf(source).Probabilities, KeyValuePair.Create)),
+            ["probability"] =
+                JsonOutput.Map(source.Evidence.Outcomes.Zip(Result.DistributionOf(source).Probabilities, KeyValuePair.Create)),
         })]);
         json["scenarios"] = _scenarios.Length == 0 ? null : new JsonArray([.. _scenarios.Select(ToJson)]);
     }
 
-    private static string NameOf(ScenarioResult scenario) => scenario.Outcomes.Count == 0 ? "certain" : string.Join(", ", scenario.Outcomes);
+    private static string NameOf(ScenarioResult scenario) =>
+        scenario.Outcomes.Count == 0 ? "certain" : string.Join(", ", scenario.Outcomes);
 
-    private double ObjectiveIn(int scenario) => _scenarios.ElementAtOrDefault(scenario) is { HasSolution: true } found ? found.Objective : double.NaN;
+    private double ObjectiveIn(int scenario) =>
+        _scenarios.ElementAtOrDefault(scenario) is { HasSolution: true } found ? found.Objective : double.NaN;
 
     private JsonObject ToJson(ScenarioResult scenario) => new()
     {
         ["outcomes"] = JsonOutput.List(scenario.Outcomes),
         ["probability"] = scenario.Probability,
         ["objective"] = scenario.HasSolution ? scenario.Objective : null,
-        ["values"] = scenario.HasSolution ? JsonOutput.Map(_model.Recourse.Select(variable => KeyValuePair.Create(variable.Name, scenario[variable]))) : null,
+        ["values"] = scenario.HasSolution
+            ? JsonOutput.Map(_model.Recourse.Select(variable => KeyValuePair.Create(variable.Name, scenario[variable])))
+            : null,
         ["shortfalls"] = scenario.HasSolution && Penalized.Any()
             ? JsonOutput.Map(Penalized.Select(row => KeyValuePair.Create(row.Name, scenario.ShortfallOf(row))))
             : null,

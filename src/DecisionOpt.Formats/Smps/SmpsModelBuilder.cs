@@ -20,7 +20,8 @@ internal sealed class SmpsModelBuilder(MpsData core, SmpsStages stages)
         var terms = core.Entries.Where(entry => !_parameters.ContainsKey(new SmpsElement(entry.Row, entry.Column)))
             .Select(entry => (entry.Row, Term: entry.Value * variables[entry.Column]))
             .Concat(_parameters.Where(random => random.Key.Bound is null)
-                .Select(random => (random.Key.Row, Term: random.Key.Column < 0 ? -random.Value : random.Value * variables[random.Key.Column])))
+                .Select(random =>
+                    (random.Key.Row, Term: random.Key.Column < 0 ? -random.Value : random.Value * variables[random.Key.Column])))
             .ToLookup(entry => entry.Row, entry => entry.Term);
         double CertainSide(int row) => row < 0 || _parameters.ContainsKey(new SmpsElement(row, -1)) ? 0 : core.Rows[row].RightSide;
 
@@ -38,7 +39,8 @@ internal sealed class SmpsModelBuilder(MpsData core, SmpsStages stages)
             _model.Require(element.Bound switch { "UP" => variable <= bound, "LO" => variable >= bound, _ => variable == bound });
         }
 
-        (core.IsMaximized ? (Action<Expression>)_model.Maximize : _model.Minimize)(terms[core.ObjectiveRow].Sum() - CertainSide(core.ObjectiveRow));
+        Action<Expression> setObjective = core.IsMaximized ? _model.Maximize : _model.Minimize;
+        setObjective(terms[core.ObjectiveRow].Sum() - CertainSide(core.ObjectiveRow));
         return _model;
     }
 
@@ -49,7 +51,8 @@ internal sealed class SmpsModelBuilder(MpsData core, SmpsStages stages)
         double[][] table = source.Table();
         foreach (var (k, element) in source.Elements.Keys.Index())
         {
-            string name = $"{(element.Column < 0 ? "RHS" : core.Columns[element.Column].Name)}.{element.Bound ?? core.Rows[element.Row].Name}";
+            string name =
+                $"{(element.Column < 0 ? "RHS" : core.Columns[element.Column].Name)}.{element.Bound ?? core.Rows[element.Row].Name}";
             while (!_names.Add(name))
             {
                 name += "_";

@@ -3,7 +3,8 @@ namespace DecisionOpt.Formats;
 /// <summary>What the time and stochastic files share: sections of lines that name the core's rows and columns, ended by ENDATA.</summary>
 internal abstract class SmpsParser(MpsData core, string path)
 {
-    private readonly bool _namesHaveSpaces = core.RowIndex.Keys.Concat(core.ColumnIndex.Keys).Any(name => name.Contains(' ', StringComparison.Ordinal));
+    private readonly bool _namesHaveSpaces = core.RowIndex.Keys.Concat(core.ColumnIndex.Keys)
+        .Any(name => name.Contains(' ', StringComparison.Ordinal));
 
     protected MpsData Core => core;
 
@@ -27,14 +28,16 @@ internal abstract class SmpsParser(MpsData core, string path)
             }
 
             // Free files may indent a header or start data in the first column, so a header is known by its words as well.
-            if (sections.Contains(first) && (line.IsHeader || words.Length <= 2) && !(words.Length > 2 && core.ColumnIndex.ContainsKey(words[0])))
+            if (sections.Contains(first) && (line.IsHeader || words.Length <= 2)
+                && !(words.Length > 2 && core.ColumnIndex.ContainsKey(words[0])))
             {
                 Section = first;
                 StartSection([.. words[1..].Select(word => word.ToUpperInvariant())]);
             }
             else if (line.IsHeader && words.Length <= 2 && !core.ColumnIndex.ContainsKey(words[0]) && !core.RowIndex.ContainsKey(words[0]))
             {
-                Refuse(words[0], $"'{Spelling.Excerpt(words[0])}' is not a section that can be read here.{Spelling.Suggest(first, sections)}");
+                Refuse(words[0],
+                    $"'{Spelling.Excerpt(words[0])}' is not a section that can be read here.{Spelling.Suggest(first, sections)}");
             }
             else
             {

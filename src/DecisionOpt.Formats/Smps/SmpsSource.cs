@@ -1,6 +1,8 @@
 namespace DecisionOpt.Formats;
 
-/// <summary>A number of the core that may be random: an entry, a right side (no column), or a bound of type UP, LO or FX (no row).</summary>
+/// <summary>
+/// A number of the core that may be random: an entry, a right side (no column), or a bound of type UP, LO or FX (no row).
+/// </summary>
 internal readonly record struct SmpsElement(int Row, int Column, string? Bound = null);
 
 /// <summary>An outcome: the numbers that it sets, and the earlier outcome that supplies the others, or −1 for the core.</summary>

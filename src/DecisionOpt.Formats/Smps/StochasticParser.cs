@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace DecisionOpt.Formats;
 
-/// <summary>Reads a stochastic file: discrete INDEP, BLOCKS and SCENARIOS sections, whose values replace, add to or multiply the core's.</summary>
+/// <summary>
+/// Reads a stochastic file: discrete INDEP, BLOCKS and SCENARIOS sections, whose values replace, add to or multiply the core's.
+/// </summary>
 /// <remarks>What a block's later outcome leaves out comes from its first; what a scenario leaves out comes from its parent.</remarks>
 internal sealed class StochasticParser(MpsData core, SmpsStages stages, string path) : SmpsParser(core, path)
 {
@@ -12,7 +14,8 @@ internal sealed class StochasticParser(MpsData core, SmpsStages stages, string p
     private readonly OrderedDictionary<(string Section, string Name), SmpsSource> _sources = [];
     private readonly Dictionary<SmpsElement, SmpsSource> _owners = [];
     private readonly Dictionary<string, int> _scenarios = [];
-    private readonly Dictionary<(int, int), double> _entries = core.Entries.ToDictionary(entry => (entry.Row, entry.Column), entry => entry.Value);
+    private readonly Dictionary<(int, int), double> _entries =
+        core.Entries.ToDictionary(entry => (entry.Row, entry.Column), entry => entry.Value);
     private SmpsSource? _open;
     private string _mode = "";
 
@@ -23,7 +26,8 @@ internal sealed class StochasticParser(MpsData core, SmpsStages stages, string p
         var rounded = _sources.Values.Where(IsRounded).ToList();
         if (_sources.Values.Sum(source => (double)source.Outcomes.Count * source.Elements.Count) is var values and > MaxValues)
         {
-            Mistakes.Add(0, 0, FormattableString.Invariant($"The outcomes hold {values:G3} values in all, and the limit is {MaxValues:G3}."));
+            Mistakes.Add(
+                0, 0, FormattableString.Invariant($"The outcomes hold {values:G3} values in all, and the limit is {MaxValues:G3}."));
         }
 
         Mistakes.ThrowIfAny();
@@ -41,7 +45,7 @@ internal sealed class StochasticParser(MpsData core, SmpsStages stages, string p
         (_open, _mode) = (null, options.FirstOrDefault(option => option is "ADD" or "MULTIPLY", ""));
         if (Section is not ("STOCH" or "NAME") && options.Except(["DISCRETE", "REPLACE", "ADD", "MULTIPLY"]).FirstOrDefault() is { } other)
         {
-            Refuse(other, $"'{Spelling.Excerpt(other)}' is not supported: only DISCRETE distributions are. List the values with their probabilities.");
+            Refuse(other, $"'{Spelling.Excerpt(other)}' is not supported: only DISCRETE distributions are. List the values instead.");
         }
     }
 
@@ -84,25 +88,31 @@ internal sealed class StochasticParser(MpsData core, SmpsStages stages, string p
         }
     }
 
-    private static string TotalOf(SmpsSource source) => source.Outcomes.Sum(outcome => outcome.Probability).ToString("G9", CultureInfo.InvariantCulture);
+    private static string TotalOf(SmpsSource source) =>
+        source.Outcomes.Sum(outcome => outcome.Probability).ToString("G9", CultureInfo.InvariantCulture);
 
     /// <summary>Whether the probabilities miss 1 by what their last digits can explain. A larger miss is reported as a mistake.</summary>
     private bool IsRounded(SmpsSource source)
     {
         double miss = Math.Abs(source.Outcomes.Sum(outcome => outcome.Probability) - 1);
-        int digits = source.Outcomes.Max(outcome => Enumerable.Range(0, 8).FirstOrDefault(d => Math.Round(outcome.Probability, d) == outcome.Probability, 8));
+        int digits = source.Outcomes.Max(
+            outcome => Enumerable.Range(0, 8).FirstOrDefault(d => Math.Round(outcome.Probability, d) == outcome.Probability, 8));
         if (miss > Math.Clamp(source.Outcomes.Count * Math.Pow(10, -digits), 1e-6, 0.0101))
         {
-            Mistakes.Add(source.Line, 0, $"The probabilities of '{Spelling.Excerpt(source.Name)}' add up to {TotalOf(source)}, but they must add up to 1.");
+            Mistakes.Add(source.Line, 0,
+                $"The probabilities of '{Spelling.Excerpt(source.Name)}' add up to {TotalOf(source)}, but they must add up to 1.");
         }
 
         return miss > 1e-9;
     }
 
-    /// <summary>With two stages the period is known, so it may be left out or named loosely. Only a number there betrays a shifted line.</summary>
+    /// <summary>
+    /// With two stages the period is known, so it may be left out or named loosely. Only a number there betrays a shifted line.
+    /// </summary>
     private void CheckPeriod(string[] period)
     {
-        if (period is [var name] && !stages.Periods.Contains(name) && MpsLine.TryNumber(name, out double number) && !double.IsInteger(number))
+        if (period is [var name] && !stages.Periods.Contains(name) && MpsLine.TryNumber(name, out double number)
+            && !double.IsInteger(number))
         {
             Report(name, $"'{name}' stands where the period belongs.{Spelling.Suggest(name, stages.Periods)}");
         }
@@ -151,12 +161,14 @@ internal sealed class StochasticParser(MpsData core, SmpsStages stages, string p
 
         if (!_owners.TryAdd(element, _open!) && _owners[element] != _open)
         {
-            Report(names[0], $"'{string.Join(' ', names)}' is already random in '{_owners[element].Name}' on line {_owners[element].Line}. Keep one.");
+            Report(names[0],
+                $"'{string.Join(' ', names)}' is already random in '{_owners[element].Name}' on line {_owners[element].Line}. Keep one.");
         }
 
         double certain = CoreValueOf(element);
         _open!.Elements.TryAdd(element, certain);
-        _open.Outcomes[^1].Changes.Add((_open.Elements.IndexOf(element), _mode switch { "ADD" => certain + value, "MULTIPLY" => certain * value, _ => value }));
+        value = _mode switch { "ADD" => certain + value, "MULTIPLY" => certain * value, _ => value };
+        _open.Outcomes[^1].Changes.Add((_open.Elements.IndexOf(element), value));
     }
 
     private SmpsElement? FindElement(string[] names)

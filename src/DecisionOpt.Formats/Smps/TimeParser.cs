@@ -22,14 +22,16 @@ internal sealed class TimeParser(MpsData core, string path) : SmpsParser(core, p
         {
             Mistakes.Add(0, 0, "The second stage's first column must come after the first stage's in the core file. Swap the two periods.");
         }
-        else if (_firstColumns.Count < 2 && Enumerable.Range(0, Core.Columns.Count).FirstOrDefault(j => !_periodOfColumn.ContainsKey(j), -1) is var j and >= 0)
+        else if (_firstColumns.Count < 2
+            && Enumerable.Range(0, Core.Columns.Count).FirstOrDefault(j => !_periodOfColumn.ContainsKey(j), -1) is var j and >= 0)
         {
             Mistakes.Add(0, 0, $"The column '{Spelling.Excerpt(Core.Columns[j].Name)}' is in no period. List every column under COLUMNS.");
         }
 
         Mistakes.ThrowIfAny();
         return new SmpsStages(
-            [.. Core.Columns.Select((_, j) => _periodOfColumn.TryGetValue(j, out int period) ? period == 1 : j >= _firstColumns[1])], [.. _periods]);
+            [.. Core.Columns.Select((_, j) => _periodOfColumn.TryGetValue(j, out int period) ? period == 1 : j >= _firstColumns[1])],
+            [.. _periods]);
     }
 
     protected override void StartSection(string[] options)
@@ -56,7 +58,9 @@ internal sealed class TimeParser(MpsData core, string path) : SmpsParser(core, p
                 _periodOfColumn[FindColumn(column) ?? -1] = FindPeriod(period);
                 break;
             default:
-                ReportShape(Section is "ROWS" or "COLUMNS" ? "a line here is a name and its period" : "under PERIODS, a line is a column, a row and a period");
+                ReportShape(Section is "ROWS" or "COLUMNS"
+                    ? "a line here is a name and its period"
+                    : "under PERIODS, a line is a column, a row and a period");
                 break;
         }
     }

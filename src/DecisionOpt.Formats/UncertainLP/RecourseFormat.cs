@@ -29,7 +29,10 @@ internal static class RecourseFormat
 
         Sections.ReadObjective(file, scope, model.Minimize, model.Maximize);
         Sections.ReadConstraints(
-            file["constraints"], scope, (relation, name, extras) => model.Require(relation, name, extras?["penalty"]?.AsNumber()), "penalty");
+            file["constraints"],
+            scope,
+            (relation, name, extras) => model.Require(relation, name, extras?["penalty"]?.AsNumber()),
+            "penalty");
         model.Route = (RecourseRoute)Array.IndexOf(Routes, file["route"]?.AsWord(Routes) ?? Routes[0]);
         return model;
     }
@@ -45,11 +48,12 @@ internal static class RecourseFormat
     private static JsonObject WriteSource(Uncertainty source)
     {
         var values = source.Parameters.Select(source.ValuesOf).ToList();
-        bool single = values.Count == 1;
+        string[] names = [.. source.Parameters.Select(parameter => parameter.Name)];
+        JsonNode ValuesIn(int j) => values is [var only] ? only[j] : Sections.WriteNumbers(values.Select(column => column[j]));
         var entry = new JsonObject()
             .With("title", source.HasName ? source.Name : null)
-            .With(single ? "name" : "names", single ? source.Parameters[0].Name : Texts(source.Parameters.Select(parameter => parameter.Name)))
-            .With("outcomes", ByOutcome(source.Evidence, j => single ? values[0][j] : Sections.WriteNumbers(values.Select(column => column[j]))));
+            .With(names.Length == 1 ? "name" : "names", names.Length == 1 ? names[0] : Texts(names))
+            .With("outcomes", ByOutcome(source.Evidence, ValuesIn));
         return WithEvidence(entry, source.Evidence);
     }
 
@@ -57,7 +61,8 @@ internal static class RecourseFormat
     {
         ProbabilityDistribution known => entry.With("probability", ByOutcome(known, j => known.Probabilities[j])),
         PossibilityDistribution fuzzy => entry.With("possibility", ByOutcome(fuzzy, j => fuzzy.Degrees[j])),
-        ProbabilityIntervals ranges => entry.With("intervals", ByOutcome(ranges, j => Sections.WriteNumbers([ranges.Lower[j], ranges.Upper[j]]))),
+        ProbabilityIntervals ranges =>
+            entry.With("intervals", ByOutcome(ranges, j => Sections.WriteNumbers([ranges.Lower[j], ranges.Upper[j]]))),
         RandomSet { Masses: [{ Value: 1 } all] } when all.Outcomes.Count == evidence.Outcomes.Count => entry,
         RandomSet masses => entry.With("masses", WriteSets(masses.Masses)),
         ProbabilityBounds bounds => entry

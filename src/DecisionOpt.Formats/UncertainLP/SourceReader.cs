@@ -17,7 +17,8 @@ internal sealed class SourceReader
 
     /// <summary>The column of the outcomes' CSV file that holds the evidence, if the evidence is given so.</summary>
     private string? EvidenceColumn =>
-        (_source["probability"] ?? _source["possibility"]) is { IsText: true } given && Fields.Match(given.AsText(), [EquallyLikely]) is null
+        (_source["probability"] ?? _source["possibility"]) is { IsText: true } given
+            && Fields.Match(given.AsText(), [EquallyLikely]) is null
             ? given.AsText()
             : null;
 
@@ -89,7 +90,8 @@ internal sealed class SourceReader
             ("probability", { IsText: true }) when EvidenceColumn is null => ProbabilityDistribution.Uniform(_outcomes.Keys),
             ("probability", var field) => ProbabilityDistribution.Of(ReadNumbers(field)),
             ("possibility", var field) => PossibilityDistribution.Of(ReadNumbers(field)),
-            ("intervals", var field) => ProbabilityIntervals.Of(ReadEach(field, ReadRange).Select(end => (end.Outcome, end.Value[0], end.Value[1]))),
+            ("intervals", var field) =>
+                ProbabilityIntervals.Of(ReadEach(field, ReadRange).Select(end => (end.Outcome, end.Value[0], end.Value[1]))),
             ("masses", var field) => ReadSets(field, RandomSet.Over(_outcomes.Keys), (set, value, of) => set.With(value, of)),
             null when plausibility is null => Evidence.Unknown(_outcomes.Keys),
             _ => ReadSets(
@@ -125,7 +127,8 @@ internal sealed class SourceReader
         {
             var set = item.AsObject("of", "value");
             List<string> outcomes = [];
-            ReadAll(set.Required("of") is { IsList: false } only ? [only] : set.Required("of").AsList(), name => outcomes.Add(Known(name, name.AsText())));
+            var of = set.Required("of");
+            ReadAll(of.IsList ? of.AsList() : [of], name => outcomes.Add(Known(name, name.AsText())));
             evidence = add(evidence, set.Required("value").AsNumber(), outcomes);
         });
         return evidence;

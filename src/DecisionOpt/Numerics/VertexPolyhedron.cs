@@ -49,7 +49,9 @@ internal sealed class VertexPolyhedron
 
     public bool IsRay(int generator) => this[generator][Dimension] == 0;
 
-    /// <summary>The mean of the vertices, moved some way along the mean of the rays. If that is any way at all, it lies on no proper face.</summary>
+    /// <summary>
+    /// The mean of the vertices, moved some way along the mean of the rays. If that is any way at all, it lies on no proper face.
+    /// </summary>
     public double[] Center(double reach)
     {
         var (center, rays) = (new double[Dimension], 0);
@@ -69,7 +71,9 @@ internal sealed class VertexPolyhedron
     /// <summary>The part where plane·(x, 1) ≤ 0, or null if there is none.</summary>
     public VertexPolyhedron? Below(ReadOnlySpan<double> plane) => Split(plane, keepBoth: false).Below;
 
-    /// <summary>The parts where plane·(x, 1) is at most 0 and at least 0. An empty part is null, and a part that is everything is this.</summary>
+    /// <summary>
+    /// The parts where plane·(x, 1) is at most 0 and at least 0. An empty part is null, and a part that is everything is this.
+    /// </summary>
     public (VertexPolyhedron? Below, VertexPolyhedron? Above) Split(ReadOnlySpan<double> plane) => Split(plane, keepBoth: true);
 
     private (VertexPolyhedron? Below, VertexPolyhedron? Above) Split(ReadOnlySpan<double> plane, bool keepBoth)

@@ -2,12 +2,16 @@ namespace DecisionOpt.UncertainLP;
 
 public sealed partial class RecourseModel
 {
-    /// <summary>Finds the plan with the best expected objective if the probabilities are known, and otherwise the pessimistic plan.</summary>
+    /// <summary>
+    /// Finds the plan with the best expected objective if the probabilities are known, and otherwise the pessimistic plan.
+    /// </summary>
     /// <exception cref="ModelException">The model has no objective, is not linear, or has too many scenarios to list.</exception>
     public RecourseResult Solve(SolveOptions? options = null, CancellationToken cancellationToken = default) =>
         SolveFor(HasKnownProbabilities ? PlanCriterion.ExpectedValue : PlanCriterion.Pessimistic, options, cancellationToken);
 
-    /// <summary>Finds the plan with the best expected objective under the known probabilities, or else under each source's equal split.</summary>
+    /// <summary>
+    /// Finds the plan with the best expected objective under the known probabilities, or else under each source's equal split.
+    /// </summary>
     /// <inheritdoc cref="Solve" path="/exception"/>
     public RecourseResult SolveExpectedValue(SolveOptions? options = null, CancellationToken cancellationToken = default) =>
         SolveFor(PlanCriterion.ExpectedValue, options, cancellationToken);
@@ -31,7 +35,9 @@ public sealed partial class RecourseModel
     /// <param name="sampling">How much to sample. <see cref="SolveOptions.Seed"/> decides which scenarios are drawn.</param>
     /// <param name="options">The options for each sample's solve, with one time limit for all.</param>
     /// <param name="cancellationToken">Abandons the solve.</param>
-    /// <returns>A result whose limit is <see cref="LimitReason.Sampling"/>, with confidence bounds in <see cref="RecourseResult.Estimate"/>.</returns>
+    /// <returns>
+    /// A result whose limit is <see cref="LimitReason.Sampling"/>, with confidence bounds in <see cref="RecourseResult.Estimate"/>.
+    /// </returns>
     /// <exception cref="ModelException">The criterion's distribution depends on the plan, so that there is none to draw from.</exception>
     public RecourseResult SolveSampled(Sampling sampling, SolveOptions? options = null, CancellationToken cancellationToken = default)
     {
@@ -48,15 +54,22 @@ public sealed partial class RecourseModel
     /// <param name="plan">The value of each variable that is decided now, by name, as in <see cref="SolveResult.Values"/>.</param>
     /// <param name="options">The options for the search for its largest regret.</param>
     /// <param name="cancellationToken">Abandons the search.</param>
-    /// <exception cref="ModelException">A variable has no finite value in the plan, or the plan names one that is not decided now.</exception>
-    public PlanScore Score(IReadOnlyDictionary<string, double> plan, SolveOptions? options = null, CancellationToken cancellationToken = default)
+    /// <exception cref="ModelException">
+    /// A variable has no finite value in the plan, or the plan names one that is not decided now.
+    /// </exception>
+    public PlanScore Score(
+        IReadOnlyDictionary<string, double> plan, SolveOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(plan);
         return Run(options, context => Study.Of(this, context, study => study.Score(plan)), cancellationToken);
     }
 
-    /// <summary>For known probabilities, finds the best plan, what a perfect forecast would add, and what planning for the mean would lose.</summary>
-    /// <exception cref="ModelException">Some probabilities are not known, or there are too many combinations of outcomes to list.</exception>
+    /// <summary>
+    /// For known probabilities, finds the best plan, what a perfect forecast would add, and what planning for the mean would lose.
+    /// </summary>
+    /// <exception cref="ModelException">
+    /// Some probabilities are not known, or there are too many combinations of outcomes to list.
+    /// </exception>
     public InformationResult SolveValueOfInformation(SolveOptions? options = null, CancellationToken cancellationToken = default) =>
         Run(options, context => Study.Of(this, context, Information.Assess), cancellationToken);
 

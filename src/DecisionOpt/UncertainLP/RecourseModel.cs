@@ -45,7 +45,9 @@ public sealed partial class RecourseModel : AlgebraicModel
         set
         {
             using var edit = Edit();
-            field = Enum.IsDefined(value) ? value : throw ModelException.Of($"There is no route {value}. Choose a member of RecourseRoute.");
+            field = Enum.IsDefined(value)
+                ? value
+                : throw ModelException.Of($"There is no route {value}. Choose a member of RecourseRoute.");
         }
     }
 
@@ -55,7 +57,8 @@ public sealed partial class RecourseModel : AlgebraicModel
     /// <param name="upper">Its greatest value.</param>
     /// <param name="integer">Whether it must be a whole number.</param>
     /// <exception cref="ModelException">The name is empty or taken, or the bounds cross.</exception>
-    public Variable AddRecourse(string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, bool integer = false)
+    public Variable AddRecourse(
+        string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, bool integer = false)
     {
         using var edit = Edit();
         _recourse.Add(NewVariable(name, lower, upper, integer));
@@ -65,7 +68,8 @@ public sealed partial class RecourseModel : AlgebraicModel
     /// <summary>Adds one recourse variable for each key, named <c>name.key</c>, all with the same bounds.</summary>
     /// <exception cref="ModelException">A name is taken, or the bounds cross.</exception>
     public KeyedList<Variable> AddRecourses(
-        string name, IEnumerable<string> keys, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, bool integer = false) =>
+        string name, IEnumerable<string> keys, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity,
+        bool integer = false) =>
         NewFamily(name, keys, fullName => AddRecourse(fullName, lower, upper, integer));
 
     /// <summary>Adds recourse variables named <c>name.0</c>, <c>name.1</c> and so on, all with the same bounds.</summary>
@@ -74,7 +78,9 @@ public sealed partial class RecourseModel : AlgebraicModel
         string name, int count, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, bool integer = false) =>
         AddRecourses(name, CountingKeys(name, count), lower, upper, integer);
 
-    /// <summary>Adds a source of uncertainty that is independent of all others. Add to it the parameters that its outcome decides.</summary>
+    /// <summary>
+    /// Adds a source of uncertainty that is independent of all others. Add to it the parameters that its outcome decides.
+    /// </summary>
     /// <param name="evidence">Its outcomes, and what is known of their probabilities.</param>
     /// <param name="name">A name for reports; by default, the names of its parameters.</param>
     /// <exception cref="ModelException">No distribution satisfies the evidence.</exception>
@@ -100,7 +106,7 @@ public sealed partial class RecourseModel : AlgebraicModel
         if (penalty is not (null or (>= 0 and < Solvers.Tolerance.Infinity)))
         {
             throw ModelException.Of(
-                $"The penalty of {constraint.Label} is {penalty}, but it must be at least 0 and below 1e20. If it may not be missed, give none.");
+                $"The penalty of {constraint.Label} is {penalty}, but it must be at least 0 and below 1e20. For a hard one, give none.");
         }
 
         using var edit = Edit();

@@ -16,7 +16,9 @@ public sealed record Sampling
     public int Replications
     {
         get;
-        init => field = value >= 2 ? value : throw ModelException.Of($"There are {value} replications, but a confidence bound needs at least 2.");
+        init => field = value >= 2
+            ? value
+            : throw ModelException.Of($"There are {value} replications, but a confidence bound needs at least 2.");
     } = 5;
 
     /// <summary>The confidence of the interval around the optimum. The default is 0.95.</summary>

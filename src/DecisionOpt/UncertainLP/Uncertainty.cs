@@ -1,6 +1,8 @@
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>One source of uncertainty in a model, such as the weather. Its parameters move together, and apart from all other sources.</summary>
+/// <summary>
+/// One source of uncertainty in a model, such as the weather. Its parameters move together, and apart from all other sources.
+/// </summary>
 public sealed class Uncertainty
 {
     private readonly RecourseModel _model;
@@ -11,7 +13,8 @@ public sealed class Uncertainty
         (_model, Index, Evidence, _name) = (model, index, evidence, name);
 
     /// <summary>Its name; or, if it was given none, the names of its parameters.</summary>
-    public string Name => _name ?? (_values.Count > 0 ? Wording.List([.. _values.Keys.Select(key => key.Name)], quote: false) : $"source {Index + 1}");
+    public string Name =>
+        _name ?? (_values.Count > 0 ? Wording.List([.. _values.Keys.Select(key => key.Name)], quote: false) : $"source {Index + 1}");
 
     /// <summary>Whether it was given a name.</summary>
     public bool HasName => _name is not null;
@@ -50,7 +53,8 @@ public sealed class Uncertainty
         var (members, rows) = (keys.ToList(), valuesByOutcome.ToList());
         if (rows.FindIndex(row => row?.Count != members.Count) is var bad and >= 0)
         {
-            throw ModelException.Of($"Row {bad + 1} of '{name}' has {rows[bad]?.Count ?? 0} values, but it needs one for each of {members.Count} keys.");
+            throw ModelException.Of(
+                $"Row {bad + 1} of '{name}' has {rows[bad]?.Count ?? 0} values, but it needs one for each of {members.Count} keys.");
         }
 
         var columns = new Queue<double[]>(members.Select((key, k) => Checked($"{name}.{key}", rows.Select(row => row[k]))));
@@ -72,7 +76,8 @@ public sealed class Uncertainty
     {
         double[] copy = Evidence.Labels.OneEach(values, $"parameter '{name}'");
         return Array.Find(copy, value => Math.Abs(value) >= Solvers.Tolerance.Infinity) is var huge and not 0
-            ? throw ModelException.Of($"The parameter '{name}' takes the value {huge}, but each must be below 1e20 in size. Use larger units.")
+            ? throw ModelException.Of(
+                $"The parameter '{name}' takes the value {huge}, but each must be below 1e20 in size. Use larger units.")
             : copy;
     }
 }

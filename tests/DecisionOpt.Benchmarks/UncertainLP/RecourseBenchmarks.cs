@@ -17,7 +17,8 @@ internal sealed class RecourseBenchmarks : IBenchmarkSuite
         if (publicFolder is not null)
         {
             RecourseModel Load(string core, string scenarios) => (RecourseModel)SmpsFile.Load(
-                Path.Combine(publicFolder, "smps-large", $"{core}.cor"), null, Path.Combine(publicFolder, "smps-large", $"{scenarios}.sto")).Model;
+                Path.Combine(publicFolder, "smps-large", $"{core}.cor"), null,
+                Path.Combine(publicFolder, "smps-large", $"{scenarios}.sto")).Model;
             yield return Expected("two-stage/lands-million", () => Load("lands", "lands")) with { MaxMegabytes = 1000 };
             yield return Expected("two-stage/4node-32768", () => Load("4node", "4node-32768"));
             yield return Expected("two-stage/storm-1000", () => Load("stormg2", "stormg2-1000"));
@@ -33,21 +34,27 @@ internal sealed class RecourseBenchmarks : IBenchmarkSuite
             };
         }
 
-        yield return Regret("regret/20-outcomes-30-sets", () => SupplyUnderMasses(plants: 3, outcomes: 20, focalSets: 30)) with { MaxSeconds = 10 };
+        yield return Regret("regret/20-outcomes-30-sets", () => SupplyUnderMasses(plants: 3, outcomes: 20, focalSets: 30)) with
+        {
+            MaxSeconds = 10,
+        };
         yield return Regret("regret/200-outcomes-300-sets", () => SupplyUnderMasses(plants: 3, outcomes: 200, focalSets: 300)) with
         {
             TenTimes = "regret/20-outcomes-30-sets",
         };
-        foreach (int decisions in (int[])[3, 10])
+        foreach (int decisions in (int[])[3, 5, 10])
         {
             yield return Regret($"regret/20-rows-{decisions}-decisions", () => PenalizedRows(rows: 20, decisions)) with { MaxSeconds = 10 };
         }
     }
 
-    /// <summary>Of GLOP, CLP and HiGHS, with either simplex method or an interior point, this back end solves these models soonest.</summary>
+    /// <summary>
+    /// Of GLOP, CLP and HiGHS, with either simplex method or an interior point, this back end solves these models soonest.
+    /// </summary>
     private static Benchmark AgainstExtensiveForm(string name, Func<RecourseModel> build) => Expected(name, build) with
     {
-        Peer = new Peer("Extensive form, HiGHS", () => RecoursePeers.Extensive(build(), "HIGHS", "output_flag=false\nsolver=ipm\nrun_crossover=off")),
+        Peer = new Peer(
+            "Extensive form, HiGHS", () => RecoursePeers.Extensive(build(), "HIGHS", "output_flag=false\nsolver=ipm\nrun_crossover=off")),
         MinSpeedup = 10,
         MinMemoryRatio = 10,
     };
@@ -57,10 +64,11 @@ internal sealed class RecourseBenchmarks : IBenchmarkSuite
     private static Benchmark Regret(string name, Func<RecourseModel> build) =>
         Of(name, build, (model, options) => model.SolveMinimaxRegret(options with { TimeLimit = TimeSpan.FromSeconds(20) }));
 
-    private static Benchmark Of(string name, Func<RecourseModel> build, Func<RecourseModel, SolveOptions, SolveResult> solve) => new(name, () =>
+    private static Benchmark Of(string name, Func<RecourseModel> build, Func<RecourseModel, SolveOptions, SolveResult> run) =>
+        new(name, () =>
     {
         var model = build();
-        return options => solve(model, options) is var result && result.Status == SolveStatus.Optimal
+        return options => run(model, options) is var result && result.Status == SolveStatus.Optimal
             ? Trial.Of(result)
             : Trial.Of(result) with { Remark = $"gap {result.Gap:P1}" };
     });

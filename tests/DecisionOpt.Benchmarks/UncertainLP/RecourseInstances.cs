@@ -10,7 +10,8 @@ internal static class RecourseInstances
     {
         var (random, model) = (new Random(seed), new RecourseModel());
         var demand = model.AddUncertainty(Masses(outcomes, focalSets, random));
-        return Supply(model, plants, [.. Enumerable.Range(0, 4).Select(market => demand.AddParameter($"demand{market}", Draw(outcomes, 5, 60, random)))], random);
+        return Supply(model, plants,
+            [.. Enumerable.Range(0, 4).Select(market => demand.AddParameter($"demand{market}", Draw(outcomes, 5, 60, random)))], random);
     }
 
     /// <summary>The same business with known, independent demands of some levels each: levels to the power of markets scenarios.</summary>
@@ -32,7 +33,8 @@ internal static class RecourseInstances
         {
             string[] labels = Labels(outcomes);
             int usual = random.Next(outcomes), own = row % decisions;
-            var degrees = PossibilityDistribution.Of(labels.Select((label, k) => (label, k == usual ? 1 : 0.3 + 0.6 * random.NextDouble())));
+            var degrees =
+                PossibilityDistribution.Of(labels.Select((label, k) => (label, k == usual ? 1 : 0.3 + 0.6 * random.NextDouble())));
             var yield = model.AddUncertainty(degrees).AddParameter($"a{row}", Draw(outcomes, 2, 9, random));
             var need = model.AddUncertainty(Masses(outcomes, 3, random)).AddParameter($"b{row}", Draw(outcomes, 25, 65, random));
             var others = amounts.Where((_, j) => j != own).Select(amount => 12.0 / decisions * random.NextDouble() * amount).Sum();
@@ -69,7 +71,8 @@ internal static class RecourseInstances
     {
         string[] labels = Labels(outcomes);
         string[] Some() => [.. labels.OrderBy(_ => random.Next()).Take(random.Next(2, Math.Max(2, outcomes / 2) + 1))];
-        return RandomSet.FromCounts(labels, Enumerable.Range(0, focalSets).Select(set => (1 + random.NextDouble(), set == 0 ? labels : Some())));
+        return RandomSet.FromCounts(
+            labels, Enumerable.Range(0, focalSets).Select(set => (1 + random.NextDouble(), set == 0 ? labels : Some())));
     }
 
     private static string[] Labels(int count) => [.. Enumerable.Range(1, count).Select(k => $"s{k}")];

@@ -21,11 +21,14 @@ internal static class RecoursePeers
             solver.SetTimeLimit(1000 * CapSeconds);
             var clock = Stopwatch.StartNew();
             bool solved = solver.Solve() == Solver.ResultStatus.OPTIMAL;
-            return new Trial(solved ? [program.CostUnit * solver.Objective().Value()] : [], solved) { Seconds = clock.Elapsed.TotalSeconds };
+            double[] answers = solved ? [program.CostUnit * solver.Objective().Value()] : [];
+            return new Trial(answers, solved) { Seconds = clock.Elapsed.TotalSeconds };
         };
     }
 
-    /// <summary>Minimax regret by one warm primal re-solve for each distinct extreme distribution, and then one program with a row for each.</summary>
+    /// <summary>
+    /// Minimax regret by one warm primal re-solve for each distinct extreme distribution, and then one program with a row for each.
+    /// </summary>
     public static Func<Trial> RegretByEnumeration(RecourseModel model)
     {
         var program = new TwoStageProgram(new Snapshot(model).Statement);

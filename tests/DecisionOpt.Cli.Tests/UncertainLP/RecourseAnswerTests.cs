@@ -32,7 +32,8 @@ public class RecourseAnswerTests
     {
         var run = Tool.Run("solve", Kiosk, "--json", "--sample", "100", "--seed", "3");
 
-        (run.ExitCode, (string?)run.Json["status"], (string?)run.Json["limit"], run.Json["bound"]).Should().Be((0, "limit", "sampling", null));
+        (run.ExitCode, (string?)run.Json["status"], (string?)run.Json["limit"], run.Json["bound"]).Should()
+            .Be((0, "limit", "sampling", null));
         ((double)run.Json["estimate"]!["upper"]!).Should().BeApproximately(-135, 1e-6, "each stratified sample holds the exact shares");
         Tool.Run("solve", Kiosk, "--sample", "100", "--method", "regret").Error.Should().Contain("--sample does not apply");
     }
@@ -41,8 +42,10 @@ public class RecourseAnswerTests
     public void Information_is_valued_for_known_odds_only()
     {
         // With foresight the papers gain 3·30 and the flowers 0.25·10·5 + 0.75·30·3.
-        ((double)Tool.Run("solve", Kiosk, "--json", "--method", "information").Json["valueOfPerfectInformation"]!).Should().BeApproximately(170 - 135, 1e-9);
-        Tool.Run("solve", Farmer, "--method", "information").Should().Match<Tool>(run => run.ExitCode == 2 && run.Error.Contains("'weather'"));
+        ((double)Tool.Run("solve", Kiosk, "--json", "--method", "information").Json["valueOfPerfectInformation"]!).Should()
+            .BeApproximately(170 - 135, 1e-9);
+        Tool.Run("solve", Farmer, "--method", "information").Should()
+            .Match<Tool>(run => run.ExitCode == 2 && run.Error.Contains("'weather'"));
     }
 
     [Theory]
@@ -53,7 +56,8 @@ public class RecourseAnswerTests
     {
         using var folder = new ScratchFolder();
 
-        var run = Tool.Run(["solve", Kiosk, "--method", method, "--report", folder.PathOf("out.html")], new CancellationToken(canceled: true));
+        var run =
+            Tool.Run(["solve", Kiosk, "--method", method, "--report", folder.PathOf("out.html")], new CancellationToken(canceled: true));
 
         (run.ExitCode, run.Error).Should().Be((4, ""));
     }

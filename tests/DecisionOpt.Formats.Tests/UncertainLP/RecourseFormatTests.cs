@@ -43,11 +43,13 @@ public class RecourseFormatTests
     }
 
     [Theory]
-    [InlineData(Outcomes + """, "masses": [{"of": ["lwo"], "value": 0.5}, {"of": ["hihg"], "value": 0.5}]""", "Did you mean 'low'?", "Did you mean 'high'?")]
+    [InlineData(Outcomes + """, "masses": [{"of": ["lwo"], "value": 0.5}, {"of": ["hihg"], "value": 0.5}]""", "Did you mean 'low'?",
+        "Did you mean 'high'?")]
     [InlineData(Outcomes + """, "masses": [{"of": ["low"], "value": 0.5}, {"of": ["mid"], "value": 0.7}]""", "add up to 1.2")]
     [InlineData(Outcomes + """, "probability": {"low": 0.5, "mid": 0.5}""", "'high' is left out")]
     [InlineData(Outcomes + """, "probability": "equal", "plausibility": []""", "cannot both be given")]
-    [InlineData(Outcomes + """, "intervals": {"low": [0, 1, 1], "mid": 0, "high": [0]}""", "intervals.low: An interval", "intervals.high: An interval")]
+    [InlineData(Outcomes + """, "intervals": {"low": [0, 1, 1], "mid": 0, "high": [0]}""", "intervals.low: An interval",
+        "intervals.high: An interval")]
     [InlineData(Outcomes + """, "contamination": 5""", "contamination: The contamination is 5")]
     [InlineData(""" "names": ["d", "e"], "outcomes": {"low": [1, 2], "high": 3} """, "outcomes.high: The outcome has 1 values")]
     [InlineData(""" "names": ["d", "x"], "outcomes": {"low": [1, 2]} """, "'x' is used twice")]
@@ -56,7 +58,8 @@ public class RecourseFormatTests
         var mistakes = FluentActions.Invoking(() => Read(source)).Should().Throw<ModelFileException>().Which.Mistakes;
 
         mistakes.Should().OnlyContain(mistake => mistake.Line == 2);
-        mistakes.Select(mistake => mistake.Message).Should().Equal(mentions, (message, mention) => message.Contains(mention, StringComparison.Ordinal));
+        mistakes.Select(mistake => mistake.Message).Should()
+            .Equal(mentions, (message, mention) => message.Contains(mention, StringComparison.Ordinal));
     }
 
     [Fact]

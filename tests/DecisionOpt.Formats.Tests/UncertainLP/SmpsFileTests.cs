@@ -11,7 +11,8 @@ namespace DecisionOpt.Formats.Tests;
 /// </remarks>
 public class SmpsFileTests
 {
-    private const string Flowers = "BLOCKS\n BL F DAY 0.25\n RHS DEMAND_F 10\n SELL_F COST -8\n BL F DAY 0.75\n RHS DEMAND_F 30\n SELL_F COST -6\n";
+    private const string Flowers =
+        "BLOCKS\n BL F DAY 0.25\n RHS DEMAND_F 10\n SELL_F COST -8\n BL F DAY 0.75\n RHS DEMAND_F 30\n SELL_F COST -6\n";
     private const string Papers = "INDEP DISCRETE\n RHS DEMAND_P 20 DAY 0.5\n RHS DEMAND_P 40 DAY 0.5\n";
 
     private static readonly string Core = Sample("kiosk.cor"), Time = Sample("kiosk.tim"), Stochastic = Sample("kiosk.sto");
@@ -31,7 +32,8 @@ public class SmpsFileTests
     [Fact]
     public void Fixed_and_free_layouts_read_alike()
     {
-        Func<string, string>[] layouts = [text => text, text => text.Replace('_', ' '), text => Regex.Replace(text, " +", "\t"), text => Regex.Replace(text, "(?m)^ +", "")];
+        Func<string, string>[] layouts = [text => text, text => text.Replace('_', ' '), text => Regex.Replace(text, " +", "\t"),
+            text => Regex.Replace(text, "(?m)^ +", "")];
 
         layouts.Select(layout => Cost(Read(layout(Stochastic), layout(Time), layout(Core)))).Should().AllBeEquivalentTo(-135);
     }
@@ -42,7 +44,8 @@ public class SmpsFileTests
     [InlineData("INDEP DISCRETE MULTIPLY\n RHS DEMAND_P 0.5 DAY 0.5\n RHS DEMAND_P 1 DAY 0.5\n" + Flowers, -52.5 - 65)]
     [InlineData("INDEP DISCRETE\n UP BND SELL_P 20 DAY 0.5\n UP BND SELL_P 40 DAY 0.5\n" + Flowers, -65 - 65)]
     [InlineData("INDEP DISCRETE\n BUY_P STOCK_P -0.5 DAY 1\n RHS COST 7 DAY 1\n" + Flowers, -30 - 65 - 7)]
-    [InlineData(Papers + "BLOCKS DISCRETE\n BL F DAY 0.25\n RHS DEMAND_F 10\n SELL_F COST -8\n BL F DAY 0.75\n RHS DEMAND_F 30\n", -70 - 110)]
+    [InlineData(
+        Papers + "BLOCKS DISCRETE\n BL F DAY 0.25\n RHS DEMAND_F 10\n SELL_F COST -8\n BL F DAY 0.75\n RHS DEMAND_F 30\n", -70 - 110)]
     [InlineData("SCENARIOS DISCRETE\n SC A 'ROOT' 0.5 DAY\n RHS DEMAND_P 20 DEMAND_F 10\n SC B A 0.5 DAY\n RHS DEMAND_P 40\n", -70 - 40)]
     [InlineData("SCENARIOS\n SC A ROOT 0.5 DAY\n RHS DEMAND_P 20 DEMAND_F 10\n SC B ROOT 0.5 DAY\n RHS DEMAND_P 40\n", -70 - 45)]
     public void Each_section_has_its_meaning(string sections, double cost) => Cost(Read($"STOCH K\n{sections}ENDATA")).Should().Be(cost);
@@ -75,7 +78,8 @@ public class SmpsFileTests
         var model = (RecourseModel)SmpsFile.Load(SampleModels.PathOf("kiosk.cor"), contamination: 0.2).Model;
 
         // At worst, high demand for papers has 0.4, so only 20 pay; and the flowers' second 20 gain 0.6·6 − 3 each.
-        ((RecourseModel)ModelFile.Parse(ModelFile.ToJson(model)).Model).SolvePessimistic().Objective.Should().BeApproximately(-60 - 38 - 12, 1e-9);
+        ((RecourseModel)ModelFile.Parse(ModelFile.ToJson(model)).Model).SolvePessimistic().Objective.Should()
+            .BeApproximately(-60 - 38 - 12, 1e-9);
     }
 
     [Theory]
@@ -109,15 +113,19 @@ public class SmpsFileTests
         var names = Enumerable.Range(0, 8000).ToList();
         string core = Core.Replace("RHS\n", string.Concat(names.Select(j => $" Y{j} COST 1\n")) + "RHS\n", StringComparison.Ordinal);
 
-        FluentActions.Invoking(() => Read($"STOCH K\nSCENARIOS\n{string.Concat(names.Select(j => $" SC S{j} ROOT 0.000125 DAY\n Y{j} COST 2\n"))}ENDATA", core: core))
+        FluentActions.Invoking(() => Read(
+            $"STOCH K\nSCENARIOS\n{string.Concat(names.Select(j => $" SC S{j} ROOT 0.000125 DAY\n Y{j} COST 2\n"))}ENDATA", core: core))
             .Should().Throw<ModelFileException>().WithMessage("*6.4E+07 values*");
     }
 
     [Fact]
     public void Damaged_files_give_a_model_or_a_mistake()
     {
-        string scenarios = "STOCH K\nSCENARIOS DISCRETE ADD\n SC A ROOT 0.5 DAY\n RHS DEMAND_P 20 DEMAND_F 10\n UP B SELL_P 9\n SC B A 0.5 DAY\n RHS DEMAND_P 40\nENDATA";
-        var reads = Mutations.Of(Stochastic, 1000).Concat(Mutations.Of(scenarios, 1000)).Select(text => (text, Read: (Action)(() => Read(text))))
+        string scenarios =
+            "STOCH K\nSCENARIOS DISCRETE ADD\n SC A ROOT 0.5 DAY\n RHS DEMAND_P 20 DEMAND_F 10\n"
+            + " UP B SELL_P 9\n SC B A 0.5 DAY\n RHS DEMAND_P 40\nENDATA";
+        var reads = Mutations.Of(Stochastic, 1000).Concat(Mutations.Of(scenarios, 1000))
+            .Select(text => (text, Read: (Action)(() => Read(text))))
             .Concat(Mutations.Of(Time, 500).Select(text => (text, Read: (Action)(() => Read(time: text)))))
             .Concat(Mutations.Of(Core, 500).Select(text => (text, Read: (Action)(() => Read(core: text)))));
         foreach (var (text, read) in reads)

@@ -3,7 +3,9 @@ using DecisionOpt.UncertainLP;
 
 namespace DecisionOpt.Tests.UncertainLP;
 
-/// <summary>The criteria by their definitions: every joint scenario in one program, and every combination of extreme distributions.</summary>
+/// <summary>
+/// The criteria by their definitions: every joint scenario in one program, and every combination of extreme distributions.
+/// </summary>
 internal sealed class BruteForce
 {
     private readonly RandomRecourse _model;
@@ -18,7 +20,8 @@ internal sealed class BruteForce
         _scenarios = [.. RandomEvidence.Product(model.Sources.Select(source =>
             Enumerable.Range(0, source.Values[0].Length).Where(j => source.Odds.Extremes.Any(extreme => extreme[j] > 0))))];
         _distributions = [.. RandomEvidence.Product(model.Sources.Select(source => source.Odds.Extremes)).Select(Joint)];
-        int[] plan = [.. model.Columns.Where(column => !column.IsRecourse).Select(column => _program.AddColumn(column.Lower, column.Upper, 0, column.IsInteger))];
+        int[] plan = [.. model.Columns.Where(column => !column.IsRecourse)
+            .Select(column => _program.AddColumn(column.Lower, column.Upper, 0, column.IsInteger))];
         _costColumns = [.. _scenarios.Select(scenario => AddScenario(scenario, plan))];
     }
 
@@ -28,7 +31,8 @@ internal sealed class BruteForce
     /// <summary>The criterion's optimum, for any plan or for a given one. An unbounded model gives −∞, and an infeasible one +∞.</summary>
     public double Optimum(PlanCriterion criterion, double[]? plan = null) => criterion switch
     {
-        PlanCriterion.Optimistic => plan is null ? Optima.Min() : _distributions.Min(distribution => LeastMaximum([distribution], [0], plan)),
+        PlanCriterion.Optimistic =>
+            plan is null ? Optima.Min() : _distributions.Min(distribution => LeastMaximum([distribution], [0], plan)),
         PlanCriterion.Pessimistic => LeastMaximum(_distributions, new double[_distributions.Length], plan),
         _ => double.IsFinite(Optima.Min()) ? LeastMaximum(_distributions, Optima, plan) : Optima.Min(),
     };
@@ -60,10 +64,12 @@ internal sealed class BruteForce
 
     private int AddScenario(int[] scenario, int[] plan)
     {
-        int[] columns = [.. plan, .. _model.Columns.Skip(plan.Length).Select(column => _program.AddColumn(column.Lower, column.Upper, 0, column.IsInteger))];
+        int[] columns = [.. plan, .. _model.Columns.Skip(plan.Length)
+            .Select(column => _program.AddColumn(column.Lower, column.Upper, 0, column.IsInteger))];
         double AddTerms(IEnumerable<RandomRecourse.Term> terms) => terms.Sum(term =>
         {
-            double value = term.Coefficient * (term.Parameter < 0 ? 1 : _model.Sources[term.Parameter / 2].Values[term.Parameter % 2][scenario[term.Parameter / 2]]);
+            var (source, offset) = Math.DivRem(term.Parameter, 2);
+            double value = term.Coefficient * (term.Parameter < 0 ? 1 : _model.Sources[source].Values[offset][scenario[source]]);
             _program.Add(columns[Math.Max(0, term.Variable)], term.Variable < 0 ? 0 : value);
             return term.Variable < 0 ? value : 0;
         });

@@ -68,9 +68,11 @@ public class CriteriaPropertyTests
     [InlineData(1e6, 1, 1e-6, false)]
     [InlineData(1e-8, 1, 1e8, false)]
     [InlineData(1, 1, 1, true)]
-    public void Units_and_order_do_not_matter(double costFactor, double rowFactor, double quantityFactor, bool reversed) => ForSeeds(6, seed =>
+    public void Units_and_order_do_not_matter(
+        double costFactor, double rowFactor, double quantityFactor, bool reversed) => ForSeeds(6, seed =>
     {
-        RandomRecourse Data() => seed % 6 == 3 ? RandomRecourse.PenalizedRows(seed, 5, 4) : RandomRecourse.General(3000 + seed, 1 + seed % 2);
+        RandomRecourse Data() =>
+            seed % 6 == 3 ? RandomRecourse.PenalizedRows(seed, 5, 4) : RandomRecourse.General(3000 + seed, 1 + seed % 2);
         var route = seed % 3 == 0 ? RecourseRoute.Decomposition : RecourseRoute.ExtensiveForm;
         foreach (var criterion in Criteria)
         {
@@ -78,13 +80,15 @@ public class CriteriaPropertyTests
             var scaled = Solve(Data().InSmallerUnits(quantityFactor).ToModel(route, costFactor, rowFactor, reversed), criterion);
 
             // An optimum near zero must be proven to 1e-6, which beside costs of a hundred million is past double precision.
-            bool isPastPrecision = costFactor * quantityFactor > 2 && plain.HasSolution && Math.Abs(plain.Objective) < 1e-3 && scaled.Status == SolveStatus.Limit;
+            bool isPastPrecision = costFactor * quantityFactor > 2 && plain.HasSolution && Math.Abs(plain.Objective) < 1e-3
+                && scaled.Status == SolveStatus.Limit;
             scaled.Status.Should().Be(isPastPrecision ? SolveStatus.Limit : plain.Status);
             ShouldBeNear(scaled.HasSolution ? scaled.Objective / costFactor / quantityFactor : 0, plain.HasSolution ? plain.Objective : 0);
         }
     });
 
-    internal static RecourseResult Solve(RecourseModel model, PlanCriterion criterion, SolveOptions? options = null, CancellationToken token = default) =>
+    internal static RecourseResult Solve(
+        RecourseModel model, PlanCriterion criterion, SolveOptions? options = null, CancellationToken token = default) =>
         criterion switch
         {
             PlanCriterion.Optimistic => model.SolveOptimistic(options, token),
@@ -97,11 +101,13 @@ public class CriteriaPropertyTests
     private static void ForSeeds(int runs, Action<int> check)
     {
         runs *= int.Parse(Environment.GetEnvironmentVariable("DECISIONOPT_PROPERTY_ROUNDS") ?? "1", CultureInfo.InvariantCulture);
-        var failures = Enumerable.Range(0, runs).Select(seed => Record.Exception(() => check(seed)) is { } fault ? $"seed {seed}: {fault.Message}\n" : "");
+        var failures = Enumerable.Range(0, runs)
+            .Select(seed => Record.Exception(() => check(seed)) is { } fault ? $"seed {seed}: {fault.Message}\n" : "");
         string.Concat(failures).Should().BeEmpty();
     }
 
-    private static void ShouldBeNear(double actual, double expected) => actual.Should().BeApproximately(expected, 3e-6 * Math.Max(1, Math.Abs(expected)));
+    private static void ShouldBeNear(double actual, double expected) =>
+        actual.Should().BeApproximately(expected, 3e-6 * Math.Max(1, Math.Abs(expected)));
 
     private static void Compare(RandomRecourse data)
     {

@@ -29,8 +29,10 @@ public class EvidenceTests
             evidence.Set.Extremes(10_000)!.Max(Mean).Should().BeApproximately(extremes.Max(Mean), 1e-9);
             Mean(evidence.EqualSplit().Probabilities).Should().BeInRange(extremes.Min(Mean) - 1e-9, extremes.Max(Mean) + 1e-9);
             evidence.ToPossibility().UpperExpectation(values).Should().BeGreaterThan(extremes.Max(Mean) - 1e-9);
-            evidence.ToIntervals().Lower.Should().Equal(values.Select((_, j) => extremes.Min(odds => odds[j])), (a, b) => Math.Abs(a - b) < 1e-9);
-            evidence.ToIntervals().Upper.Should().Equal(values.Select((_, j) => extremes.Max(odds => odds[j])), (a, b) => Math.Abs(a - b) < 1e-9);
+            evidence.ToIntervals().Lower.Should()
+                .Equal(values.Select((_, j) => extremes.Min(odds => odds[j])), (a, b) => Math.Abs(a - b) < 1e-9);
+            evidence.ToIntervals().Upper.Should()
+                .Equal(values.Select((_, j) => extremes.Max(odds => odds[j])), (a, b) => Math.Abs(a - b) < 1e-9);
         }
     }
 
@@ -38,7 +40,8 @@ public class EvidenceTests
     public void The_art_competition_has_the_plausibilities_of_example_1()
     {
         string[] groups = ["I", "II", "III", "IV", "V"];
-        var votes = groups.Zip([5, 7, 10, 4, 6]).Aggregate(ProbabilityBounds.Over(groups), (bounds, group) => bounds.WithBelief(group.Second / 1000.0, group.First));
+        var votes = groups.Zip([5, 7, 10, 4, 6])
+            .Aggregate(ProbabilityBounds.Over(groups), (bounds, group) => bounds.WithBelief(group.Second / 1000.0, group.First));
 
         groups.Select(group => Math.Round(1000 * votes.Plausibility(group), 6)).Should().Equal(973, 975, 978, 972, 974);
         votes.ToRandomSet().Masses.Select(set => (set.Outcomes.Count, Math.Round(1000 * set.Value, 6)))
@@ -73,7 +76,8 @@ public class EvidenceTests
 
     [Fact]
     public void Contamination_moves_a_share_to_the_set_of_all_outcomes() =>
-        ProbabilityDistribution.Of(("a", 0.25), ("b", 0.75)).Contaminate(0.2).ToRandomSet().ToString().Should().Be("masses {{a} 0.2, {b} 0.6, {a, b} 0.2}");
+        ProbabilityDistribution.Of(("a", 0.25), ("b", 0.75)).Contaminate(0.2).ToRandomSet().ToString().Should()
+            .Be("masses {{a} 0.2, {b} 0.6, {a, b} 0.2}");
 
     [Fact]
     public void Thousands_of_outcomes_need_no_subsets_or_orderings()
@@ -115,13 +119,15 @@ public class EvidenceTests
             (() => PossibilityDistribution.FromTrapezoid([1, 3], 1, 2, 2, 3), "No point of the grid"),
             (() => ProbabilityIntervals.Of(("a", 0.6, 0.7), ("b", 0.5, 0.6)), "from 1.1 to 1.3"),
             (() => ProbabilityIntervals.Of(("a", 0.7, 0.6), ("b", 0, 1)), "low end first"),
-            (() => abc.WithBelief(0.1, "c").WithBelief(0.6, "a").WithPlausibility(0.5, "a", "b"), ": belief {a} 0.6; plausibility {a, b} 0.5."),
+            (() => abc.WithBelief(0.1, "c").WithBelief(0.6, "a").WithPlausibility(0.5, "a", "b"),
+                ": belief {a} 0.6; plausibility {a, b} 0.5."),
             (() => abc.WithBelief(0.5, "a", "b").WithBelief(0.5, "b", "c").WithBelief(0.5, "a", "c").ToRandomSet(), "negative"),
             (() => abc.Contaminate(5), "contamination is 5"),
         ];
         foreach (var (make, reason) in mistakes)
         {
-            FluentActions.Invoking(() => new RecourseModel().AddUncertainty(make())).Should().Throw<ModelException>().Which.Message.Should().Contain(reason);
+            FluentActions.Invoking(() => new RecourseModel().AddUncertainty(make())).Should().Throw<ModelException>().Which.Message.Should()
+                .Contain(reason);
         }
     }
 }

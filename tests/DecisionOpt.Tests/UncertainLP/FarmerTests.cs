@@ -63,7 +63,8 @@ public class FarmerTests
 
         var year = farm.SolvePessimistic().In(weather);
 
-        Crops.SelectMany((_, k) => new[] { year[farm.Uncertainties[0].Parameters[k] * farm.Variables[k]], year[farm.Recourse[k]], year[farm.Recourse[3 + k]] })
+        Crops.SelectMany((_, k) =>
+            new[] { year[farm.Uncertainties[0].Parameters[k] * farm.Variables[k]], year[farm.Recourse[k]], year[farm.Recourse[3 + k]] })
             .Should().Equal(column, (a, b) => Math.Abs(a - b) < 0.011);
     }
 
@@ -90,8 +91,10 @@ public class FarmerTests
     {
         var farm = Farm(Records);
 
-        farm.SolvePessimistic().DistributionOf(farm.Uncertainties[0]).Probabilities.Select(p => Math.Round(6 * p, 9)).Should().Equal(3, 3, 0);
-        farm.SolveOptimistic().DistributionOf(farm.Uncertainties[0]).Probabilities.Select(p => Math.Round(6 * p, 9)).Should().Equal(2, 0, 4);
+        farm.SolvePessimistic().DistributionOf(farm.Uncertainties[0]).Probabilities.Select(p => Math.Round(6 * p, 9)).Should()
+            .Equal(3, 3, 0);
+        farm.SolveOptimistic().DistributionOf(farm.Uncertainties[0]).Probabilities.Select(p => Math.Round(6 * p, 9)).Should()
+            .Equal(2, 0, 4);
     }
 
     [Fact]

@@ -25,7 +25,8 @@ internal sealed record RandomEvidence(Evidence Evidence, double[][] Extremes)
             5 => new RandomEvidence(Evidence.Unknown(labels), [.. labels.Select((_, j) => Mixed(odds, j, 1))]),
             _ => Contaminated(Of(random.Next(5), count, random), 0.25),
         };
-        return new RandomEvidence(evidence, [.. extremes.DistinctBy(extreme => string.Join(' ', extreme.Select(p => Math.Round(p, 10) + 0.0)))]);
+        return new RandomEvidence(
+            evidence, [.. extremes.DistinctBy(extreme => string.Join(' ', extreme.Select(p => Math.Round(p, 10) + 0.0)))]);
     }
 
     public static IEnumerable<T[]> Product<T>(IEnumerable<IEnumerable<T>> lists) =>
@@ -33,7 +34,8 @@ internal sealed record RandomEvidence(Evidence Evidence, double[][] Extremes)
 
     private static RandomEvidence Masses(string[] labels, Random random)
     {
-        (double Count, string[] Set)[] sets = [.. Enumerable.Range(0, random.Next(2, 5)).Select(_ => (random.Next(1, 5) + 0.0, Some(labels, random)))];
+        (double Count, string[] Set)[] sets =
+            [.. Enumerable.Range(0, random.Next(2, 5)).Select(_ => (random.Next(1, 5) + 0.0, Some(labels, random)))];
         double total = sets.Sum(set => set.Count);
         return new RandomEvidence(RandomSet.FromCounts(labels, sets), [.. Product(sets.Select(set => set.Set))
             .Select(picks => labels.Select(label => sets.Where((_, k) => picks[k] == label).Sum(set => set.Count / total)).ToArray())]);
@@ -45,9 +47,11 @@ internal sealed record RandomEvidence(Evidence Evidence, double[][] Extremes)
 
     private static RandomEvidence Intervals(string[] labels, double[] odds, Random random)
     {
-        var ranges = labels.Zip(odds, (label, p) => (label, Low: p * random.Next(3) / 2, High: Math.Min(1, p + random.Next(3) / 8.0))).ToList();
+        var ranges = labels.Zip(odds, (label, p) => (label, Low: p * random.Next(3) / 2, High: Math.Min(1, p + random.Next(3) / 8.0)))
+            .ToList();
         return new RandomEvidence(ProbabilityIntervals.Of(ranges), Vertices(
-            labels, [.. ranges.SelectMany(range => new[] { ([range.label], range.High), (labels.Except([range.label]).ToArray(), 1 - range.Low) })]));
+            labels, [.. ranges.SelectMany(
+                range => new[] { ([range.label], range.High), (labels.Except([range.label]).ToArray(), 1 - range.Low) })]));
     }
 
     private static RandomEvidence Bounds(string[] labels, double[] odds, Random random)
@@ -65,11 +69,14 @@ internal sealed record RandomEvidence(Evidence Evidence, double[][] Extremes)
     }
 
     private static RandomEvidence Contaminated(RandomEvidence trusted, double share) =>
-        new(trusted.Evidence.Contaminate(share), [.. trusted.Extremes.SelectMany(extreme => extreme.Select((_, j) => Mixed(extreme, j, share)))]);
+        new(trusted.Evidence.Contaminate(share),
+            [.. trusted.Extremes.SelectMany(extreme => extreme.Select((_, j) => Mixed(extreme, j, share)))]);
 
-    private static double[] Mixed(double[] odds, int outcome, double share) => [.. odds.Select((p, j) => (1 - share) * p + (j == outcome ? share : 0))];
+    private static double[] Mixed(double[] odds, int outcome, double share) =>
+        [.. odds.Select((p, j) => (1 - share) * p + (j == outcome ? share : 0))];
 
-    private static string[] Some(string[] labels, Random random) => [.. labels.OrderBy(_ => random.Next()).Take(random.Next(1, labels.Length + 1))];
+    private static string[] Some(string[] labels, Random random) =>
+        [.. labels.OrderBy(_ => random.Next()).Take(random.Next(1, labels.Length + 1))];
 
     /// <summary>The distributions under some caps at which as many caps or signs bind as there are free dimensions.</summary>
     private static double[][] Vertices(string[] labels, List<(string[] Set, double Cap)> caps)
@@ -80,7 +87,8 @@ internal sealed record RandomEvidence(Evidence Evidence, double[][] Extremes)
             .. labels.Select(own => (labels.Select(label => label == own ? -1.0 : 0).ToArray(), 0.0)),
         ];
         IEnumerable<int[]> Subsets(int size, int from) => size == 0 ? [[]]
-            : Enumerable.Range(from, rows.Length - from).SelectMany(first => Subsets(size - 1, first + 1).Select(rest => (int[])[first, .. rest]));
+            : Enumerable.Range(from, rows.Length - from)
+                .SelectMany(first => Subsets(size - 1, first + 1).Select(rest => (int[])[first, .. rest]));
         return
         [
             .. from binding in Subsets(labels.Length - 1, 0)

@@ -18,7 +18,9 @@ internal sealed class RandomRecourse
 
     public List<(RandomEvidence Odds, double[][] Values)> Sources { get; } = [];
 
-    /// <summary>Rows that share recourse and sources, with uncertainty in every place that can have it. Some are infeasible or unbounded.</summary>
+    /// <summary>
+    /// Rows that share recourse and sources, with uncertainty in every place that can have it. Some are infeasible or unbounded.
+    /// </summary>
     public static RandomRecourse General(int seed, int sources, bool integerPlan = false, bool integerRecourse = false)
     {
         var model = new RandomRecourse(seed);
@@ -28,20 +30,24 @@ internal sealed class RandomRecourse
         for (int j = 0; j < decisions + recourse; j++)
         {
             bool isRecourse = j >= decisions, isInteger = (isRecourse ? integerRecourse : integerPlan) && (j % 2 == 0 || integerRecourse);
-            bool isBounded = isRecourse || isInteger || integerRecourse || random.Next(3) > 0, isBinary = !isRecourse && isInteger && integerRecourse;
+            bool isBounded = isRecourse || isInteger || integerRecourse || random.Next(3) > 0;
+            bool isBinary = !isRecourse && isInteger && integerRecourse;
             double lower = isBinary || random.Next(4) > 0 ? 0 : isBounded ? -3 : double.NegativeInfinity;
             model.Columns.Add((lower, isBinary ? 1 : isBounded ? random.Next(3, 12) : double.PositiveInfinity, isInteger, isRecourse));
-            model.Cost.Add(new Term(j, random.Next(4) == 0 ? random.Next(2 * sources) : -1, isBounded ? random.Next(-4, 5) : random.Next(0, 4)));
+            model.Cost.Add(
+                new Term(j, random.Next(4) == 0 ? random.Next(2 * sources) : -1, isBounded ? random.Next(-4, 5) : random.Next(0, 4)));
         }
 
-        model.Rows.Add(([.. Enumerable.Range(0, decisions).Select(j => new Term(j, -1, random.Next(-1, 3)))], double.NegativeInfinity, 15, null));
+        model.Rows.Add(
+            ([.. Enumerable.Range(0, decisions).Select(j => new Term(j, -1, random.Next(-1, 3)))], double.NegativeInfinity, 15, null));
         for (int row = random.Next(2, 5); row > 0; row--)
         {
             Term[] terms = [.. Enumerable.Range(-1, decisions + recourse + 1).Where(j => j < 0 || random.Next(3) > 0)
                 .Select(j => new Term(j, j < 0 || random.Next(4) == 0 ? random.Next(2 * sources) : -1, random.Next(-2, 4)))];
             int sense = random.Next(5);
             double? penalty = sense == 0 || random.Next(3) > 0 ? random.Next(1, 7) : null;
-            model.Rows.Add((terms, sense < 3 ? 6 : double.NegativeInfinity, sense is 1 or 2 ? double.PositiveInfinity : sense == 0 ? 6 : 16, penalty));
+            model.Rows.Add(
+                (terms, sense < 3 ? 6 : double.NegativeInfinity, sense is 1 or 2 ? double.PositiveInfinity : sense == 0 ? 6 : 16, penalty));
         }
 
         return model;
@@ -86,15 +92,20 @@ internal sealed class RandomRecourse
         return this;
     }
 
-    /// <summary>The model, with its costs and its last row multiplied by some factors, and perhaps with everything in reverse order.</summary>
-    public RecourseModel ToModel(RecourseRoute route = RecourseRoute.Automatic, double costFactor = 1, double rowFactor = 1, bool reversed = false)
+    /// <summary>
+    /// The model, with its costs and its last row multiplied by some factors, and perhaps with everything in reverse order.
+    /// </summary>
+    public RecourseModel ToModel(
+        RecourseRoute route = RecourseRoute.Automatic, double costFactor = 1, double rowFactor = 1, bool reversed = false)
     {
         IEnumerable<(int Index, T Item)> InOrder<T>(List<T> items) => reversed ? items.Index().Reverse() : items.Index();
         var model = new RecourseModel { Route = route };
         var symbols = new Dictionary<string, Expression>();
         foreach (var (j, (lower, upper, isInteger, isRecourse)) in InOrder(Columns))
         {
-            symbols[$"x{j}"] = isRecourse ? model.AddRecourse($"x{j}", lower, upper, isInteger) : model.AddVariable($"x{j}", lower, upper, isInteger);
+            symbols[$"x{j}"] = isRecourse
+                ? model.AddRecourse($"x{j}", lower, upper, isInteger)
+                : model.AddVariable($"x{j}", lower, upper, isInteger);
         }
 
         foreach (var (k, (odds, values)) in InOrder(Sources))
@@ -104,12 +115,15 @@ internal sealed class RandomRecourse
         }
 
         Expression Sum(IEnumerable<Term> terms) =>
-            terms.Sum(term => term.Coefficient * symbols.GetValueOrDefault($"x{term.Variable}", 1) * symbols.GetValueOrDefault($"p{term.Parameter}", 1));
+            terms.Sum(term =>
+                term.Coefficient * symbols.GetValueOrDefault($"x{term.Variable}", 1) * symbols.GetValueOrDefault($"p{term.Parameter}", 1));
         foreach (var (i, (terms, lower, upper, penalty)) in InOrder(Rows))
         {
             double factor = i == Rows.Count - 1 ? rowFactor : 1;
             var body = factor * Sum(terms);
-            var relation = lower == upper ? body == factor * upper : double.IsFinite(lower) ? body >= factor * lower : body <= factor * upper;
+            var relation = lower == upper ? body == factor * upper
+                : double.IsFinite(lower) ? body >= factor * lower
+                : body <= factor * upper;
             model.Require(relation, $"row{i}", penalty * costFactor / factor);
         }
 
@@ -122,7 +136,8 @@ internal sealed class RandomRecourse
         double[] Values() => [.. Enumerable.Range(0, outcomes).Select(_ => _random.Next(0, 7))];
         for (int k = 0; k < count; k++)
         {
-            Sources.Add((RandomEvidence.Of(_random.Next(k == count - 1 ? 1 : 0, RandomEvidence.Kinds), outcomes, _random), [Values(), Values()]));
+            Sources.Add(
+                (RandomEvidence.Of(_random.Next(k == count - 1 ? 1 : 0, RandomEvidence.Kinds), outcomes, _random), [Values(), Values()]));
         }
     }
 

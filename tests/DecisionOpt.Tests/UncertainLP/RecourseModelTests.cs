@@ -107,7 +107,8 @@ public class RecourseModelTests
         var model = new RecourseModel();
         var stock = model.AddVariables("stock", 40, lower: 0);
         var tenths = ProbabilityDistribution.Uniform(Enumerable.Range(1, 10).Select(k => $"{k}"));
-        var rows = stock.Select(own => model.Require(own >= model.AddUncertainty(tenths).AddParameter($"d{own.Name}", 1, 2, 3, 4, 5, 6, 7, 8, 9, 10), penalty: 4)).ToList();
+        var rows = stock.Select(own => model.Require(
+            own >= model.AddUncertainty(tenths).AddParameter($"d{own.Name}", 1, 2, 3, 4, 5, 6, 7, 8, 9, 10), penalty: 4)).ToList();
         model.Minimize(stock.Sum());
 
         var plan = model.Solve();
@@ -195,7 +196,9 @@ public class RecourseModelTests
         }
 
         model.Route = RecourseRoute.Automatic;
-        FluentActions.Invoking(() => model.Score(new Dictionary<string, double>())).Should().Throw<ModelException>().WithMessage("*'x' no finite value*");
-        FluentActions.Invoking(() => model.Score(new Dictionary<string, double> { ["y"] = 1 })).Should().Throw<ModelException>().WithMessage("*sets 'y'*");
+        FluentActions.Invoking(() => model.Score(new Dictionary<string, double>())).Should().Throw<ModelException>()
+            .WithMessage("*'x' no finite value*");
+        FluentActions.Invoking(() => model.Score(new Dictionary<string, double> { ["y"] = 1 })).Should().Throw<ModelException>()
+            .WithMessage("*sets 'y'*");
     }
 }

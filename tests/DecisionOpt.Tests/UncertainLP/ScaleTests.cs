@@ -26,7 +26,8 @@ public class ScaleTests
 
         serial.Status.Should().Be(SolveStatus.Optimal);
         serial.Objective.Should().BeApproximately(mustCover ? 13 : PoolOptimum(13, 0.5), 1e-5);
-        (parallel.Objective, parallel.Bound, parallel.Values["stock"]).Should().Be((serial.Objective, serial.Bound, serial.Values["stock"]));
+        (parallel.Objective, parallel.Bound, parallel.Values["stock"]).Should()
+            .Be((serial.Objective, serial.Bound, serial.Values["stock"]));
     }
 
     [Fact]
@@ -66,7 +67,8 @@ public class ScaleTests
     [Fact]
     public void The_pessimistic_plan_is_sampled_from_the_distribution_of_theorem_1()
     {
-        var estimate = Pool(sources: 40, Coin.Contaminate(0.2)).SolveSampled(new Sampling(300) { Criterion = PlanCriterion.Pessimistic, Confidence = 0.999 });
+        var estimate = Pool(sources: 40, Coin.Contaminate(0.2))
+            .SolveSampled(new Sampling(300) { Criterion = PlanCriterion.Pessimistic, Confidence = 0.999 });
 
         PoolOptimum(40, 0.6).Should().BeInRange(estimate.Estimate!.Lower, estimate.Estimate.Upper);
     }
@@ -134,7 +136,8 @@ public class ScaleTests
     }
 
     private static double PoolOptimum(int sources, double chance) => Enumerable.Range(0, sources + 1).Min(stock => stock
-        + Enumerable.Range(0, sources + 1).Sum(total => 4 * Math.Max(0, total - stock) * MathNet.Numerics.Distributions.Binomial.PMF(chance, sources, total)));
+        + Enumerable.Range(0, sources + 1)
+            .Sum(total => 4 * Math.Max(0, total - stock) * MathNet.Numerics.Distributions.Binomial.PMF(chance, sources, total)));
 
     private sealed class Listener(Action<SolveProgress> listen) : IProgress<SolveProgress>
     {

@@ -56,7 +56,9 @@ internal sealed class BasisInverse(int size)
         _rowCount = count;
     }
 
-    /// <summary>Replaces the basis column at a position, whose row must be loaded, by the column that the inverse maps to <paramref name="image"/>.</summary>
+    /// <summary>
+    /// Replaces the basis column at a position, whose row must be loaded, by the column that the inverse maps to <paramref name="image"/>.
+    /// </summary>
     public void Pivot(int position, ReadOnlySpan<double> image)
     {
         double reciprocal = 1 / image[position], length = 0;

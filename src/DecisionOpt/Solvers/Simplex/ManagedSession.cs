@@ -1,6 +1,8 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>A session for a small linear program, on the managed simplex method, which spares each solve the calls into native code.</summary>
+/// <summary>
+/// A session for a small linear program, on the managed simplex method, which spares each solve the calls into native code.
+/// </summary>
 /// <remarks>
 /// Every optimum is certified like the engine's. At the first solve that is not, or once the program has grown too large, the
 /// engine takes over for good, so it alone gives verdicts of infeasible and unbounded.

@@ -56,7 +56,9 @@ internal sealed partial class RevisedSimplex
         _updates = 0;
     }
 
-    /// <summary>Rebuilds the inverse by Gauss-Jordan steps. A column that has become dependent gives its place to a row's activity.</summary>
+    /// <summary>
+    /// Rebuilds the inverse by Gauss-Jordan steps. A column that has become dependent gives its place to a row's activity.
+    /// </summary>
     private void Invert()
     {
         _inverse.Reset();

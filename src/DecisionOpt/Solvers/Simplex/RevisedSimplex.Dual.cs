@@ -124,7 +124,9 @@ internal sealed partial class RevisedSimplex
         return chosen;
     }
 
-    /// <summary>Accepts a miss that cannot be mended if it is only the rounding of its terms. Otherwise records the proof of infeasibility.</summary>
+    /// <summary>
+    /// Accepts a miss that cannot be mended if it is only the rounding of its terms. Otherwise records the proof of infeasibility.
+    /// </summary>
     private bool TryExcuse(int position, bool isAbove)
     {
         double miss = isAbove ? _basicValue[position] - _basicUpper[position] : _basicLower[position] - _basicValue[position];
@@ -148,7 +150,9 @@ internal sealed partial class RevisedSimplex
         return true;
     }
 
-    /// <summary>Makes the basis dual feasible by moving reduced costs, and on a stall moves each a little further, to break the ties.</summary>
+    /// <summary>
+    /// Makes the basis dual feasible by moving reduced costs, and on a stall moves each a little further, to break the ties.
+    /// </summary>
     private void ShiftCosts(bool breakTies)
     {
         for (int variable = 0; variable < _reduced.Length; variable++)

@@ -2,7 +2,9 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>A managed simplex method for one well-scaled linear program that is changed a little and solved again, millions of times.</summary>
+/// <summary>
+/// A managed simplex method for one well-scaled linear program that is changed a little and solved again, millions of times.
+/// </summary>
 /// <remarks>
 /// It minimises c·y subject to rowLower ≤ A·y + shift ≤ rowUpper and lower ≤ y ≤ upper, written as A·y − r = −shift with bounds
 /// on the activities r. Any change keeps the basis. A solve then takes three steps, of which most changes need one or none:
@@ -82,19 +84,25 @@ internal sealed partial class RevisedSimplex
     /// <summary>After an optimal solve, the minimum of c·y.</summary>
     public double Objective => _nonbasicCost + Dense.Dot(_basicCost, _basicValue);
 
-    /// <summary>After an optimal solve, the change of the minimum per unit of each row's bound, and so minus that per unit of its shift.</summary>
+    /// <summary>
+    /// After an optimal solve, the change of the minimum per unit of each row's bound, and so minus that per unit of its shift.
+    /// </summary>
     public ReadOnlySpan<double> RowDuals => _reduced.AsSpan(_columnCount);
 
     /// <summary>After an optimal solve, the change of the minimum per unit by which each column is moved.</summary>
     public ReadOnlySpan<double> ReducedCosts => _reduced.AsSpan(0, _columnCount);
 
-    /// <summary>After an infeasible solve, the positive amount by which the combination <see cref="Farkas"/> of the rows must be missed.</summary>
+    /// <summary>
+    /// After an infeasible solve, the positive amount by which the combination <see cref="Farkas"/> of the rows must be missed.
+    /// </summary>
     public double Infeasibility { get; private set; }
 
     /// <summary>After an infeasible solve, the change of <see cref="Infeasibility"/> per unit of each row's bound.</summary>
     public ReadOnlySpan<double> Farkas => _farkas;
 
-    /// <summary>Before the first solve, takes over the basis of a problem that had only some of this one's columns and rows, the first ones.</summary>
+    /// <summary>
+    /// Before the first solve, takes over the basis of a problem that had only some of this one's columns and rows, the first ones.
+    /// </summary>
     public RevisedSimplex StartingFrom(RevisedSimplex? smaller)
     {
         for (int old = 0; old < smaller?._place.Length; old++)
@@ -194,7 +202,9 @@ internal sealed partial class RevisedSimplex
         return SolveStatus.Limit;
     }
 
-    /// <summary>After an optimal solve, whether the values meet every bound and row, measured afresh and relative to each row's terms.</summary>
+    /// <summary>
+    /// After an optimal solve, whether the values meet every bound and row, measured afresh and relative to each row's terms.
+    /// </summary>
     public bool Holds(double tolerance)
     {
         for (int i = 0; i < _rowCount; i++)

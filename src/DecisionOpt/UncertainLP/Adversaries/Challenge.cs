@@ -1,12 +1,17 @@
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>The search for max over f and x′ of z(f, x̄) − z(f, x′): the largest regret of a target plan x̄, as far as it has got.</summary>
-/// <remarks>Against a target that costs nothing in every cell, the maximum is minus the optimistic cost, so that criterion is a challenge too.</remarks>
+/// <summary>
+/// The search for max over f and x′ of z(f, x̄) − z(f, x′): the largest regret of a target plan x̄, as far as it has got.
+/// </summary>
+/// <remarks>
+/// Against a target that costs nothing in every cell, the maximum is minus the optimistic cost, so that criterion is a challenge too.
+/// </remarks>
 /// <param name="target">The costs of x̄.</param>
 /// <param name="upper">Finds the best f for a given rival x′.</param>
 /// <param name="toleranceAt">How near a bound must come to a value.</param>
 /// <param name="floor">A regret up to this is of no interest, because every plan has at least as much.</param>
-internal sealed class Challenge(PlanCosts target, UpperExpectation upper, Func<double, double> toleranceAt, double floor = double.NegativeInfinity)
+internal sealed class Challenge(
+    PlanCosts target, UpperExpectation upper, Func<double, double> toleranceAt, double floor = double.NegativeInfinity)
 {
     private readonly double[] _differences = new double[target.Cells.Length];
 

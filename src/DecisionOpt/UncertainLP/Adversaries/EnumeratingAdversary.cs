@@ -7,7 +7,8 @@ namespace DecisionOpt.UncertainLP;
 /// It asks nothing of the model, so it serves where the extremes are few and where no other method applies. Before a long list,
 /// or in place of one that is too long to make, it takes the <see cref="ForesightBound"/>, so that a limit still has a gap to report.
 /// </remarks>
-internal sealed class EnumeratingAdversary(TwoStageProgram program, List<double[]>[]? extremes, Rivals rivals, SolveContext context) : IAdversary
+internal sealed class EnumeratingAdversary(TwoStageProgram program, List<double[]>[]? extremes, Rivals rivals, SolveContext context)
+    : IAdversary
 {
     private const int MaxForesightWork = 2000;
 
@@ -15,13 +16,15 @@ internal sealed class EnumeratingAdversary(TwoStageProgram program, List<double[
     public static List<double[]>[]? ExtremesOf(TwoStageProgram program, int limit)
     {
         var used = program.Pieces.SelectMany(piece => piece.SourceIndices).ToHashSet();
-        return Combinations.ExtremesOf(program.Sources.Select((source, k) => used.Contains(k) ? source.Set : new PreciseSet(program.EqualSplit[k])), limit);
+        return Combinations.ExtremesOf(
+            program.Sources.Select((source, k) => used.Contains(k) ? source.Set : new PreciseSet(program.EqualSplit[k])), limit);
     }
 
     public void Search(Challenge challenge)
     {
         var foresight = new ForesightBound(program, rivals);
-        if (foresight.Work <= Math.Min(MaxForesightWork, extremes?.Aggregate(0.1, (count, vertices) => count * vertices.Count) ?? MaxForesightWork))
+        double listed = extremes?.Aggregate(1.0, (count, vertices) => count * vertices.Count) ?? double.PositiveInfinity;
+        if (foresight.Work <= Math.Min(MaxForesightWork, listed / 10))
         {
             foresight.Apply(challenge);
         }

@@ -31,8 +31,11 @@ internal sealed class Facets
     /// <summary>For each corner, every cell's cost there or its slope along it.</summary>
     public double[][] Costs { get; }
 
-    /// <summary>Splits a box until the cuts from each part's centre are exact all over it. Null if that takes more parts than a limit.</summary>
-    public static Facets? Explore(Tangents tangents, IEnumerable<VertexPolyhedron> box, double typicalSize, int maxParts, SolveContext context)
+    /// <summary>
+    /// Splits a box until the cuts from each part's centre are exact all over it. Null if that takes more parts than a limit.
+    /// </summary>
+    public static Facets? Explore(
+        Tangents tangents, IEnumerable<VertexPolyhedron> box, double typicalSize, int maxParts, SolveContext context)
     {
         var open = new Stack<VertexPolyhedron?>(box);
         var parts = new List<(VertexPolyhedron, Tangents.Touch)>();
@@ -72,11 +75,15 @@ internal sealed class Facets
     /// <summary>The parts as far as they lie within a smaller box.</summary>
     public Facets Within(double[] lower, double[] upper)
     {
-        double[][] walls = [.. lower.SelectMany((_, k) => new[] { Shapes.Plane(lower.Length, [k], [-1], lower[k]), Shapes.Plane(lower.Length, [k], [1], -upper[k]) })];
-        return new Facets([.. from part in _parts let shape = Shapes.Cut(part.Shape, walls) where shape is not null select (shape, part.Cuts)]);
+        double[][] walls = [.. lower.SelectMany(
+            (_, k) => new[] { Shapes.Plane(lower.Length, [k], [-1], lower[k]), Shapes.Plane(lower.Length, [k], [1], -upper[k]) })];
+        return new Facets(
+            [.. from part in _parts let shape = Shapes.Cut(part.Shape, walls) where shape is not null select (shape, part.Cuts)]);
     }
 
-    /// <summary>A generator with its last twelve bits rounded away, so that neighbouring parts agree on the corners that they share.</summary>
+    /// <summary>
+    /// A generator with its last twelve bits rounded away, so that neighbouring parts agree on the corners that they share.
+    /// </summary>
     private static double[] KeyOf(ReadOnlySpan<double> generator) => Array.ConvertAll(
         generator.ToArray(), value => BitConverter.Int64BitsToDouble((BitConverter.DoubleToInt64Bits(value + 0.0) + 0x800) & ~0xFFFL));
 }

@@ -2,13 +2,16 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>Branches on each group's extreme distributions. It suits many small groups, such as penalised rows with sources of their own.</summary>
+/// <summary>
+/// Branches on each group's extreme distributions. It suits many small groups, such as penalised rows with sources of their own.
+/// </summary>
 /// <remarks>
 /// The largest regret is c·x̄ less the minimum over x′ of c·x′ + Σ over groups of min over options of (cost at x′ − cost at x̄).
 /// <see cref="HullProgram"/> replaces each inner minimum by its convex envelope, which bounds the regret. Where one option explains
 /// every group's blend, the bound is attained. Otherwise the options of the worst group are divided, and each half is searched.
 /// </remarks>
-internal sealed class HullAdversary(TwoStageProgram program, LinearProblem certain, Landscape[] groups, Rivals rivals, Pricer pricer, SolveContext context)
+internal sealed class HullAdversary(
+    TwoStageProgram program, LinearProblem certain, Landscape[] groups, Rivals rivals, Pricer pricer, SolveContext context)
     : IAdversary
 {
     private const int MaxFacets = 30_000;
@@ -31,7 +34,8 @@ internal sealed class HullAdversary(TwoStageProgram program, LinearProblem certa
     private double Threshold => Math.Max(_aim, _challenge.Threshold);
 
     /// <summary>The adversary, or null if some group is too large to be listed.</summary>
-    public static HullAdversary? TryCreate(TwoStageProgram program, UpperExpectation upper, Rivals rivals, Pricer pricer, SolveContext context)
+    public static HullAdversary? TryCreate(
+        TwoStageProgram program, UpperExpectation upper, Rivals rivals, Pricer pricer, SolveContext context)
     {
         var byGroup = Enumerable.Range(0, program.Pieces.Length).ToLookup(piece => upper.GroupOf(program.Pieces[piece]));
         Batch[] certain = [.. byGroup[-1].Select(piece => new Batch(piece, 0, (long)program.Pieces[piece].ScenarioCount))];
@@ -50,14 +54,18 @@ internal sealed class HullAdversary(TwoStageProgram program, LinearProblem certa
             corners += group.Facets.Corners.Length;
         }
 
-        return new HullAdversary(program, new ExtensiveForm(program, context, certain).Problem.Build(), [.. groups], rivals, pricer, context);
+        return new HullAdversary(
+            program, new ExtensiveForm(program, context, certain).Problem.Build(), [.. groups], rivals, pricer, context);
     }
 
-    /// <summary>Searches depth first, in passes that each prove a lower bound than the last, so that a limit finds a good one in hand.</summary>
+    /// <summary>
+    /// Searches depth first, in passes that each prove a lower bound than the last, so that a limit finds a good one in hand.
+    /// </summary>
     public void Search(Challenge challenge)
     {
         (_challenge, _nodes, _lastNode) = (challenge, 0, MaxNodes);
-        _targetCost = challenge.Target.FirstStage + program.Pieces.Where(piece => piece.ImpreciseLevels == 0).Sum(piece => challenge.Target.Cells[piece.FirstCell]);
+        var certainCells = program.Pieces.Where(piece => piece.ImpreciseLevels == 0).Select(piece => piece.FirstCell);
+        _targetCost = challenge.Target.FirstStage + certainCells.Sum(cell => challenge.Target.Cells[cell]);
         _hull = new HullProgram(certain, groups, challenge.Target, context);
         if (TryFlips())
         {
@@ -68,7 +76,9 @@ internal sealed class HullAdversary(TwoStageProgram program, LinearProblem certa
         var root = new Node(_hull.AllOptions, program.FirstStage.Lower, program.FirstStage.Upper, challenge.Bound);
         for (int pass = 1; pass <= Passes && _nodes < _lastNode && challenge.Bound > challenge.Threshold; pass++)
         {
-            _aim = pass < Passes && double.IsFinite(challenge.Bound) ? (2 * challenge.Threshold + challenge.Bound) / 3 : double.NegativeInfinity;
+            _aim = pass < Passes && double.IsFinite(challenge.Bound)
+                ? (2 * challenge.Threshold + challenge.Bound) / 3
+                : double.NegativeInfinity;
             Traverse(root);
             challenge.Limit(_open.Aggregate(_setAside, (bound, node) => Math.Max(bound, node.Bound)));
         }
@@ -84,34 +94,18 @@ internal sealed class HullAdversary(TwoStageProgram program, LinearProblem certa
     {
     }
 
-    /// <summary>From each known rival's options, changes one group's option at a time while that pays. True if it beats the floor.</summary>
+    /// <summary>Runs a local search from each known rival's options, the most promising first. True if that beats the floor.</summary>
     private bool TryFlips()
     {
-        long left = _patience;
-        foreach (var (rival, _) in rivals.Rank(_challenge).TakeWhile(_ => left > 0))
+        var search = new FlipSearch(_hull, context) { SolvesLeft = _patience };
+        foreach (var (rival, _) in rivals.Rank(_challenge).TakeWhile(_ => search.SolvesLeft > 0))
         {
-            int[][] options = [.. _hull.Groups.Select(group => new[] { group.OptionFor(_challenge.Target, rival) })];
-            double RegretOf(int[][] picks) => left-- > 0 && _hull.Solve(picks) == SolveStatus.Optimal ? _targetCost - _hull.Objective : double.NegativeInfinity;
-            double regret = RegretOf(options);
-            for (int group = 0, idle = 0; idle < groups.Length; group = (group + 1) % groups.Length, idle++)
-            {
-                EarlyEnd.ThrowIfStopped(context);
-                for (int option = 0; option < _hull.Groups[group].Options.Length; option++)
-                {
-                    int[][] flipped = With(options, group, [option]);
-                    if (option != options[group][0] && RegretOf(flipped) is var found && found > regret + 1e-9 * (1 + Math.Abs(found)))
-                    {
-                        (options, regret, idle) = (flipped, found, 0);
-                    }
-                }
-            }
-
-            if (_hull.Solve(options) == SolveStatus.Optimal)
+            if (search.Descend([.. _hull.Groups.Select(group => group.OptionFor(_challenge.Target, rival))]))
             {
                 TryPlan(keep: true);
             }
 
-            left = _challenge.ExceedsFloor ? Math.Min(left, _patience / 8) : left;
+            search.SolvesLeft = _challenge.ExceedsFloor ? Math.Min(search.SolvesLeft, _patience / 8) : search.SolvesLeft;
         }
 
         return _challenge.ExceedsFloor;
@@ -200,7 +194,8 @@ internal sealed class HullAdversary(TwoStageProgram program, LinearProblem certa
             (worst, largest, total) = promise > largest ? (group, promise, total + excess) : (worst, largest, total + excess);
         }
 
-        int fractional = program.FirstStage.IntegerColumns.FirstOrDefault(j => Math.Abs(_hull.PlanValue(j) - Math.Round(_hull.PlanValue(j))) > 1e-8, -1);
+        int fractional =
+            program.FirstStage.IntegerColumns.FirstOrDefault(j => Math.Abs(_hull.PlanValue(j) - Math.Round(_hull.PlanValue(j))) > 1e-8, -1);
         if (fractional < 0 && (tryPlan || node.Bound - total > Threshold))
         {
             TryPlan(keep: !tryPlan);
@@ -227,7 +222,9 @@ internal sealed class HullAdversary(TwoStageProgram program, LinearProblem certa
         }
     }
 
-    /// <summary>An unbounded relaxation points at no group. With one option left in each, it is the cost itself that is unbounded.</summary>
+    /// <summary>
+    /// An unbounded relaxation points at no group. With one option left in each, it is the cost itself that is unbounded.
+    /// </summary>
     private void BranchBlindly(Node node)
     {
         int widest = Enumerable.Range(0, groups.Length).MaxBy(group => node.Options[group].Length);

@@ -4,7 +4,9 @@ using MathNet.Numerics.Statistics;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>The relaxation in which each group may blend its corners, taking at each the cheapest option that it is still allowed.</summary>
+/// <summary>
+/// The relaxation in which each group may blend its corners, taking at each the cheapest option that it is still allowed.
+/// </summary>
 /// <remarks>
 ///   min  c·x + (the pieces with known probabilities, in full) + Σ over groups g and corners k of μ(g, k)·cost(g, k)
 ///   subject to  tenders of g at x = Σ μ(g, k)·corner k,  and  Σ over vertices of μ(g, k) = 1.
@@ -26,13 +28,16 @@ internal sealed class HullProgram
     /// <summary>The weights μ are held multiplied by this typical size of a tender, which keeps their columns' entries near 1.</summary>
     private readonly double _size;
 
-    /// <summary>Builds the relaxation on the first stage and the pieces with known probabilities, for the regret of a target plan.</summary>
+    /// <summary>
+    /// Builds the relaxation on the first stage and the pieces with known probabilities, for the regret of a target plan.
+    /// </summary>
     public HullProgram(LinearProblem certain, IEnumerable<Landscape> groups, PlanCosts target, SolveContext context)
     {
         var priced = groups.Select(group => group.Against(target)).ToList();
         (_base, _target, _context) = (certain, target, context);
         (Groups, _costs) = ([.. priced.Select(entry => entry.Group)], [.. priced.Select(entry => entry.Costs)]);
-        _size = LinearDiagnosis.TypicalSize([Groups.SelectMany(group => group.Facets.Corners).Select(corner => Dense.MaxNorm(corner)).Median()]);
+        _size = LinearDiagnosis.TypicalSize(
+            [Groups.SelectMany(group => group.Facets.Corners).Select(corner => Dense.MaxNorm(corner)).Median()]);
         var problem = new LinearProblemBuilder(certain);
         _firstColumns = [.. Groups.Select(group => AddGroup(problem, group))];
         _simplex = NewSimplex(_problem = problem.Build());
@@ -51,12 +56,17 @@ internal sealed class HullProgram
 
     public void SetPlanBounds(int column, double lower, double upper) => _simplex.SetBounds(column, lower, upper);
 
-    /// <summary>The relaxation on the least boxes of tenders that hold every point where this one's objective is at most a cutoff.</summary>
-    /// <remarks>An envelope is the tighter the smaller its box, and a tighter one shrinks the boxes again. Some such point must exist.</remarks>
+    /// <summary>
+    /// The relaxation on the least boxes of tenders that hold every point where this one's objective is at most a cutoff.
+    /// </summary>
+    /// <remarks>
+    /// An envelope is the tighter the smaller its box, and a tighter one shrinks the boxes again. Some such point must exist.
+    /// </remarks>
     public HullProgram Tighten(double cutoff)
     {
         var problem = new LinearProblemBuilder(_problem with { Cost = new double[_problem.ColumnCount] });
-        double[] costs = [.. _base.Cost, .. _costs.SelectMany(options => options[0].Select((_, k) => options.Min(option => option[k]) / _size))];
+        double[] costs =
+            [.. _base.Cost, .. _costs.SelectMany(options => options[0].Select((_, k) => options.Min(option => option[k]) / _size))];
         problem.AddRow([.. Enumerable.Range(0, costs.Length)], costs, double.NegativeInfinity, cutoff - _base.Offset);
         var simplex = NewSimplex(problem.Build());
         var known = new Dictionary<double[], double>(SequenceComparer<double>.Instance);
@@ -78,8 +88,10 @@ internal sealed class HullProgram
 
         // All the lower ends first and then all the upper, since each solve starts from the last one's basis.
         double[][] lowers = [.. Groups.Select(group => Array.ConvertAll(group.Tenders.Forms, Least))];
-        double[][] uppers = [.. Groups.Select(group => Array.ConvertAll(group.Tenders.Forms, form => -Least([.. form.Select(value => -value)])))];
-        return new HullProgram(_base, Groups.Select((group, g) => group with { Facets = group.Facets.Within(lowers[g], uppers[g]) }), _target, _context);
+        double[][] uppers =
+            [.. Groups.Select(group => Array.ConvertAll(group.Tenders.Forms, form => -Least([.. form.Select(value => -value)])))];
+        return new HullProgram(
+            _base, Groups.Select((group, g) => group with { Facets = group.Facets.Within(lowers[g], uppers[g]) }), _target, _context);
     }
 
     public SolveStatus Solve(int[][] allowed)
@@ -108,7 +120,9 @@ internal sealed class HullProgram
             double rise = double.PositiveInfinity;
             for (int k = 0; k < corners.Length && rise >= margin; k++)
             {
-                rise = corners[k][^1] == 0 ? rise : double.MinNative(rise, _size * reduced[k] + _costs[group][option][k] - _columnCosts[group][k]);
+                rise = corners[k][^1] == 0
+                    ? rise
+                    : double.MinNative(rise, _size * reduced[k] + _costs[group][option][k] - _columnCosts[group][k]);
             }
 
             kept[count] = option;

@@ -13,7 +13,8 @@ namespace DecisionOpt.UncertainLP;
 /// <param name="Sources">The group's imprecise sources.</param>
 /// <param name="Cells">The group's cells among the program's.</param>
 /// <param name="Options">Each way to pick an extreme distribution for every source, with the weight that it gives each cell.</param>
-internal sealed record Landscape(Tenders Tenders, Facets Facets, int[] Sources, int[] Cells, (double[][] Distributions, double[] Weights)[] Options)
+internal sealed record Landscape(
+    Tenders Tenders, Facets Facets, int[] Sources, int[] Cells, (double[][] Distributions, double[] Weights)[] Options)
 {
     private const int MaxTenders = 4;
     private const int MaxCells = 1000;
@@ -61,7 +62,8 @@ internal sealed record Landscape(Tenders Tenders, Facets Facets, int[] Sources, 
         foreach (var (index, (_, weights)) in Options.Index())
         {
             double targetCost = Dense.Dot(weights, own);
-            double[] costs = [.. Facets.Costs.Select((cells, corner) => Dense.Dot(weights, cells) - targetCost * Facets.Corners[corner][^1])];
+            double[] costs =
+                [.. Facets.Costs.Select((cells, corner) => Dense.Dot(weights, cells) - targetCost * Facets.Corners[corner][^1])];
             if (!kept.Exists(other => Matches(other.Costs, costs)))
             {
                 kept.RemoveAll(other => Matches(costs, other.Costs));

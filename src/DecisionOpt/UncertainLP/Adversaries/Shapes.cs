@@ -12,7 +12,8 @@ internal static class Shapes
     /// <summary>Polyhedra that together are a box. A coordinate with no bound at all is taken on each side of a given point.</summary>
     public static IEnumerable<VertexPolyhedron> OfBox(double[] lower, double[] upper, double[] point)
     {
-        double[] corner = [.. point.Select((value, j) => double.IsFinite(lower[j]) ? lower[j] : double.IsFinite(upper[j]) ? upper[j] : value)];
+        double[] corner =
+            [.. point.Select((value, j) => double.IsFinite(lower[j]) ? lower[j] : double.IsFinite(upper[j]) ? upper[j] : value)];
         var signs = point.Select((_, j) => double.IsFinite(lower[j]) ? [1] : double.IsFinite(upper[j]) ? [-1] : new List<double> { 1, -1 });
         var lids = point.Select((_, j) => Plane(point.Length, [j], [1], -upper[j]));
         return Combinations.Of(signs).Select(orthant => Cut(VertexPolyhedron.Orthant(corner, orthant), lids)).OfType<VertexPolyhedron>();
@@ -22,8 +23,10 @@ internal static class Shapes
     public static IEnumerable<VertexPolyhedron> Of(LinearProblem problem, double[] point)
     {
         double[] Side(int row, double sign, double bound) =>
-            Plane(point.Length, problem.Matrix.ColumnsOf(row), [.. problem.Matrix.ValuesOf(row).ToArray().Select(value => sign * value)], -sign * bound);
-        var planes = Enumerable.Range(0, problem.RowCount).SelectMany(i => new[] { Side(i, 1, problem.RowUpper[i]), Side(i, -1, problem.RowLower[i]) });
+            Plane(point.Length, problem.Matrix.ColumnsOf(row), [.. problem.Matrix.ValuesOf(row).ToArray().Select(value => sign * value)],
+                -sign * bound);
+        var planes = Enumerable.Range(0, problem.RowCount)
+            .SelectMany(i => new[] { Side(i, 1, problem.RowUpper[i]), Side(i, -1, problem.RowLower[i]) });
         return OfBox(problem.Lower, problem.Upper, point).Select(box => Cut(box, planes)).OfType<VertexPolyhedron>();
     }
 

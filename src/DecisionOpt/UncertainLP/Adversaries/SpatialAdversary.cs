@@ -82,7 +82,8 @@ internal sealed class SpatialAdversary : IAdversary
         double drift = _lastTarget is null ? 0 : challenge.Against(_lastTarget.FirstStage, _lastTarget.Cells);
         Region[] regions = _lastTarget is null
             ? [.. Shapes.Of(_program.FirstStage, challenge.Rival!.Plan).Select(shape => new Region(shape, double.PositiveInfinity))]
-            : [.. _settled.Concat(_open.UnorderedItems.Select(item => item.Element)).Select(old => new Region(old.Shape, old.Bound + drift))];
+            : [.. _settled.Concat(_open.UnorderedItems.Select(item => item.Element))
+                .Select(old => new Region(old.Shape, old.Bound + drift))];
         (_challenge, _lastTarget, _setAside, _openMemory, _settledMemory) = (challenge, null, double.NegativeInfinity, 0, 0);
         _open.Clear();
         _settled.Clear();
@@ -99,7 +100,8 @@ internal sealed class SpatialAdversary : IAdversary
             _rivals.Keep(probe.Costs);
         }
 
-        if (region.Bound > _challenge.Threshold && TrySplit(region, probe, _challenge.Favouring(center.Evaluate(region.Shape[region.Peak], _cells))))
+        if (region.Bound > _challenge.Threshold
+            && TrySplit(region, probe, _challenge.Favouring(center.Evaluate(region.Shape[region.Peak], _cells))))
         {
             return;
         }
@@ -128,7 +130,8 @@ internal sealed class SpatialAdversary : IAdversary
 
     private bool TrySplit(Region region, Tangents.Touch probe, double[][] distribution)
     {
-        if (_tangents.Split(region.Shape, region.Center!, region.Peak, probe, _program.CellWeights(distribution)) is not var (first, second))
+        double[] weights = _program.CellWeights(distribution);
+        if (_tangents.Split(region.Shape, region.Center!, region.Peak, probe, weights) is not var (first, second))
         {
             return false;
         }
@@ -212,6 +215,8 @@ internal sealed class SpatialAdversary : IAdversary
 
     private static long SizeOf(Region region) => 30 + region.Shape.Count * (region.Shape.Dimension + 2) + (region.Center?.Cuts.Length ?? 0);
 
-    /// <summary>A polyhedron of plans and its bound; and, if that is fresh, the probe at its centre and the generator that gives it.</summary>
+    /// <summary>
+    /// A polyhedron of plans and its bound; and, if that is fresh, the probe at its centre and the generator that gives it.
+    /// </summary>
     private sealed record Region(VertexPolyhedron Shape, double Bound, Tangents.Touch? Center = null, int Peak = -1);
 }

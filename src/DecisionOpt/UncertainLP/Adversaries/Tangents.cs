@@ -58,7 +58,9 @@ internal sealed class Tangents : IDisposable
             .Select(cell => cuts[(cell.Index * _width)..((cell.Index + 1) * _width)])]);
     }
 
-    /// <summary>Probes the centre of a region, after cutting off whatever shows that centre to be infeasible. Null if nothing is left.</summary>
+    /// <summary>
+    /// Probes the centre of a region, after cutting off whatever shows that centre to be infeasible. Null if nothing is left.
+    /// </summary>
     public (VertexPolyhedron Shape, Touch Center)? Center(VertexPolyhedron? shape, double typicalSize)
     {
         while (shape is not null)
@@ -88,18 +90,23 @@ internal sealed class Tangents : IDisposable
         }
     }
 
-    /// <summary>The parts of a region that a probe at one of its generators divides it into. Null if the probe shows nothing new there.</summary>
+    /// <summary>
+    /// The parts of a region that a probe at one of its generators divides it into. Null if the probe shows nothing new there.
+    /// </summary>
     /// <param name="shape">The region.</param>
     /// <param name="center">The probe at its centre.</param>
     /// <param name="generator">The vertex or ray that was probed.</param>
     /// <param name="probe">What was found there.</param>
     /// <param name="weights">How much each cell's error matters; null for all alike.</param>
-    public (VertexPolyhedron? First, VertexPolyhedron? Second)? Split(VertexPolyhedron shape, Touch center, int generator, Touch probe, double[]? weights)
+    public (VertexPolyhedron? First, VertexPolyhedron? Second)? Split(
+        VertexPolyhedron shape, Touch center, int generator, Touch probe, double[]? weights)
     {
         if (probe.Costs is null)
         {
             // Far along a ray that runs beside a wall, rounding alone may cross the wall.
-            return Shapes.Cut(shape, probe.FeasibilityCuts) is var left && left != shape ? (left, null) : shape.IsRay(generator) ? null : throw EarlyEnd.GaveUp(_context);
+            return Shapes.Cut(shape, probe.FeasibilityCuts) is var left && left != shape ? (left, null)
+                : shape.IsRay(generator) ? null
+                : throw EarlyEnd.GaveUp(_context);
         }
 
         var (chosen, largest) = (-1, 0.0);

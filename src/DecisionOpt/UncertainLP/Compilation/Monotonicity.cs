@@ -1,6 +1,8 @@
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>Finds the sources whose outcomes are ranked alike by every plan, so that one sort settles their best and worst distributions.</summary>
+/// <summary>
+/// Finds the sources whose outcomes are ranked alike by every plan, so that one sort settles their best and worst distributions.
+/// </summary>
 /// <remarks>
 /// Theorem 1 of Thipwiwatpotjana and Lodwick (2014), with the condition that it needs. Raising a parameter can only harm if each
 /// term that holds it can only raise the cost or tighten a one-sided row, given the signs that the variables' bounds allow; and
@@ -18,7 +20,9 @@ internal static class Monotonicity
         Both = Harms | Helps,
     }
 
-    /// <summary>The statement with each such source held at its worst distribution, or at its best. Every outcome must still be met.</summary>
+    /// <summary>
+    /// The statement with each such source held at its worst distribution, or at its best. Every outcome must still be met.
+    /// </summary>
     public static Statement Settle(Statement statement, bool worst)
     {
         var effects = EffectsOfRaising(statement);
@@ -32,11 +36,13 @@ internal static class Monotonicity
             return source;
         }
 
-        double[] signs = [.. source.Parameters.Select(parameter => effects[parameter] switch { Effect.Harms => 1.0, Effect.Helps => -1, _ => 0 })];
+        double[] signs =
+            [.. source.Parameters.Select(parameter => effects[parameter] switch { Effect.Harms => 1.0, Effect.Helps => -1, _ => 0 })];
         IEnumerable<double> Steps(int from, int to) => signs.Select((sign, k) => sign * (source.ValueOf(to, k) - source.ValueOf(from, k)));
 
         // If there is a chain, then dictionary order is that chain.
-        int[] chain = [.. Enumerable.Range(0, source.Count).Order(Comparer<int>.Create((a, b) => Math.Sign(Steps(b, a).FirstOrDefault(step => step != 0))))];
+        int[] chain = [.. Enumerable.Range(0, source.Count)
+            .Order(Comparer<int>.Create((a, b) => Math.Sign(Steps(b, a).FirstOrDefault(step => step != 0))))];
         if (chain.Zip(chain.Skip(1), Steps).Any(steps => steps.Any(step => step < 0)))
         {
             return source;

@@ -37,7 +37,9 @@ internal sealed class Piece
         }
     }
 
-    /// <summary>The model's variable in each column, and the number of its units in one unit here. Columns past these measure shortfalls.</summary>
+    /// <summary>
+    /// The model's variable in each column, and the number of its units in one unit here. Columns past these measure shortfalls.
+    /// </summary>
     public required (int Variable, double Unit)[] Variables { get; init; }
 
     /// <summary>The model's constraint in each row.</summary>

@@ -109,11 +109,11 @@ internal sealed class PieceBuilder(Statement statement, Scaling scaling, int[] p
            select kinds.Key,
     ];
 
-    private Slot ToSlot(SlotKind kind, int row, int column, List<Statement.Entry> entries, LinearProblem problem, Dictionary<int, int> levelOf)
+    private Slot ToSlot(
+        SlotKind kind, int row, int column, List<Statement.Entry> entries, LinearProblem problem, Dictionary<int, int> levelOf)
     {
-        double certain = kind == SlotKind.Cost ? problem.Cost[column]
-            : kind == SlotKind.Entry && problem.Matrix.ColumnsOf(row).BinarySearch(column) is var k and >= 0 ? problem.Matrix.ValuesOf(row)[k]
-            : 0;
+        int place = kind == SlotKind.Entry ? problem.Matrix.ColumnsOf(row).BinarySearch(column) : -1;
+        double certain = kind == SlotKind.Cost ? problem.Cost[column] : place >= 0 ? problem.Matrix.ValuesOf(row)[place] : 0;
         return new Slot(kind, row, column, certain, [.. entries.Select(entry => new SlotTerm(
             levelOf[scaling.Places[entry.Parameter].Source],
             scaling.Places[entry.Parameter].Offset,
@@ -123,15 +123,18 @@ internal sealed class PieceBuilder(Statement statement, Scaling scaling, int[] p
 
     private SparseMatrix WithRoomForUncertainEntries(SparseMatrix matrix)
     {
-        var uncertain = _slots.Keys.Where(slot => slot.Kind == SlotKind.Entry).ToLookup(slot => slot.Row, slot => (slot.Column, Value: 0.0));
+        var uncertain = _slots.Keys.Where(slot => slot.Kind == SlotKind.Entry)
+            .ToLookup(slot => slot.Row, slot => (slot.Column, Value: 0.0));
         var (starts, entries) = (new int[matrix.RowCount + 1], new List<(int Column, double Value)>());
         for (int row = 0; row < matrix.RowCount; row++)
         {
-            var certain = matrix.ColumnsOf(row).ToArray().Zip(matrix.ValuesOf(row).ToArray(), (column, value) => (Column: column, Value: value));
+            var certain = matrix.ColumnsOf(row).ToArray()
+                .Zip(matrix.ValuesOf(row).ToArray(), (column, value) => (Column: column, Value: value));
             entries.AddRange(certain.UnionBy(uncertain[row], entry => entry.Column).OrderBy(entry => entry.Column));
             starts[row + 1] = entries.Count;
         }
 
-        return new SparseMatrix(matrix.ColumnCount, starts, [.. entries.Select(entry => entry.Column)], [.. entries.Select(entry => entry.Value)]);
+        return new SparseMatrix(
+            matrix.ColumnCount, starts, [.. entries.Select(entry => entry.Column)], [.. entries.Select(entry => entry.Value)]);
     }
 }

@@ -2,18 +2,22 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>A model as it stood when a solve began, with its statement. Results keep it, so later changes to the model do not reach them.</summary>
+/// <summary>
+/// A model as it stood when a solve began, with its statement. Results keep it, so later changes to the model do not reach them.
+/// </summary>
 internal sealed class Snapshot
 {
     public Snapshot(RecourseModel model)
     {
-        var objective = model.Objective ?? throw new ModelException("The model has no objective. Call Minimize or Maximize before solving it.");
+        var objective = model.Objective
+            ?? throw new ModelException("The model has no objective. Call Minimize or Maximize before solving it.");
         (Model, Sign, Route) = (model, objective.Sign, model.Route);
         (Variables, Constraints, Uncertainties) = ([.. model.AllVariables], [.. model.Constraints], [.. model.Uncertainties]);
         var recourse = model.Recourse.ToHashSet();
         var cost = BiaffineForm.From(objective.AsMinimization, "the objective");
         Statement = new Statement(
-            [.. Variables.Select(variable => new Statement.Column(variable.Lower, variable.Upper, variable.IsInteger, recourse.Contains(variable)))],
+            [.. Variables.Select(
+                variable => new Statement.Column(variable.Lower, variable.Upper, variable.IsInteger, recourse.Contains(variable)))],
             [.. Constraints.Select(ToRow)],
             [.. EntriesOf(cost), new Statement.Entry(-1, -1, cost.Certain.Constant)],
             [.. Uncertainties.Select(source => source.ToSource())]);
@@ -42,7 +46,8 @@ internal sealed class Snapshot
         string[] constraints = [.. program.FirstStageConstraints.Select(i => Constraints[i])
             .Where(constraint => Recheck.Violation(constraint.Relation, point) > tolerance).Select(constraint => constraint.Name)];
         string[] bounds = [.. program.PlanVariables.Select(j => Variables[j])
-            .Where(variable => Recheck.Violation([variable], point) > tolerance).Select(variable => BoundBroken(variable, point[variable.Index]))];
+            .Where(variable => Recheck.Violation([variable], point) > tolerance)
+            .Select(variable => BoundBroken(variable, point[variable.Index]))];
         return constraints.Length + bounds.Length == 0 ? null : new Conflict(constraints, bounds, isIrreducible: false);
     }
 
@@ -63,7 +68,8 @@ internal sealed class Snapshot
         ArgumentNullException.ThrowIfNull(source);
         return Uncertainties.ElementAtOrDefault(source.Index) == source
             ? source.Index
-            : throw ModelException.Of($"The source '{source.Name}' was not part of the model that was solved. Use that model's own sources.");
+            : throw ModelException.Of(
+                $"The source '{source.Name}' was not part of the model that was solved. Use that model's own sources.");
     }
 
     private static string BoundBroken(Variable variable, double value) =>

@@ -32,8 +32,8 @@ internal sealed class TwoStageProgram
         ScenarioCount = Pieces.Sum(piece => piece.ScenarioCount);
         if (Pieces.Sum(piece => (double)piece.CellCount) > MaxCells)
         {
-            throw ModelException.Of(
-                $"The imprecise sources have more than {MaxCells:N0} combinations of outcomes, which is the limit. Merge some outcomes, or give some sources probabilities.");
+            throw new ModelException($"The imprecise sources have more than {Wording.Number(MaxCells)} combinations of outcomes, which is "
+                + "the limit. Merge some outcomes, or give some sources probabilities.");
         }
 
         foreach (var piece in Pieces)

@@ -34,10 +34,13 @@ internal sealed class ContaminatedSet(CredalSet trusted, double share) : CredalS
     public override double[] EqualSplit() => Mixed(trusted.EqualSplit(), 1.0 / Count);
 
     public override MassSet? AsMasses() => trusted.AsMasses() is { } masses
-        ? new MassSet(Count, [.. masses.FocalSets.Select(set => (set.Outcomes, (1 - share) * set.Mass)), ([.. Enumerable.Range(0, Count)], share)])
+        ? new MassSet(
+            Count, [.. masses.FocalSets.Select(set => (set.Outcomes, (1 - share) * set.Mass)), ([.. Enumerable.Range(0, Count)], share)])
         : base.AsMasses();
 
-    /// <summary>Where the trusted set is not solved by sorting, the list may hold points between vertices too, which does no harm.</summary>
+    /// <summary>
+    /// Where the trusted set is not solved by sorting, the list may hold points between vertices too, which does no harm.
+    /// </summary>
     public override List<double[]>? Extremes(int limit)
     {
         if (IsSolvedBySorting && trusted is not PreciseSet)

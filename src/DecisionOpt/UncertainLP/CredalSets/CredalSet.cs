@@ -17,7 +17,9 @@ internal abstract class CredalSet(int count)
     /// </summary>
     public virtual bool IsSolvedBySorting => true;
 
-    /// <summary>The largest expectation of some values. Unless it is empty, <paramref name="distribution"/> receives one that attains it.</summary>
+    /// <summary>
+    /// The largest expectation of some values. Unless it is empty, <paramref name="distribution"/> receives one that attains it.
+    /// </summary>
     public abstract double Maximize(ReadOnlySpan<double> values, Span<double> distribution);
 
     /// <summary>The same set over the given outcomes, in that order. They must include every one that is possible.</summary>

@@ -60,7 +60,9 @@ internal sealed class CriterionRun(Snapshot model, PlanCriterion criterion, Work
         }
     }
 
-    /// <summary>Solves every scenario of the final plan once more, checking each against its rows. An engine has checked integer recourse.</summary>
+    /// <summary>
+    /// Solves every scenario of the final plan once more, checking each against its rows. An engine has checked integer recourse.
+    /// </summary>
     private Outcome Verified(Incumbent best)
     {
         if (best.Costs is null || _program.HasIntegerRecourse)

@@ -16,7 +16,8 @@ internal static class Diagnosis
             if (end.Status == SolveStatus.Unbounded && bench.Decomposes && program.FirstStage.IntegerColumns.Length > 0)
             {
                 // The plan at which the recourse ran away may have been fractional, so a whole one must be shown to exist.
-                using var costless = new Workbench(program.Statement.AtEqualSplit() with { Cost = [] }, RecourseRoute.Decomposition, context);
+                using var costless =
+                    new Workbench(program.Statement.AtEqualSplit() with { Cost = [] }, RecourseRoute.Decomposition, context);
                 Criteria.Pessimistic(costless, new Incumbent(costless.Program, 1));
             }
         }
@@ -30,8 +31,11 @@ internal static class Diagnosis
             : new Outcome { Status = end.Status, Conflict = FindConflict(model, program, end.Witnesses, null, context) };
     }
 
-    /// <summary>The constraints that cannot all hold in some scenarios: for any plan, or for a given one. Null if time runs out first.</summary>
-    public static Conflict? FindConflict(Snapshot model, TwoStageProgram program, IReadOnlyList<Batch>? witnesses, double[]? plan, SolveContext context)
+    /// <summary>
+    /// The constraints that cannot all hold in some scenarios: for any plan, or for a given one. Null if time runs out first.
+    /// </summary>
+    public static Conflict? FindConflict(
+        Snapshot model, TwoStageProgram program, IReadOnlyList<Batch>? witnesses, double[]? plan, SolveContext context)
     {
         try
         {

@@ -12,12 +12,13 @@ internal static class Information
         var model = study.Model;
         if (Array.Find(model.Uncertainties, source => !model.Statement.Sources[source.Index].IsPrecise) is { } vague)
         {
-            throw ModelException.Of(
-                $"The value of information needs known probabilities, and those of '{vague.Name}' are not. Give it its EqualSplit, or compare the criteria.");
+            throw new ModelException($"The value of information needs known probabilities, and those of '{vague.Name}' are not. "
+                + "Give it its EqualSplit, or compare the criteria.");
         }
 
         var bench = study.BenchFor(model.Statement);
-        using var foresight = new Workbench(model.Statement.WithForesight(), RecourseRoute.Automatic, study.Context) { IsForOnePlan = true };
+        using var foresight =
+            new Workbench(model.Statement.WithForesight(), RecourseRoute.Automatic, study.Context) { IsForOnePlan = true };
         var (outcome, _) = new CriterionRun(model, PlanCriterion.ExpectedValue, bench).Solve();
         double? waitAndSee = null, meanPlan = null;
         try
@@ -38,7 +39,8 @@ internal static class Information
 
     private static double[]? BestForTheMean(Workbench bench)
     {
-        using var mean = new Workbench(bench.Program.Statement.AtMeans(bench.Program.EqualSplit), RecourseRoute.ExtensiveForm, bench.Context);
+        using var mean =
+            new Workbench(bench.Program.Statement.AtMeans(bench.Program.EqualSplit), RecourseRoute.ExtensiveForm, bench.Context);
         var best = new Incumbent(mean.Program, bench.Context.Options.Gap);
         try
         {

@@ -26,8 +26,9 @@ internal sealed class SampleAverage(Snapshot model, Sampling sampling, SolveCont
         if (outcome is not { Status: SolveStatus.Optimal, Point: { } point })
         {
             // A plan must meet every scenario, so an infeasible sample is a proof. An unbounded one is not.
+            string[] doubt = ["The sample is unbounded, though the model may not be."];
             return Result(outcome.Status == SolveStatus.Unbounded
-                ? new Outcome { Status = SolveStatus.Limit, Limit = LimitReason.Iterations, Notes = ["The sample is unbounded, though the model may not be."] }
+                ? new Outcome { Status = SolveStatus.Limit, Limit = LimitReason.Iterations, Notes = doubt }
                 : outcome with { Bound = null });
         }
 
@@ -41,17 +42,20 @@ internal sealed class SampleAverage(Snapshot model, Sampling sampling, SolveCont
             string note = end.Status == SolveStatus.Infeasible
                 ? "This plan has no recourse in some scenarios outside its sample. Take a larger sample, or give the constraints penalties."
                 : "The objective is that of one sample, with no confidence bounds.";
-            return Result(outcome with { Limit = end.Status == SolveStatus.Limit ? end.Limit : LimitReason.Iterations, Bound = null, Notes = [note] });
+            var limit = end.Status == SolveStatus.Limit ? end.Limit : LimitReason.Iterations;
+            return Result(outcome with { Limit = limit, Bound = null, Notes = [note] });
         }
     }
 
     private RecourseResult Estimate(Outcome outcome, double[] plan)
     {
         double[] costs = [.. Enumerable.Range(0, FreshSamples).Select(_ => CostOnFreshSample(plan))];
-        double[] optima = [model.Sign * outcome.Bound!.Value, .. Enumerable.Range(1, sampling.Replications - 1).Select(k => BoundOnFreshSample(plan, k))];
+        double[] optima =
+            [model.Sign * outcome.Bound!.Value, .. Enumerable.Range(1, sampling.Replications - 1).Select(k => BoundOnFreshSample(plan, k))];
         double low = model.Sign * (optima.Mean() - Margin(optima)), high = model.Sign * (costs.Mean() + Margin(costs));
         var estimate = new SampleEstimate(Math.Min(low, high), Math.Max(low, high), StandardError(costs), sampling);
-        return Result(outcome with { Objective = model.Sign * costs.Mean(), Bound = null, Notes = [.. outcome.Notes, estimate.ToString()] }, estimate);
+        string[] notes = [.. outcome.Notes, estimate.ToString()];
+        return Result(outcome with { Objective = model.Sign * costs.Mean(), Bound = null, Notes = notes }, estimate);
     }
 
     private double CostOnFreshSample(double[] plan)
@@ -79,7 +83,8 @@ internal sealed class SampleAverage(Snapshot model, Sampling sampling, SolveCont
         {
             int[] outcomes = Stratified(((PreciseSet)source.Set).Probabilities);
             _random.Shuffle(outcomes);
-            values.AddRange(source.Parameters.Select((_, offset) => Array.ConvertAll(outcomes, outcome => source.ValueOf(outcome, offset))));
+            values.AddRange(
+                source.Parameters.Select((_, offset) => Array.ConvertAll(outcomes, outcome => source.ValueOf(outcome, offset))));
         }
 
         int[] parameters = [.. _statement.Sources.SelectMany(source => source.Parameters)];
@@ -108,8 +113,8 @@ internal sealed class SampleAverage(Snapshot model, Sampling sampling, SolveCont
     {
         if (Array.Find(model.Uncertainties, source => !_statement.Sources[source.Index].IsPrecise) is { } unsettled)
         {
-            throw ModelException.Of(
-                $"The {sampling.Criterion} distribution of '{unsettled.Name}' depends on the plan, so there is none to sample. Solve without sampling, or sample the expected value.");
+            throw new ModelException($"The {sampling.Criterion} distribution of '{unsettled.Name}' depends on the plan, so there is none "
+                + "to sample. Solve without sampling, or sample the expected value.");
         }
 
         if ((double)sampling.Size * _statement.Sources.Sum(source => source.Parameters.Length) is var count and > MaxValues)
@@ -118,10 +123,14 @@ internal sealed class SampleAverage(Snapshot model, Sampling sampling, SolveCont
         }
     }
 
-    private double Margin(double[] values) => StudentT.InvCDF(0, 1, values.Length - 1, (1 + sampling.Confidence) / 2) * StandardError(values);
+    private double Margin(double[] values) =>
+        StudentT.InvCDF(0, 1, values.Length - 1, (1 + sampling.Confidence) / 2) * StandardError(values);
 
     private static double StandardError(double[] values) => values.StandardDeviation() / Math.Sqrt(values.Length);
 
-    private RecourseResult Result(Outcome outcome, SampleEstimate? estimate = null) =>
-        new(model, sampling.Criterion, outcome, [.. _statement.Sources.Select(source => source.Set.EqualSplit())], context) { Estimate = estimate };
+    private RecourseResult Result(Outcome outcome, SampleEstimate? estimate = null)
+    {
+        double[][] distribution = [.. _statement.Sources.Select(source => source.Set.EqualSplit())];
+        return new RecourseResult(model, sampling.Criterion, outcome, distribution, context) { Estimate = estimate };
+    }
 }

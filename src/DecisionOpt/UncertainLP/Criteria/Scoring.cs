@@ -2,7 +2,9 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>Scores one plan. Its recourse is solved once; the three expectations then need only sorting, and the regret a challenge.</summary>
+/// <summary>
+/// Scores one plan. Its recourse is solved once; the three expectations then need only sorting, and the regret a challenge.
+/// </summary>
 internal sealed class Scoring(Study study)
 {
     private readonly Snapshot _model = study.Model;
@@ -26,7 +28,8 @@ internal sealed class Scoring(Study study)
             if (costs is null)
             {
                 Batch[] witnesses = [.. _bench.Pricer.FeasibilityCuts(answers, plan).Select(reason => reason.Witness)];
-                return new PlanScore(new(SolveStatus.Infeasible) { Conflict = Diagnosis.FindConflict(_model, program, witnesses, plan, _context) });
+                return new PlanScore(
+                    new(SolveStatus.Infeasible) { Conflict = Diagnosis.FindConflict(_model, program, witnesses, plan, _context) });
             }
 
             double unit = _model.Sign * program.CostUnit;
@@ -46,7 +49,9 @@ internal sealed class Scoring(Study study)
                 },
             };
             Criteria.Settle(_bench, challenge);
-            return new PlanScore(challenge.Bound <= challenge.Threshold ? score : score with { Status = SolveStatus.Limit, Limit = LimitReason.Numerical });
+            return new PlanScore(challenge.Bound <= challenge.Threshold
+                ? score
+                : score with { Status = SolveStatus.Limit, Limit = LimitReason.Numerical });
         }
         catch (EarlyEnd end)
         {

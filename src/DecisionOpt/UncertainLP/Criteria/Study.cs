@@ -19,7 +19,9 @@ internal sealed class Study(Snapshot model, SolveContext context) : IDisposable
         return work(study);
     }
 
-    /// <summary>The statement that a criterion needs to solve, with every source settled whose distribution does not depend on the plan.</summary>
+    /// <summary>
+    /// The statement that a criterion needs to solve, with every source settled whose distribution does not depend on the plan.
+    /// </summary>
     public static Statement Reformulate(Statement statement, PlanCriterion criterion) => statement.IsPrecise ? statement : criterion switch
     {
         PlanCriterion.ExpectedValue => statement.AtEqualSplit(),
@@ -40,14 +42,17 @@ internal sealed class Study(Snapshot model, SolveContext context) : IDisposable
     public RecourseResult Solve(PlanCriterion criterion)
     {
         (Outcome, double[][]?) Run() => new CriterionRun(model, criterion, BenchFor(Reformulate(model.Statement, criterion))).Solve();
-        var (outcome, distribution) = model.Statement.IsPrecise && criterion != PlanCriterion.MinimaxRegret ? _underKnownOdds ??= Run() : Run();
+        var (outcome, distribution) = model.Statement.IsPrecise && criterion != PlanCriterion.MinimaxRegret
+            ? _underKnownOdds ??= Run()
+            : Run();
         return new RecourseResult(model, criterion, outcome, distribution, context);
     }
 
     public ComparisonResult Compare()
     {
         // From the cheapest to the dearest, so that a time limit costs as few plans as it can.
-        PlanCriterion[] order = [PlanCriterion.ExpectedValue, PlanCriterion.Pessimistic, PlanCriterion.Optimistic, PlanCriterion.MinimaxRegret];
+        PlanCriterion[] order =
+            [PlanCriterion.ExpectedValue, PlanCriterion.Pessimistic, PlanCriterion.Optimistic, PlanCriterion.MinimaxRegret];
         var plans = order.ToDictionary(criterion => criterion, Solve);
         var scores = plans.Where(plan => plan.Value.HasSolution).ToDictionary(plan => plan.Key, plan => Score(plan.Value.Values));
         return new ComparisonResult(model, plans, scores, context);
@@ -57,5 +62,6 @@ internal sealed class Study(Snapshot model, SolveContext context) : IDisposable
 
     public void Dispose() => _benches.ForEach(bench => bench.Dispose());
 
-    private static bool IsSame(Statement first, Statement second) => first.Columns == second.Columns && first.Sources.SequenceEqual(second.Sources);
+    private static bool IsSame(Statement first, Statement second) =>
+        first.Columns == second.Columns && first.Sources.SequenceEqual(second.Sources);
 }

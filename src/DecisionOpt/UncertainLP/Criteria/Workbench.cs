@@ -2,7 +2,9 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>One solve's tools for one program. It picks the planner and the adversary that fit, and makes each when it is first needed.</summary>
+/// <summary>
+/// One solve's tools for one program. It picks the planner and the adversary that fit, and makes each when it is first needed.
+/// </summary>
 internal sealed class Workbench : IDisposable
 {
     /// <summary>The most scenarios, over all pieces, that are gone through one by one.</summary>
@@ -19,13 +21,13 @@ internal sealed class Workbench : IDisposable
         if (Program.ScenarioCount > MaxScenarios)
         {
             throw ModelException.Of(
-                $"The model has {Program.ScenarioCount:G3} scenarios, and at most {MaxScenarios:G3} can be listed. Solve a sample of them instead (SolveSampled, or --sample).");
+                $"The model has {Program.ScenarioCount:G3} scenarios, but at most {MaxScenarios:G3} can be listed. Solve a sample.");
         }
 
         if (route == RecourseRoute.Decomposition && !Program.CanDecompose)
         {
-            throw new ModelException(
-                "The route is Decomposition, but with integer recourse that needs every decision that reaches the recourse to be 0 or 1. Choose Automatic.");
+            throw new ModelException("The route is Decomposition, but with integer recourse that needs every decision that reaches the "
+                + "recourse to be 0 or 1. Choose Automatic.");
         }
     }
 
@@ -43,7 +45,9 @@ internal sealed class Workbench : IDisposable
 
     public UpperExpectation Upper => field ??= new UpperExpectation(Program, Context);
 
-    /// <summary>A regret can be thousands of times smaller than the costs that it is the difference of, so those need a finer gap.</summary>
+    /// <summary>
+    /// A regret can be thousands of times smaller than the costs that it is the difference of, so those need a finer gap.
+    /// </summary>
     public Rivals Rivals => field ??= new Rivals(Program, Planner, Math.Max(1e-12, Context.Options.Gap * 1e-4));
 
     public IPlanner Planner => _planner ??= Decomposes
@@ -60,9 +64,12 @@ internal sealed class Workbench : IDisposable
     };
 
     /// <summary>The rows of the extensive form that come from pieces with more than a few scenarios.</summary>
-    private double RepeatedRows => Program.Pieces.Where(piece => piece.ScenarioCount >= 8).Sum(piece => piece.ScenarioCount * piece.Problem.RowCount);
+    private double RepeatedRows =>
+        Program.Pieces.Where(piece => piece.ScenarioCount >= 8).Sum(piece => piece.ScenarioCount * piece.Problem.RowCount);
 
-    /// <summary>With known probabilities, the expected cost of a plan that is given like <see cref="Start"/>. Null if it is not feasible.</summary>
+    /// <summary>
+    /// With known probabilities, the expected cost of a plan that is given like <see cref="Start"/>. Null if it is not feasible.
+    /// </summary>
     public double? ExpectedCost(double[] point) =>
         Pricer.Evaluate(new BatchRequest(Program.ToPlan(variable => point[variable]), Recheck: true)).Costs is { } costs
             ? Program.CostUnit * (costs.FirstStage + costs.Cells.Sum())
@@ -81,7 +88,9 @@ internal sealed class Workbench : IDisposable
         bool fitsSpatial = !Program.HasIntegerRecourse && Program.CellCount <= 20_000 && decisions <= 12;
         IAdversary? Spatial(int most) => fitsSpatial && decisions <= most ? new SpatialAdversary(Program, Upper, Rivals, Context) : null;
         IAdversary? Listing(int most) =>
-            EnumeratingAdversary.ExtremesOf(Program, most) is { } extremes ? new EnumeratingAdversary(Program, extremes, Rivals, Context) : null;
+            EnumeratingAdversary.ExtremesOf(Program, most) is { } extremes
+                ? new EnumeratingAdversary(Program, extremes, Rivals, Context)
+                : null;
 
         // The spatial search grows with the number of decisions, the hull search with that of the groups, and a listing with both.
         return Listing(Decomposes ? 200 : Math.Min(12 << Math.Clamp(decisions - 3, 0, 8), Upper.Groups.Length >= 3 ? 100 : 1000))

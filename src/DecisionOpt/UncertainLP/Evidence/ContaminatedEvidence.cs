@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>Evidence that is trusted only in part: a share of the probability may go to any outcome. See <see cref="Evidence.Contaminate"/>.</summary>
+/// <summary>
+/// Evidence that is trusted only in part: a share of the probability may go to any outcome. See <see cref="Evidence.Contaminate"/>.
+/// </summary>
 public sealed class ContaminatedEvidence : Evidence
 {
     internal ContaminatedEvidence(Evidence trusted, double share)

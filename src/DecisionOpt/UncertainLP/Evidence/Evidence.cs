@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace DecisionOpt.UncertainLP;
 
 /// <summary>What is known about which of some outcomes will occur. It stands for every distribution that agrees with it.</summary>
@@ -25,10 +23,14 @@ public abstract class Evidence
     /// <summary>Plain scenarios with no probabilities: any distribution over them is possible.</summary>
     public static RandomSet Unknown(params IEnumerable<string> outcomes) => RandomSet.Over(outcomes).WithRestUnknown();
 
-    /// <summary>The least probability that one of the given outcomes occurs. For a possibility distribution, this is their necessity.</summary>
+    /// <summary>
+    /// The least probability that one of the given outcomes occurs. For a possibility distribution, this is their necessity.
+    /// </summary>
     public double Belief(params IEnumerable<string> outcomes) => Set.Lower(Labels.IndicesOf(outcomes));
 
-    /// <summary>The largest probability that one of the given outcomes occurs. For a possibility distribution, this is their possibility.</summary>
+    /// <summary>
+    /// The largest probability that one of the given outcomes occurs. For a possibility distribution, this is their possibility.
+    /// </summary>
     public double Plausibility(params IEnumerable<string> outcomes) => Set.Upper(Labels.IndicesOf(outcomes));
 
     /// <summary>The least expectation of a quantity with one value for each outcome.</summary>
@@ -57,17 +59,21 @@ public abstract class Evidence
     public RandomSet ToRandomSet() => Set.AsMasses() is { } masses
         ? new RandomSet(Labels, [.. masses.FocalSets.Select(set => new WeightedSet(Labels, set.Outcomes, set.Mass))])
         : throw new ModelException(Labels.Count > CredalSet.FewOutcomes
-            ? $"Finding masses would visit every subset of {Labels.Count} outcomes, and the limit is {CredalSet.FewOutcomes}. Use the evidence as it is."
+            ? $"Masses are sought for at most {CredalSet.FewOutcomes} outcomes, and there are {Labels.Count}. Use the evidence as it is."
             : "No random set allows the same distributions as this evidence: some mass would be negative. Use the evidence as it is.");
 
-    /// <summary>The tightest interval for each outcome's probability. Together they may allow more distributions than this evidence.</summary>
+    /// <summary>
+    /// The tightest interval for each outcome's probability. Together they may allow more distributions than this evidence.
+    /// </summary>
     public ProbabilityIntervals ToIntervals()
     {
         double[] uppers = [.. Set.Uppers().Select(upper => Math.Min(upper, 1))];
         return new ProbabilityIntervals(Labels, [.. Set.Lowers().Zip(uppers, Math.Min)], uppers);
     }
 
-    /// <summary>A possibility distribution that allows every distribution that this evidence does, and no others if its masses are nested.</summary>
+    /// <summary>
+    /// A possibility distribution that allows every distribution that this evidence does, and no others if its masses are nested.
+    /// </summary>
     /// <remarks>Each outcome's degree is the plausibility of all the outcomes that are no more plausible than it is.</remarks>
     public PossibilityDistribution ToPossibility()
     {
@@ -80,7 +86,7 @@ public abstract class Evidence
     private protected abstract CredalSet CreateSet();
 
     private protected string Describe(string kind, Func<int, FormattableString> valueOf) =>
-        $"{kind} {OutcomeLabels.Describe([.. Outcomes.Select((name, j) => $"{name} {valueOf(j).ToString(CultureInfo.InvariantCulture)}")])}";
+        $"{kind} {OutcomeLabels.Describe([.. Outcomes.Select((name, j) => $"{name} {FormattableString.Invariant(valueOf(j))}")])}";
 
     private double[] Negated(IEnumerable<double> values) => [.. Labels.OneEach(values, "quantity").Select(value => -value)];
 }

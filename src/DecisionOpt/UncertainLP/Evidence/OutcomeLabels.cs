@@ -71,7 +71,9 @@ internal sealed class OutcomeLabels
         }
 
         int bad = Array.FindIndex(copy, value => !double.IsFinite(value));
-        return bad < 0 ? copy : throw ModelException.Of($"The {kind} is {copy[bad]} in outcome '{Names[bad]}', but it must be a finite number.");
+        return bad < 0
+            ? copy
+            : throw ModelException.Of($"The {kind} is {copy[bad]} in outcome '{Names[bad]}', but it must be a finite number.");
     }
 
     /// <summary>A copy of some values, checked to be one number between 0 and 1 for each outcome.</summary>

@@ -22,7 +22,7 @@ public sealed class PossibilityDistribution : Evidence
         return values.Max() >= 1 - OutcomeLabels.Rounding
             ? new PossibilityDistribution(labels, values)
             : throw ModelException.Of(
-                $"The largest possibility is {values.Max()}, but it must be 1, because some outcome does occur. Divide each by the largest.");
+                $"The largest possibility is {values.Max()}, but it must be 1, since some outcome occurs. Divide each by the largest.");
     }
 
     /// <summary>The degrees of a trapezoidal fuzzy number at the points of a grid. Each point, written out, names its outcome.</summary>
@@ -32,12 +32,14 @@ public sealed class PossibilityDistribution : Evidence
     /// <param name="highUsual">Up to here the degree is 1.</param>
     /// <param name="highest">Above this, nothing is possible.</param>
     /// <exception cref="ModelException">The corners do not ascend, or no point of the grid is fully possible.</exception>
-    public static PossibilityDistribution FromTrapezoid(IEnumerable<double> grid, double lowest, double lowUsual, double highUsual, double highest)
+    public static PossibilityDistribution FromTrapezoid(
+        IEnumerable<double> grid, double lowest, double lowUsual, double highUsual, double highest)
     {
         ArgumentNullException.ThrowIfNull(grid);
         if (!(lowest <= lowUsual && lowUsual <= highUsual && highUsual <= highest && double.IsFinite(highest - lowest)))
         {
-            throw ModelException.Of($"The trapezoid is {lowest}, {lowUsual}, {highUsual}, {highest}, but its corners must be finite and ascend.");
+            throw ModelException.Of(
+                $"The trapezoid is {lowest}, {lowUsual}, {highUsual}, {highest}, but its corners must be finite and ascend.");
         }
 
         double DegreeAt(double point) =>

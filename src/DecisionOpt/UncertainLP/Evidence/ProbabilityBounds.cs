@@ -2,7 +2,9 @@ using System.Collections.Immutable;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>Any list of beliefs (or necessities) and plausibilities: lower and upper bounds on the probabilities of sets of outcomes.</summary>
+/// <summary>
+/// Any list of beliefs (or necessities) and plausibilities: lower and upper bounds on the probabilities of sets of outcomes.
+/// </summary>
 /// <remarks>Some distribution must satisfy them all by the time the evidence is used.</remarks>
 /// <example><c>ProbabilityBounds.Over("poor", "fair", "good").WithBelief(0.5, "fair", "good").WithPlausibility(0.2, "good")</c></example>
 public sealed class ProbabilityBounds : Evidence
@@ -38,7 +40,8 @@ public sealed class ProbabilityBounds : Evidence
     {
         var set = new BoundedSet(
             Labels.Count,
-            [.. _beliefs.Select(bound => (bound.Indices, bound.Value, 1.0)), .. _plausibilities.Select(bound => (bound.Indices, 0.0, bound.Value))]);
+            [.. _beliefs.Select(bound => (bound.Indices, bound.Value, 1.0)),
+                .. _plausibilities.Select(bound => (bound.Indices, 0.0, bound.Value))]);
         if (set.Conflict() is { Length: > 0 } conflict)
         {
             string[] statements = Statements();
@@ -49,5 +52,6 @@ public sealed class ProbabilityBounds : Evidence
         return set;
     }
 
-    private string[] Statements() => [.. _beliefs.Select(bound => $"belief {bound}"), .. _plausibilities.Select(bound => $"plausibility {bound}")];
+    private string[] Statements() =>
+        [.. _beliefs.Select(bound => $"belief {bound}"), .. _plausibilities.Select(bound => $"plausibility {bound}")];
 }

@@ -23,13 +23,14 @@ public sealed class ProbabilityIntervals : Evidence
         double[] upper = labels.Fractions(given.Select(entry => entry.Upper), "upper probability");
         if (given.FindIndex(entry => entry.Lower > entry.Upper) is var bad and >= 0)
         {
-            throw ModelException.Of($"The probability of '{labels.Names[bad]}' runs from {lower[bad]} down to {upper[bad]}. Give the low end first.");
+            throw ModelException.Of(
+                $"The probability of '{labels.Names[bad]}' runs from {lower[bad]} down to {upper[bad]}. Give the low end first.");
         }
 
         return lower.Sum() <= 1 + OutcomeLabels.Rounding && upper.Sum() >= 1 - OutcomeLabels.Rounding
             ? new ProbabilityIntervals(labels, lower, upper)
             : throw ModelException.Of(
-                $"The intervals allow totals from {lower.Sum():G9} to {upper.Sum():G9}, but probabilities must add up to 1. Widen some of them.");
+                $"The intervals allow totals from {lower.Sum():G9} to {upper.Sum():G9}, but probabilities add up to 1. Widen some.");
     }
 
     /// <summary>The ranges that some counts leave open: the imprecise Dirichlet model of Walley (1996).</summary>
@@ -43,7 +44,8 @@ public sealed class ProbabilityIntervals : Evidence
         double total = new OutcomeLabels(given.Select(entry => entry.Outcome)).Counts(given.Select(entry => entry.Count)).Sum() + unseen;
         return unseen > 0 && double.IsFinite(total)
             ? Of(given.Select(entry => (entry.Outcome, entry.Count / total, Math.Min(1, (entry.Count + unseen) / total))))
-            : throw ModelException.Of($"The number of unseen observations is {unseen}, but it must be positive and finite. 1 or 2 is usual.");
+            : throw ModelException.Of(
+                $"The number of unseen observations is {unseen}, but it must be positive and finite. 1 or 2 is usual.");
     }
 
     /// <inheritdoc/>

@@ -36,7 +36,8 @@ public sealed class RandomSet : Evidence
 
     /// <summary>A copy with a mass on one more set of outcomes.</summary>
     /// <exception cref="ModelException">The mass is not between 0 and 1, or an outcome is unknown.</exception>
-    public RandomSet With(double mass, params IEnumerable<string> outcomes) => new(Labels, _masses.Add(Labels.Weigh(outcomes, mass, "mass")));
+    public RandomSet With(double mass, params IEnumerable<string> outcomes) =>
+        new(Labels, _masses.Add(Labels.Weigh(outcomes, mass, "mass")));
 
     /// <summary>A copy in which the mass that is left may go to any outcome.</summary>
     public RandomSet WithRestUnknown() => 1 - Total is var rest and > 1e-12 ? With(rest, Outcomes) : this;

@@ -69,7 +69,9 @@ internal sealed class CutModel : IDisposable
         return result;
     }
 
-    /// <summary>Drops the idle cuts if they are the majority. To keep the method finite, call it only after the objective has improved.</summary>
+    /// <summary>
+    /// Drops the idle cuts if they are the majority. To keep the method finite, call it only after the objective has improved.
+    /// </summary>
     public void Prune()
     {
         bool IsIdle(Entry cut) => cut.Term >= 0 && _round - cut.LastUsed > RoundsBeforeDropping;
@@ -100,12 +102,15 @@ internal sealed class CutModel : IDisposable
     /// <summary>Plain best-first branch and bound on the warm relaxation. Null if that does not settle it soon.</summary>
     private SolverResult? Branch()
     {
-        var open = new PriorityQueue<(double[] Lower, double[] Upper, SolverResult? Result), double>([((_firstStage.Lower, _firstStage.Upper, null), 0)]);
+        var open = new PriorityQueue<(double[] Lower, double[] Upper, SolverResult? Result), double>();
+        open.Enqueue((_firstStage.Lower, _firstStage.Upper, null), 0);
         for (int nodes = 0; open.TryDequeue(out var node, out double bound);)
         {
             if (node.Result is not { Point: { } point })
             {
-                var result = node.Lower.Zip(node.Upper).Any(range => range.First > range.Second) ? SolverResult.Infeasible : SolveWithin(node.Lower, node.Upper);
+                var result = node.Lower.Zip(node.Upper).Any(range => range.First > range.Second)
+                    ? SolverResult.Infeasible
+                    : SolveWithin(node.Lower, node.Upper);
                 if (++nodes > MaxNodes || result.Status is SolveStatus.Limit or SolveStatus.Unbounded)
                 {
                     return null;

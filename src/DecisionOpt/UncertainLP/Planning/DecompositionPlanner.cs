@@ -4,8 +4,8 @@ namespace DecisionOpt.UncertainLP;
 
 /// <summary>Plans by the L-shaped method, which never holds more than one scenario of each batch.</summary>
 /// <remarks>
-/// Under a fixed distribution each run of a few batches is a term with cuts of its own. Under a maximum over distributions, a cut holds only for
-/// a sum that is taken under one of them, so the batches that share imprecise sources are added up into one term.
+/// Under a fixed distribution each run of a few batches is a term with cuts of its own. Under a maximum over distributions, a cut
+/// holds only for a sum that is taken under one of them, so the batches that share imprecise sources are added up into one term.
 /// </remarks>
 internal sealed class DecompositionPlanner(TwoStageProgram program, Pricer pricer, SolveContext context, double[]? start = null) : IPlanner
 {
@@ -44,7 +44,8 @@ internal sealed class DecompositionPlanner(TwoStageProgram program, Pricer price
         [
             .. from batch in pricer.Batches.Index()
                let shared = groupOf(program.Pieces[batch.Item.Piece])
-               group batch.Index by shared >= 0 ? (-1, shared) : (batch.Item.Piece, batch.Index * TargetTerms / pricer.Batches.Count) into term
+               let run = batch.Index * TargetTerms / pricer.Batches.Count
+               group batch.Index by shared >= 0 ? (-1, shared) : (batch.Item.Piece, run) into term
                orderby term.Key
                select term.ToArray(),
         ];
@@ -79,7 +80,8 @@ internal sealed class DecompositionPlanner(TwoStageProgram program, Pricer price
             }
 
             guess = worst;
-            AffineForm[] cuts = [.. terms.Select(term => term.Select(batch => pricer.Cut(batch, answers[batch], plan)).Aggregate((a, b) => a + b))];
+            AffineForm[] cuts =
+                [.. terms.Select(term => term.Select(batch => pricer.Cut(batch, answers[batch], plan)).Aggregate((a, b) => a + b))];
             if (worst.RivalCost != 0)
             {
                 // The rival's cost belongs with the cut that was taken under its distribution, which is the first.

@@ -22,8 +22,8 @@ internal sealed class ExtensiveForm
     {
         if (scenarios is null && EntriesOf(program) > MaxEntries)
         {
-            throw ModelException.Of(
-                $"The extensive form would have {EntriesOf(program):G3} entries, and the limit is {MaxEntries:G3}. Solve a sample of the scenarios, or make the recourse continuous and let it be decomposed.");
+            throw new ModelException($"The extensive form would have {Wording.Number(EntriesOf(program))} entries, and the limit is "
+                + $"{Wording.Number(MaxEntries)}. Solve a sample of the scenarios, or keep the recourse continuous and decompose it.");
         }
 
         (_program, Problem) = (program, new LinearProblemBuilder(program.FirstStage));
@@ -73,7 +73,8 @@ internal sealed class ExtensiveForm
             int first = AddColumns(piece, walk.Probability);
             foreach (var slot in slotsByRow[-1])
             {
-                _cellConstant += Expand(slot, piece, walk, first, (column, cost) => _cellCost.Add((column, walk.Probability * cost))) * walk.Probability;
+                double charge = Expand(slot, piece, walk, first, (column, cost) => _cellCost.Add((column, walk.Probability * cost)));
+                _cellConstant += walk.Probability * charge;
             }
 
             for (int row = 0; row < piece.Problem.RowCount; row++)

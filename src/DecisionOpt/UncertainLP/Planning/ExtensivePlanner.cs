@@ -2,7 +2,9 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>Plans on the extensive form, which stays loaded: another distribution only changes the costs of the cells' columns θⱼ.</summary>
+/// <summary>
+/// Plans on the extensive form, which stays loaded: another distribution only changes the costs of the cells' columns θⱼ.
+/// </summary>
 /// <remarks>
 /// A maximum over distributions becomes a column η with one row η ≥ Σ wⱼ(f)·θⱼ for each distribution that has mattered so far.
 /// The engine supplies the plan and the bound. The plan's value comes from solving its recourse again, scenario by scenario.
@@ -16,7 +18,8 @@ internal sealed class ExtensivePlanner(TwoStageProgram program, Pricer pricer, S
     public void MinimizeExpectation(double[][] distribution, Incumbent best)
     {
         double[] weights = program.CellWeights(distribution);
-        var solve = program.Statement.IsPrecise && _form.Problem.RowCount > ManagedSession.MaxRows ? exact => exact.Solve(_form.Problem.Build()) : Weighted(weights);
+        bool isLargeAndAlone = program.Statement.IsPrecise && _form.Problem.RowCount > ManagedSession.MaxRows;
+        var solve = isLargeAndAlone ? exact => exact.Solve(_form.Problem.Build()) : Weighted(weights);
         foreach (double gap in Gaps(best).TakeWhile(_ => !best.IsProven))
         {
             var result = solve(context.WithGap(gap));
@@ -73,7 +76,8 @@ internal sealed class ExtensivePlanner(TwoStageProgram program, Pricer pricer, S
 
         foreach (var exposure in exposures.Skip(_exposureCount))
         {
-            AddMaximumRow(_excess, _form.Problem.ColumnCount, Enumerable.Range(0, program.CellCount), exposure.CellWeights, -exposure.RivalCost);
+            AddMaximumRow(
+                _excess, _form.Problem.ColumnCount, Enumerable.Range(0, program.CellCount), exposure.CellWeights, -exposure.RivalCost);
         }
 
         _exposureCount = exposures.Count;
@@ -109,7 +113,9 @@ internal sealed class ExtensivePlanner(TwoStageProgram program, Pricer pricer, S
         return _expectation.Solve;
     }
 
-    /// <summary>The worst distribution for the master's plan; or for its ray, since a gain under those collected may be a loss under another.</summary>
+    /// <summary>
+    /// The worst distribution for the master's plan; or for its ray, since a gain under those collected may be a loss under another.
+    /// </summary>
     private double[][] WorstAgainst(SolverResult result, UpperExpectation upper, Incumbent best)
     {
         if (result.Status == SolveStatus.Unbounded)
@@ -132,8 +138,8 @@ internal sealed class ExtensivePlanner(TwoStageProgram program, Pricer pricer, S
     private void AddMaximumRow(ILinearSession session, int maximum, IEnumerable<int> cells, double[] weights, double constant)
     {
         int[] used = [.. cells.Where(cell => _form.CellColumns[cell] >= 0 && weights[cell] != 0)];
-        session.AddRow(
-            [maximum, .. used.Select(cell => _form.CellColumns[cell])], [1, .. used.Select(cell => -weights[cell])], constant, double.PositiveInfinity);
+        int[] columns = [maximum, .. used.Select(cell => _form.CellColumns[cell])];
+        session.AddRow(columns, [1, .. used.Select(cell => -weights[cell])], constant, double.PositiveInfinity);
     }
 
     private PlanCosts Accept(SolverResult result, Incumbent best)

@@ -15,7 +15,9 @@ internal sealed class FeasibleRegion(TwoStageProgram program, SolveContext conte
     /// <summary>The plan to try first, if there is a promising one.</summary>
     public double[]? Start { get; set; }
 
-    /// <summary>Records why a plan fails. To be given the same plan twice running means that the master cannot tell it from a feasible one.</summary>
+    /// <summary>
+    /// Records why a plan fails. To be given the same plan twice running means that the master cannot tell it from a feasible one.
+    /// </summary>
     public void Refuse(double[] plan, IEnumerable<(AffineForm Cut, Batch Witness)> reasons)
     {
         if (_lastRefused is not null && plan.AsSpan().SequenceEqual(_lastRefused))
@@ -42,7 +44,8 @@ internal sealed class FeasibleRegion(TwoStageProgram program, SolveContext conte
         // The mean scenario is only a guide: with uncertain coefficients, it may be infeasible or unbounded when the model is not.
         var mean = new TwoStageProgram(program.Statement.AtMeans(program.EqualSplit), program.Scaling);
         var guide = new ExtensiveForm(mean, context).Problem.Build();
-        return Search(guide, probe) ?? Search(program.FirstStage with { Cost = new double[program.PlanVariables.Length] }, probe) ?? throw Infeasible();
+        return Search(guide, probe) ?? Search(program.FirstStage with { Cost = new double[program.PlanVariables.Length] }, probe)
+            ?? throw Infeasible();
     }
 
     public EarlyEnd Infeasible() => new(SolveStatus.Infeasible) { Witnesses = program.HasIntegerRecourse ? null : [.. _witnesses] };

@@ -58,7 +58,8 @@ internal sealed class LShaped(
             var result = model.Solve(center.Costs.Plan, radius);
             double[] plan = (result.Point ?? throw EarlyEnd.GaveUp(context))[..program.PlanVariables.Length];
             double foretold = center.Objective - result.Objective;
-            bool isHeldBack = Distance(plan, center.Costs.Plan) >= radius * (1 - 1e-9), isSmall = foretold <= best.ToleranceAt(best.Objective);
+            bool isHeldBack = Distance(plan, center.Costs.Plan) >= radius * (1 - 1e-9);
+            bool isSmall = foretold <= best.ToleranceAt(best.Objective);
             best.Raise(isHeldBack ? double.NegativeInfinity : result.Bound);
             if (best.IsProven)
             {

@@ -12,7 +12,9 @@ internal sealed record PlanCosts(double[] Plan, double FirstStage, double[] Cell
     public double Expected(double[] cellWeights) => FirstStage + Dense.Dot(Cells, cellWeights);
 }
 
-/// <summary>A distribution f with the expected cost z(f, x′) of a rival plan. Any plan x has a regret of at least z(f, x) less that.</summary>
+/// <summary>
+/// A distribution f with the expected cost z(f, x′) of a rival plan. Any plan x has a regret of at least z(f, x) less that.
+/// </summary>
 internal sealed record Exposure(double[][] Distribution, double[] CellWeights, double RivalCost)
 {
     public double ExcessOf(PlanCosts costs) => costs.Expected(CellWeights) - RivalCost;

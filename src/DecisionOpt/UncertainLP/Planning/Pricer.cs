@@ -11,7 +11,9 @@ internal sealed class Pricer(TwoStageProgram program, IScenarioEvaluator evaluat
 
     public IReadOnlyList<Batch> Batches => evaluator.Batches;
 
-    /// <summary>The answers, each optimal or infeasible, and the plan's costs if all are optimal. Any other answer ends the solve.</summary>
+    /// <summary>
+    /// The answers, each optimal or infeasible, and the plan's costs if all are optimal. Any other answer ends the solve.
+    /// </summary>
     public (PlanCosts? Costs, BatchAnswer[] Answers) Evaluate(BatchRequest request)
     {
         var answers = evaluator.Evaluate(request);

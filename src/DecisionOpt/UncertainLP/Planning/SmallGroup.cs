@@ -10,7 +10,9 @@ internal sealed class SmallGroup
 
     private readonly int[] _cells;
 
-    /// <summary>The cells' weights under one extreme in each lane: all the cells for the first few extremes, then for the next few.</summary>
+    /// <summary>
+    /// The cells' weights under one extreme in each lane: all the cells for the first few extremes, then for the next few.
+    /// </summary>
     private readonly Vector<double>[] _weights;
 
     /// <summary>Takes the group's cells and, for each extreme distribution, the weights of all the program's cells.</summary>

@@ -97,8 +97,14 @@ internal sealed class UpperExpectation
         }
 
         var (best, largest) = (node.Vertices[0], double.NegativeInfinity);
-        for (int turn = 0; turn < node.Vertices.Count && (node.Ceilings.Length == 0 ? turn : TakeHighest(node.Ceilings, largest)) is var vertex and >= 0; turn++)
+        for (int turn = 0; turn < node.Vertices.Count; turn++)
         {
+            int vertex = node.Ceilings.Length == 0 ? turn : TakeHighest(node.Ceilings, largest);
+            if (vertex < 0)
+            {
+                break;
+            }
+
             double value = SearchWith(node, node.Vertices[vertex], null);
             (best, largest) = value > largest ? (node.Vertices[vertex], value) : (best, largest);
         }
@@ -155,7 +161,9 @@ internal sealed class UpperExpectation
         return values[0];
     }
 
-    /// <summary>Strikes out the highest ceiling and returns its place; or −1 if it is no more than rounding above a value in hand.</summary>
+    /// <summary>
+    /// Strikes out the highest ceiling and returns its place; or −1 if it is no more than rounding above a value in hand.
+    /// </summary>
     private static int TakeHighest(double[] ceilings, double inHand)
     {
         int highest = Array.IndexOf(ceilings, ceilings.Max());
@@ -190,7 +198,8 @@ internal sealed class UpperExpectation
             return new Node(uses[0].Key, 10.0 * outcomes * tables.Length) { Tables = tables, Sum = new double[outcomes] };
         }
 
-        int[] candidates = [.. uses.OrderByDescending(use => use.Value).ThenBy(use => _program.Sources[use.Key].Count).Select(use => use.Key)];
+        int[] candidates =
+            [.. uses.OrderByDescending(use => use.Value).ThenBy(use => _program.Sources[use.Key].Count).Select(use => use.Key)];
         int source = candidates.FirstOrDefault(candidate => VerticesOf(candidate) is not null, -1);
         var vertices = source >= 0 ? VerticesOf(source)! : throw EarlyEnd.TooLarge();
         var averages = tables.Where(table => table.Sources.Contains(source)).Select(table => Without(source, table)).ToArray();
@@ -198,7 +207,15 @@ internal sealed class UpperExpectation
         Node[] children = [.. Separate(Array.FindAll(rest, table => table.Sources.Length > 0)).Select(Plan)];
         double work = vertices.Count * (averages.Sum(average => (double)average.From.Length) + children.Sum(child => child.Work));
         bool prunes = children.Any(child => child.Vertices is not null) && work > 2000;
-        return new Node(source, work) { Tables = tables, Vertices = vertices, Averages = averages, Children = children, Ceilings = new double[prunes ? vertices.Count : 0] };
+        var ceilings = new double[prunes ? vertices.Count : 0];
+        return new Node(source, work)
+        {
+            Tables = tables,
+            Vertices = vertices,
+            Averages = averages,
+            Children = children,
+            Ceilings = ceilings,
+        };
     }
 
     private SmallGroup? TryList(Table[] tables, int[] cells)
@@ -206,7 +223,8 @@ internal sealed class UpperExpectation
         int[] sources = [.. tables.SelectMany(table => table.Sources).Distinct()];
         var sets = sources.Select(source => _program.Sources[source].Set);
         bool isSlow = sources.Length > 1 || !sets.First().IsSolvedBySorting;
-        return isSlow && _cells.Length <= SmallGroup.MaxSize && Combinations.ExtremesOf(sets, SmallGroup.MaxSize / cells.Length) is { } extremes
+        return isSlow && _cells.Length <= SmallGroup.MaxSize
+            && Combinations.ExtremesOf(sets, SmallGroup.MaxSize / cells.Length) is { } extremes
             ? new SmallGroup(cells, Combinations.Of(extremes).Select(picks => _program.CellWeights(_program.EqualSplitBut(sources, picks))))
             : null;
     }
@@ -214,14 +232,17 @@ internal sealed class UpperExpectation
     private (Table From, Table To, int Stride) Without(int source, Table table)
     {
         int length = table.Length / _program.Sources[source].Count;
-        int stride = table.Sources.SkipWhile(other => other != source).Skip(1).Aggregate(1, (size, other) => size * _program.Sources[other].Count);
+        int stride = table.Sources.SkipWhile(other => other != source).Skip(1)
+            .Aggregate(1, (size, other) => size * _program.Sources[other].Count);
         return (table, new Table([.. table.Sources.Where(other => other != source)], new double[length], 0, length), stride);
     }
 
     private List<double[]>? VerticesOf(int source)
     {
         EarlyEnd.ThrowIfStopped(_context);
-        return _vertices.TryGetValue(source, out var known) ? known : _vertices[source] = _program.Sources[source].Set.Extremes(MaxVertices);
+        return _vertices.TryGetValue(source, out var known)
+            ? known
+            : _vertices[source] = _program.Sources[source].Set.Extremes(MaxVertices);
     }
 
     private Table[][] Separate(Table[] tables)

@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
@@ -20,10 +21,13 @@ public sealed class ComparisonResult : SolveResult
     public IReadOnlyDictionary<PlanCriterion, PlanScore> Scores { get; }
 
     private protected override IEnumerable<string> Details() => Plans.Select(plan => Scores.TryGetValue(plan.Key, out var score)
-        ? $"{plan.Key} plan ({Wording.List([.. plan.Value.Values.Select(value => $"{value.Key} = {Wording.Number(value.Value)}")], quote: false)}): {score}"
+        ? $"{plan.Key} plan ({Describe(plan.Value.Values)}): {score}"
         : $"{plan.Key} plan: {plan.Value.Message}");
 
-    private static System.Collections.ObjectModel.ReadOnlyDictionary<PlanCriterion, T> InOrder<T>(Dictionary<PlanCriterion, T> items) =>
+    private static string Describe(IReadOnlyDictionary<string, double> values) =>
+        Wording.List([.. values.Select(value => $"{value.Key} = {Wording.Number(value.Value)}")], quote: false);
+
+    private static ReadOnlyDictionary<PlanCriterion, T> InOrder<T>(Dictionary<PlanCriterion, T> items) =>
         new(new OrderedDictionary<PlanCriterion, T>(items.OrderBy(item => Array.IndexOf(Order, item.Key))));
 
     private static Outcome Judge(Dictionary<PlanCriterion, RecourseResult> plans, Dictionary<PlanCriterion, PlanScore> scores)
@@ -39,7 +43,8 @@ public sealed class ComparisonResult : SolveResult
             };
         }
 
-        var unsure = scores.Values.FirstOrDefault(score => score.Status != SolveStatus.Optimal);
-        return new Outcome { Status = unsure is null ? SolveStatus.Optimal : SolveStatus.Limit, Limit = unsure?.Limit ?? default, IsProvenInParts = true };
+        return scores.Values.FirstOrDefault(score => score.Status != SolveStatus.Optimal) is { } unsure
+            ? new Outcome { Status = SolveStatus.Limit, Limit = unsure.Limit }
+            : new Outcome { Status = SolveStatus.Optimal, IsProvenInParts = true };
     }
 }

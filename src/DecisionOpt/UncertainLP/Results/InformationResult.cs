@@ -17,7 +17,9 @@ public sealed class InformationResult : SolveResult
     /// <summary>The expected objective if every decision could wait for the outcome: the wait-and-see value.</summary>
     public double? ObjectiveWithForesight { get; }
 
-    /// <summary>The expected objective of a plan that is best for the parameters' means. It is infinite if that plan fails in some outcome.</summary>
+    /// <summary>
+    /// The expected objective of a plan that is best for the parameters' means. It is infinite if that plan fails in some outcome.
+    /// </summary>
     public double? ObjectiveOfMeanPlan { get; }
 
     /// <summary>The most that a perfect forecast is worth (EVPI).</summary>
@@ -27,7 +29,8 @@ public sealed class InformationResult : SolveResult
     public double? ValueOfStochasticSolution { get; }
 
     private protected override IEnumerable<string> Details() =>
-        new[] { (Name: "perfect information", Value: ValueOfPerfectInformation), (Name: "the stochastic solution", Value: ValueOfStochasticSolution) }
-            .Where(line => line.Value is not null)
-            .Select(line => $"The value of {line.Name} is {Wording.Number(line.Value!.Value)}.");
+        Line("perfect information", ValueOfPerfectInformation).Concat(Line("the stochastic solution", ValueOfStochasticSolution));
+
+    private static string[] Line(string name, double? value) =>
+        value is { } known ? [$"The value of {name} is {Wording.Number(known)}."] : [];
 }

@@ -1,7 +1,9 @@
 namespace DecisionOpt.UncertainLP;
 
 /// <summary>How one plan fares under every criterion. Expected values are in the model's own sense.</summary>
-/// <remarks>Reading a value that was not found, as for a plan that is not feasible, throws <see cref="InvalidOperationException"/>.</remarks>
+/// <remarks>
+/// Reading a value that was not found, as for a plan that is not feasible, throws <see cref="InvalidOperationException"/>.
+/// </remarks>
 public sealed class PlanScore
 {
     private readonly Findings _found;
@@ -48,13 +50,15 @@ public sealed class PlanScore
     /// <summary>The four values, or why the plan is not feasible.</summary>
     public override string ToString() => Status == SolveStatus.Infeasible
         ? $"The plan is not feasible. {Conflict}".TrimEnd()
-        : $"optimistic {Show(PlanCriterion.Optimistic)}, pessimistic {Show(PlanCriterion.Pessimistic)}, expected {Show(PlanCriterion.ExpectedValue)}, "
-            + $"regret {(Status == SolveStatus.Limit && _found.MaxRegret is not null ? "at least " : "")}{Show(PlanCriterion.MinimaxRegret)}";
+        : $"optimistic {Show(PlanCriterion.Optimistic)}, pessimistic {Show(PlanCriterion.Pessimistic)}, "
+            + $"expected {Show(PlanCriterion.ExpectedValue)}, regret {Show(PlanCriterion.MinimaxRegret)}"
+            + (Status == SolveStatus.Limit && _found.MaxRegret is not null ? " or more" : "");
 
     private string Show(PlanCriterion criterion) => Under(criterion) is { } value ? Wording.Number(value) : "unknown";
 
     private double Read(PlanCriterion criterion) =>
-        Under(criterion) ?? throw new InvalidOperationException($"The score has no value for {criterion}: its status is {Status}. {Conflict}".TrimEnd());
+        Under(criterion)
+            ?? throw new InvalidOperationException($"The score has no value for {criterion}: its status is {Status}. {Conflict}".TrimEnd());
 
     /// <summary>What scoring has found so far.</summary>
     internal sealed record Findings(SolveStatus Status)

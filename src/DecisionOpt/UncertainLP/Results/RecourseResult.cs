@@ -3,7 +3,9 @@ using DecisionOpt.Solvers;
 namespace DecisionOpt.UncertainLP;
 
 /// <summary>The plan that is best under one criterion. Its values are those of the variables that are decided now.</summary>
-/// <remarks>The objective is the expected value, penalties included, in the model's own sense; for minimax regret it is the largest regret.</remarks>
+/// <remarks>
+/// The objective is the expected value, penalties included, in the model's own sense; for minimax regret it is the largest regret.
+/// </remarks>
 public sealed class RecourseResult : SolveResult
 {
     private readonly Snapshot _model;
@@ -20,14 +22,21 @@ public sealed class RecourseResult : SolveResult
     /// <summary>The criterion that the plan is best under.</summary>
     public PlanCriterion Criterion { get; }
 
-    /// <summary>The most by which the plan's expected objective can fall short of the best plan's, under any distribution allowed.</summary>
-    /// <exception cref="InvalidOperationException">The criterion is another. <see cref="RecourseModel.Score"/> gives any plan's regret.</exception>
-    public double MaxRegret => Criterion == PlanCriterion.MinimaxRegret ? Objective : throw Missing("regret, which RecourseModel.Score gives for any plan");
+    /// <summary>
+    /// The most by which the plan's expected objective can fall short of the best plan's, under any distribution allowed.
+    /// </summary>
+    /// <exception cref="InvalidOperationException">
+    /// The criterion is another. <see cref="RecourseModel.Score"/> gives any plan's regret.
+    /// </exception>
+    public double MaxRegret =>
+        Criterion == PlanCriterion.MinimaxRegret ? Objective : throw Missing("regret, which RecourseModel.Score gives for any plan");
 
     /// <summary>The confidence bounds of a sampled solve; otherwise null.</summary>
     public SampleEstimate? Estimate { get; internal init; }
 
-    /// <summary>The distribution of a source under which the plan has its objective: the best, the worst, or the one most regretted.</summary>
+    /// <summary>
+    /// The distribution of a source under which the plan has its objective: the best, the worst, or the one most regretted.
+    /// </summary>
     /// <exception cref="InvalidOperationException">There is no plan.</exception>
     /// <exception cref="ModelException">The source belongs to another model.</exception>
     public ProbabilityDistribution DistributionOf(Uncertainty source) =>
@@ -44,7 +53,9 @@ public sealed class RecourseResult : SolveResult
         return replay.Solve(replay.Find([.. outcomes]));
     }
 
-    /// <summary>The plan's best recourse in every scenario that can occur. Each is solved as it is reached, so take only what you need.</summary>
+    /// <summary>
+    /// The plan's best recourse in every scenario that can occur. Each is solved as it is reached, so take only what you need.
+    /// </summary>
     /// <exception cref="InvalidOperationException">There is no plan.</exception>
     public IEnumerable<ScenarioResult> Scenarios(CancellationToken cancellationToken = default)
     {
@@ -61,7 +72,9 @@ public sealed class RecourseResult : SolveResult
     }
 
     private protected override IEnumerable<string> Details() => _distribution is null ? [] : _model.Uncertainties
-        .Where(source => !_model.Statement.Sources[source.Index].IsPrecise).Take(10).Select(source => $"{source.Name}: {DistributionOf(source)}");
+        .Where(source => !_model.Statement.Sources[source.Index].IsPrecise).Take(10)
+        .Select(source => $"{source.Name}: {DistributionOf(source)}");
 
-    private Replay Replay(CancellationToken token) => new(_model, this, _distribution ?? throw Missing("plan"), new SolveContext(_options, token));
+    private Replay Replay(CancellationToken token) =>
+        new(_model, this, _distribution ?? throw Missing("plan"), new SolveContext(_options, token));
 }

@@ -2,7 +2,9 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>Solves a finished plan's recourse in the scenarios that a user asks for, since a result cannot hold a million of them.</summary>
+/// <summary>
+/// Solves a finished plan's recourse in the scenarios that a user asks for, since a result cannot hold a million of them.
+/// </summary>
 internal sealed class Replay : IDisposable
 {
     private readonly Snapshot _model;
@@ -34,7 +36,8 @@ internal sealed class Replay : IDisposable
         return [.. _model.Uncertainties.Zip(names, (source, name) =>
             Array.IndexOf(_program.Sources[source.Index].Outcomes, source.Evidence.Labels.IndexOf(name)) is var place and >= 0
                 ? place
-                : throw ModelException.Of($"The evidence about '{source.Name}' rules out '{name}', so the plan makes no provision for it."))];
+                : throw ModelException.Of(
+                    $"The evidence about '{source.Name}' rules out '{name}', so the plan makes no provision for it."))];
     }
 
     public ScenarioResult Solve(int[] scenario)

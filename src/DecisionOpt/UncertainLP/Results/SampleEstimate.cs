@@ -20,6 +20,6 @@ public sealed class SampleEstimate
 
     /// <summary>The interval in a sentence.</summary>
     public override string ToString() =>
-        $"With {Wording.Number(100 * Sampling.Confidence)}% confidence the optimum lies between {Wording.Number(Lower)} and {Wording.Number(Upper)}, "
-        + $"judging by {Sampling.Replications} samples of {Sampling.Size} scenarios.";
+        $"With {Wording.Number(100 * Sampling.Confidence)}% confidence the optimum lies between {Wording.Number(Lower)} and "
+        + $"{Wording.Number(Upper)}, judging by {Sampling.Replications} samples of {Sampling.Size} scenarios.";
 }

@@ -7,7 +7,8 @@ public sealed class ScenarioResult
     private readonly double _objective;
     private readonly double[] _point, _parameters;
 
-    internal ScenarioResult(Snapshot model, IReadOnlyList<string> outcomes, double probability, double objective, double[] point, double[] parameters) =>
+    internal ScenarioResult(
+        Snapshot model, IReadOnlyList<string> outcomes, double probability, double objective, double[] point, double[] parameters) =>
         (_model, Outcomes, Probability, _objective, _point, _parameters) = (model, outcomes, probability, objective, point, parameters);
 
     /// <summary>The outcome of each source, in the order in which the sources were added.</summary>
@@ -16,7 +17,9 @@ public sealed class ScenarioResult
     /// <summary>Its probability under the distributions that <see cref="RecourseResult.DistributionOf"/> gives.</summary>
     public double Probability { get; }
 
-    /// <summary>Whether the plan has a best recourse here. Only a plan that was not checked in every scenario, such as a sampled one, can lack it.</summary>
+    /// <summary>
+    /// Whether the plan has a best recourse here. Only a plan that was not checked in every scenario, such as a sampled one, can lack it.
+    /// </summary>
     public bool HasSolution => !double.IsNaN(_objective);
 
     /// <summary>The objective in this scenario, penalties included, in the model's own sense.</summary>
@@ -42,7 +45,8 @@ public sealed class ScenarioResult
 
     /// <summary>The outcomes, their probability and the objective.</summary>
     public override string ToString() =>
-        $"{Wording.List(Outcomes, quote: false)} (probability {Wording.Number(Probability)}): {(HasSolution ? Wording.Number(_objective) : "no recourse")}";
+        $"{Wording.List(Outcomes, quote: false)} (probability {Wording.Number(Probability)}): "
+        + (HasSolution ? Wording.Number(_objective) : "no recourse");
 
     private double ValueOf(double[] values, int index, string name) =>
         index >= values.Length ? throw new InvalidOperationException($"'{name}' was added after the solve, so it has no value here.")

@@ -53,7 +53,8 @@ internal sealed class LocalEvaluator(TwoStageProgram program, Batch[] batches, S
 
     private static double WorkOf(Piece piece) => piece.ScenarioCount * (1 + piece.Problem.RowCount);
 
-    private static LocalEvaluator Split(TwoStageProgram program, IEnumerable<int> pieces, SolveContext context, Func<Piece, double> batchesWanted)
+    private static LocalEvaluator Split(
+        TwoStageProgram program, IEnumerable<int> pieces, SolveContext context, Func<Piece, double> batchesWanted)
     {
         List<Batch> batches = [];
         foreach (var (index, piece) in pieces.Select(index => (index, program.Pieces[index])))

@@ -36,7 +36,8 @@ internal sealed class RecourseProblem : IDisposable
     public double Value { get; private set; }
 
     /// <summary>The change of <see cref="Value"/> per unit of each row's bound. Empty for integer recourse.</summary>
-    public ReadOnlySpan<double> Multipliers => _fallback is not null ? _fallback.RowDuals : IsFeasible ? _simplex!.RowDuals : _simplex!.Farkas;
+    public ReadOnlySpan<double> Multipliers =>
+        _fallback is not null ? _fallback.RowDuals : IsFeasible ? _simplex!.RowDuals : _simplex!.Farkas;
 
     public bool IsFeasible { get; private set; }
 

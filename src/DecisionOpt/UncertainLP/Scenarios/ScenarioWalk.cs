@@ -70,7 +70,8 @@ internal sealed class ScenarioWalk
     }
 
     /// <summary>Coefficient · parameter, in this scenario.</summary>
-    public double FactorOf(in Piece.SlotTerm term) => term.Coefficient * _piece.Levels[term.Level].ValueOf(_outcomes[term.Level], term.Offset);
+    public double FactorOf(in Piece.SlotTerm term) =>
+        term.Coefficient * _piece.Levels[term.Level].ValueOf(_outcomes[term.Level], term.Offset);
 
     private void MultiplyFrom(int first)
     {

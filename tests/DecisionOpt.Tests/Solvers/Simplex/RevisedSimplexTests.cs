@@ -28,13 +28,15 @@ public class RevisedSimplexTests
         var problem = new LinearProblemBuilder();
         for (int j = 0; j < columns; j++)
         {
-            problem.AddColumn(j == 0 ? double.NegativeInfinity : 0, j % 4 == 0 ? double.PositiveInfinity : random.Next(4), random.Next(-2, 5));
+            double upper = j % 4 == 0 ? double.PositiveInfinity : random.Next(4);
+            problem.AddColumn(j == 0 ? double.NegativeInfinity : 0, upper, random.Next(-2, 5));
         }
 
         for (int i = 0; i < rows; i++)
         {
             int[] used = [i % columns, .. Enumerable.Range(0, columns).Where(j => j != i % columns && random.Next(columns) < 4)];
-            problem.AddRow(used, [.. used.Select(_ => random.Next(3) == 0 ? -1 : random.Next(1, 3))], i % 3 == 0 ? -2 : double.NegativeInfinity, i % 9 == 0 ? -2 : 4);
+            double[] entries = [.. used.Select(_ => random.Next(3) == 0 ? -1 : random.Next(1, 3))];
+            problem.AddRow(used, entries, i % 3 == 0 ? -2 : double.NegativeInfinity, i % 9 == 0 ? -2 : 4);
         }
 
         return problem;
@@ -76,7 +78,8 @@ public class RevisedSimplexTests
         {
             simplex.Objective.Should().BeApproximately(expected.Objective, 1e-8);
             problem.ViolationAt(point).Should().BeLessThan(1e-9);
-            LinearCertificate.DualBound(problem, point, Cleaned(simplex.RowDuals), out _).Should().BeApproximately(expected.Objective, 1e-8);
+            LinearCertificate.DualBound(problem, point, Cleaned(simplex.RowDuals), out _).Should()
+                .BeApproximately(expected.Objective, 1e-8);
         }
         else if (expected.Status == SolveStatus.Infeasible)
         {
@@ -85,5 +88,6 @@ public class RevisedSimplexTests
         }
     }
 
-    private static double[] Cleaned(ReadOnlySpan<double> multipliers) => [.. multipliers.ToArray().Select(value => Math.Abs(value) < 1e-11 ? 0 : value)];
+    private static double[] Cleaned(ReadOnlySpan<double> multipliers) =>
+        [.. multipliers.ToArray().Select(value => Math.Abs(value) < 1e-11 ? 0 : value)];
 }
