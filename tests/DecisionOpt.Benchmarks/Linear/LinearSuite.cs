@@ -53,7 +53,7 @@ internal sealed class LinearSuite : IBenchmarkSuite
         return options => Ours(data, options);
     })
     {
-        Peer = new Peer(backEnd == "GLOP" ? "OR-Tools, GLOP" : "OR-Tools, HiGHS barrier", () =>
+        Peer = new Peer(backEnd == "GLOP" ? "OR-Tools, GLOP dual" : "OR-Tools, HiGHS barrier", () =>
         {
             var data = draw();
             return () => Direct(data, backEnd);
@@ -83,7 +83,7 @@ internal sealed class LinearSuite : IBenchmarkSuite
     private static Trial Direct(Data data, string backEnd)
     {
         using var solver = Solver.CreateSolver(backEnd);
-        solver.SetSolverSpecificParametersAsString(backEnd == "GLOP" ? "" : "output_flag=false\nsolver=ipm");
+        solver.SetSolverSpecificParametersAsString(backEnd == "GLOP" ? "use_dual_simplex:true" : "output_flag=false\nsolver=ipm");
         solver.SetTimeLimit(30_000);
         var x = Array.ConvertAll(data.Profits, _ => solver.MakeNumVar(0, 1, ""));
         foreach (var row in data.Rows)

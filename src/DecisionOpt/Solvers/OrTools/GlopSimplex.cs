@@ -24,6 +24,7 @@ internal sealed class GlopSimplex : IDisposable
         Tighter + "use_preprocessing:false use_scaling:false",
     ];
 
+    private static readonly string[] DualFirstSettings = [Tight + "use_dual_simplex:true", .. ColdSettings];
     private static readonly string[] WarmSettings = [Warm, .. ColdSettings];
 
     /// <summary>The solver of the last attempt, which holds its basis; null before the first.</summary>
@@ -32,7 +33,7 @@ internal sealed class GlopSimplex : IDisposable
     public static SolverResult SolveOnce(LinearProblem problem, SolveContext context, bool diagnose = true)
     {
         using var simplex = new GlopSimplex();
-        return simplex.Solve(problem, ColdSettings, context, diagnose);
+        return simplex.Solve(problem, StartsDualFeasible(problem) ? DualFirstSettings : ColdSettings, context, diagnose);
     }
 
     /// <summary>Solves from the last basis. <see cref="Native"/> must already mirror the problem's rows and bounds.</summary>
@@ -68,6 +69,10 @@ internal sealed class GlopSimplex : IDisposable
         var widened = SolveOnce(LinearDiagnosis.WidenedAround(problem, elastic.Point), context, diagnose: false);
         return widened.Status == SolveStatus.Optimal ? LinearCertificate.Certify(problem, widened.Point!, widened.RowDuals, context) : null;
     }
+
+    /// <summary>Whether every cost points at a bound. The dual simplex then needs no first phase, and flips many bounds in one step.</summary>
+    private static bool StartsDualFeasible(LinearProblem problem) =>
+        problem.Cost.Select((cost, j) => cost == 0 || double.IsFinite(cost > 0 ? problem.Lower[j] : problem.Upper[j])).All(points => points);
 
     /// <summary>
     /// GLOP can cycle for ever, and the next settings then get their turn. A power of two seldom changes between warm solves.
