@@ -42,7 +42,7 @@ public sealed partial class RecourseModel
     public RecourseResult SolveSampled(Sampling sampling, SolveOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(sampling);
-        return Run(options, context => new SampleAverage(new Snapshot(this), sampling, context).Solve(), cancellationToken);
+        return Run(options, context => new SampleAverage(new Snapshot(this, context), sampling, context).Solve(), cancellationToken);
     }
 
     /// <summary>Finds the plan of every criterion, and scores each under all of them.</summary>

@@ -1,3 +1,5 @@
+using DecisionOpt.Solvers;
+
 namespace DecisionOpt.UncertainLP;
 
 /// <summary>
@@ -70,12 +72,13 @@ public sealed class Uncertainty
     /// <summary>Its name and its evidence.</summary>
     public override string ToString() => $"{Name}: {Evidence}";
 
-    internal Source ToSource() => Source.Of([.. _values.Keys.Select(parameter => parameter.Index)], _values.Values, Evidence.Set);
+    internal Source ToSource(SolveContext context) =>
+        Source.Of([.. _values.Keys.Select(parameter => parameter.Index)], _values.Values, Evidence.Set, context);
 
     private double[] Checked(string name, IEnumerable<double> values)
     {
         double[] copy = Evidence.Labels.OneEach(values, $"parameter '{name}'");
-        return Array.Find(copy, value => Math.Abs(value) >= Solvers.Tolerance.Infinity) is var huge and not 0
+        return Array.Find(copy, value => Math.Abs(value) >= Tolerance.Infinity) is var huge and not 0
             ? throw ModelException.Of(
                 $"The parameter '{name}' takes the value {huge}, but each must be below 1e20 in size. Use larger units.")
             : copy;

@@ -13,7 +13,7 @@ internal static class RecoursePeers
     /// <summary>The extensive form in one solve.</summary>
     public static Func<Trial> Extensive(RecourseModel model, string backEnd, string settings = "")
     {
-        var program = new TwoStageProgram(new Snapshot(model).Statement);
+        var program = new TwoStageProgram(new Snapshot(model, new SolveContext()).Statement);
         var problem = new ExtensiveForm(program, new SolveContext()).Problem.Build();
         return () =>
         {
@@ -31,7 +31,7 @@ internal static class RecoursePeers
     /// </summary>
     public static Func<Trial> RegretByEnumeration(RecourseModel model)
     {
-        var program = new TwoStageProgram(new Snapshot(model).Statement);
+        var program = new TwoStageProgram(new Snapshot(model, new SolveContext()).Statement);
         var form = new ExtensiveForm(program, new SolveContext());
         var extremes = program.Sources.Single().Set.Extremes(1_000_000)!;
         return () =>

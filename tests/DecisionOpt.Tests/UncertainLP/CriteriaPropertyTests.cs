@@ -141,7 +141,8 @@ public class CriteriaPropertyTests
             return;
         }
 
-        using var bench = new Workbench(new Snapshot(data.ToModel()).Statement, RecourseRoute.ExtensiveForm, new SolveContext());
+        var context = new SolveContext();
+        using var bench = new Workbench(new Snapshot(data.ToModel(), context).Statement, RecourseRoute.ExtensiveForm, context);
         var (program, target) = (bench.Program, bench.Rivals.BestUnder(bench.Program.EqualSplit).Plan);
         double regret = truth.Optimum(PlanCriterion.MinimaxRegret, program.ByVariable(target.Plan, 0)[..target.Plan.Length]);
         IAdversary?[] adversaries =

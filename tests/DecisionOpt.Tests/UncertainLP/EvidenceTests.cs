@@ -54,6 +54,7 @@ public class EvidenceTests
         var survey = RandomSet.FromCounts(["12", "13", "14"], (450, ["12"]), (250, ["12", "13"]), (300, ["12", "13", "14"]));
 
         survey.ToPossibility().Degrees.Select(degree => Math.Round(degree, 12)).Should().Equal(1, 0.55, 0.3);
+        survey.ToPossibility().EqualSplit()["13"].Should().BeApproximately(0.25 / 2 + 0.3 / 3, 1e-12);
         survey.ToPossibility().ToRandomSet().ToString().Should().Be("masses {{12} 0.45, {12, 13} 0.25, {12, 13, 14} 0.3}");
     }
 
@@ -85,7 +86,9 @@ public class EvidenceTests
         double[] grid = [.. Enumerable.Range(0, 20_001)];
 
         // The level set at α runs up to 20,000 − 10,000·α, whose mean over α is 15,000.
-        PossibilityDistribution.FromTrapezoid(grid, 0, 10_000, 10_000, 20_000).UpperExpectation(grid).Should().BeApproximately(15_000, 1);
+        var triangle = PossibilityDistribution.FromTrapezoid(grid, 0, 10_000, 10_000, 20_000);
+        triangle.UpperExpectation(grid).Should().BeApproximately(15_000, 1);
+        triangle.EqualSplit().UpperExpectation(grid).Should().BeApproximately(10_000, 1e-6);
     }
 
     [Fact]

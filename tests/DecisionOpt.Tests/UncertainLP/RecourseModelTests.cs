@@ -39,7 +39,7 @@ public class RecourseModelTests
             var x = model.AddVariable("x", lower, 9);
             model.Require(row(x, source.AddParameter("p", 1, 2), source.AddParameter("q", second ?? [5, 3])), penalty: 2);
             model.Minimize(x);
-            return Monotonicity.Settle(new Snapshot(model).Statement, worst: true).IsPrecise;
+            return Monotonicity.Settle(new Snapshot(model, new SolveContext()).Statement, worst: true).IsPrecise;
         }
 
         Settles((x, p, q) => p * x >= q).Should().BeTrue();

@@ -83,6 +83,11 @@ public class ScaleTests
         result.In(Enumerable.Repeat("1", 40)).HasSolution.Should().BeFalse();
     }
 
+    [Fact]
+    public void A_time_limit_ends_the_drawing_of_a_large_sample() =>
+        Pool(sources: 40, Coin).SolveSampled(new Sampling(1_000_000), new SolveOptions { TimeLimit = TimeSpan.FromMilliseconds(20) })
+            .Limit.Should().Be(LimitReason.Time);
+
     [Theory]
     [MemberData(nameof(Solves))]
     public void A_time_limit_or_a_cancellation_ends_every_route(PlanCriterion criterion, RecourseRoute route)

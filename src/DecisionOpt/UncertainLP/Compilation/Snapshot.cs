@@ -7,7 +7,7 @@ namespace DecisionOpt.UncertainLP;
 /// </summary>
 internal sealed class Snapshot
 {
-    public Snapshot(RecourseModel model)
+    public Snapshot(RecourseModel model, SolveContext context)
     {
         var objective = model.Objective
             ?? throw new ModelException("The model has no objective. Call Minimize or Maximize before solving it.");
@@ -20,7 +20,7 @@ internal sealed class Snapshot
                 variable => new Statement.Column(variable.Lower, variable.Upper, variable.IsInteger, recourse.Contains(variable)))],
             [.. Constraints.Select(ToRow)],
             [.. EntriesOf(cost), new Statement.Entry(-1, -1, cost.Certain.Constant)],
-            [.. Uncertainties.Select(source => source.ToSource())]);
+            [.. Uncertainties.Select(source => source.ToSource(context))]);
     }
 
     public RecourseModel Model { get; }

@@ -1,3 +1,5 @@
+using DecisionOpt.Solvers;
+
 namespace DecisionOpt.UncertainLP;
 
 /// <summary>One source of uncertainty, reduced to the outcomes that can occur and ordered so that neighbours are alike.</summary>
@@ -12,10 +14,10 @@ internal sealed record Source(int[] Parameters, double[] Values, CredalSet Set, 
     public bool IsPrecise => Set is PreciseSet;
 
     /// <summary>The source with the given values of each parameter, by outcome.</summary>
-    public static Source Of(int[] parameters, IReadOnlyList<double[]> values, CredalSet set)
+    public static Source Of(int[] parameters, IReadOnlyList<double[]> values, CredalSet set, SolveContext context)
     {
         int[] outcomes = set.Possible();
-        SortByLikeness(outcomes, values);
+        SortByLikeness(outcomes, values, context);
         var table = new double[outcomes.Length * parameters.Length];
         for (int place = 0; place < table.Length; place++)
         {
@@ -37,9 +39,10 @@ internal sealed record Source(int[] Parameters, double[] Values, CredalSet Set, 
         [0]);
 
     /// <summary>Orders outcomes as the leaves of a k-d tree, so that the optimal basis of one is seldom far from the next one's.</summary>
-    private static void SortByLikeness(Span<int> outcomes, IReadOnlyList<double[]> values)
+    private static void SortByLikeness(Span<int> outcomes, IReadOnlyList<double[]> values, SolveContext context)
     {
-        if (outcomes.Length <= 2 || values.Count == 0)
+        // The order is only a matter of speed, so a limit may cut it short.
+        if (outcomes.Length <= 2 || values.Count == 0 || (outcomes.Length > 100 && context.ShouldStop))
         {
             return;
         }
@@ -59,8 +62,8 @@ internal sealed record Source(int[] Parameters, double[] Values, CredalSet Set, 
         outcomes.Sort((a, b) => widest[a] != widest[b] ? widest[a].CompareTo(widest[b]) : a.CompareTo(b));
         if (values.Count > 1)
         {
-            SortByLikeness(outcomes[..(outcomes.Length / 2)], values);
-            SortByLikeness(outcomes[(outcomes.Length / 2)..], values);
+            SortByLikeness(outcomes[..(outcomes.Length / 2)], values, context);
+            SortByLikeness(outcomes[(outcomes.Length / 2)..], values, context);
         }
     }
 }

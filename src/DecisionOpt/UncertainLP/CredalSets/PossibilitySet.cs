@@ -32,6 +32,22 @@ internal sealed class PossibilitySet(double[] degrees) : CredalSet(degrees.Lengt
         return [.. degrees.Select(degree => Math.Max(0, degree - second))];
     }
 
+    /// <summary>From the least possible outcome up, each step in degree is shared among the outcomes that are left.</summary>
+    public override double[] EqualSplit()
+    {
+        var (order, split) = (new int[Count], new double[Count]);
+        SortDescending(degrees, order);
+        var (level, share) = (0.0, 0.0);
+        for (int left = Count; left > 0; left--)
+        {
+            int j = order[left - 1];
+            split[j] = share += (degrees[j] - level) / left;
+            level = degrees[j];
+        }
+
+        return split;
+    }
+
     /// <summary>The nested level sets, each with the step down to the next level as its mass.</summary>
     public override MassSet AsMasses()
     {

@@ -21,8 +21,7 @@ internal sealed class SampleAverage(Snapshot model, Sampling sampling, SolveCont
     public RecourseResult Solve()
     {
         Validate();
-        using var first = new Workbench(Draw(), model.Route, context);
-        var (outcome, _) = new CriterionRun(model, sampling.Criterion, first).Solve();
+        var outcome = SolveFirstSample();
         if (outcome is not { Status: SolveStatus.Optimal, Point: { } point })
         {
             // A plan must meet every scenario, so an infeasible sample is a proof. An unbounded one is not.
@@ -44,6 +43,19 @@ internal sealed class SampleAverage(Snapshot model, Sampling sampling, SolveCont
                 : "The objective is that of one sample, with no confidence bounds.";
             var limit = end.Status == SolveStatus.Limit ? end.Limit : LimitReason.Iterations;
             return Result(outcome with { Limit = limit, Bound = null, Notes = [note] });
+        }
+    }
+
+    private Outcome SolveFirstSample()
+    {
+        try
+        {
+            using var bench = new Workbench(Draw(), model.Route, context);
+            return new CriterionRun(model, sampling.Criterion, bench).Solve().Outcome;
+        }
+        catch (EarlyEnd end)
+        {
+            return new Outcome { Status = end.Status, Limit = end.Limit };
         }
     }
 
@@ -81,6 +93,7 @@ internal sealed class SampleAverage(Snapshot model, Sampling sampling, SolveCont
         List<double[]> values = [];
         foreach (var source in _statement.Sources)
         {
+            EarlyEnd.ThrowIfStopped(context);
             int[] outcomes = Stratified(((PreciseSet)source.Set).Probabilities);
             _random.Shuffle(outcomes);
             values.AddRange(
@@ -88,7 +101,8 @@ internal sealed class SampleAverage(Snapshot model, Sampling sampling, SolveCont
         }
 
         int[] parameters = [.. _statement.Sources.SelectMany(source => source.Parameters)];
-        return _statement with { Sources = [Source.Of(parameters, values, new PreciseSet([.. Enumerable.Repeat(1.0 / size, size)]))] };
+        var equallyLikely = new PreciseSet([.. Enumerable.Repeat(1.0 / size, size)]);
+        return _statement with { Sources = [Source.Of(parameters, values, equallyLikely, context)] };
     }
 
     /// <summary>One draw from each of equally likely slices of a distribution.</summary>

@@ -15,7 +15,7 @@ internal sealed class Study(Snapshot model, SolveContext context) : IDisposable
 
     public static T Of<T>(RecourseModel model, SolveContext context, Func<Study, T> work)
     {
-        using var study = new Study(new Snapshot(model), context);
+        using var study = new Study(new Snapshot(model, context), context);
         return work(study);
     }
 
