@@ -125,7 +125,9 @@ internal sealed class HierarchicalAnswer(HierarchicalModel model, HierarchicalRe
         Unit[] named =
             [.. model.Units.Count > Most ? Units.OrderByDescending(unit => result.Allocation(unit, resources[0])).Take(Most - 1) : Units];
         string Gift(Unit unit, Resource r) => $"{Display.Number(result.Allocation(unit, r), Math.Abs(r.Total))} of {r.Name}";
-        var gifts = named.Select(unit => $"{unit.Name} {string.Join(" with ", resources.Select(resource => Gift(unit, resource)))}");
+        string Gifts(Unit unit) =>
+            string.Join(" with ", resources.Where(unit.Allocations.ContainsKey).Select(r => Gift(unit, r)).DefaultIfEmpty("nothing"));
+        var gifts = named.Select(unit => $"{unit.Name} {Gifts(unit)}");
         return "give " + Display.List(named.Length < model.Units.Count || resources.Count < model.Resources.Count
             ? gifts.Append("the rest as the table lists")
             : gifts);

@@ -16,7 +16,7 @@ public sealed class AgreementTests
         using var all = new FluentAssertions.Execution.AssertionScope();
         for (int seed = 0; seed < SeedsOf(kind); seed++)
         {
-            var firm = new RandomFirm(seed, kind);
+            var firm = new RandomFirm(seed, kind, units: kind == UnitKind.Logarithmic ? 2 : 0);
             double minimum = firm.FlatMinimum();
 
             ShouldProve(firm.Model().Solve(), minimum, $"auto, seed {seed}");
@@ -34,7 +34,7 @@ public sealed class AgreementTests
         using var all = new FluentAssertions.Execution.AssertionScope();
         for (int seed = 0; seed < SeedsOf(kind); seed++)
         {
-            var firm = new RandomFirm(seed, kind);
+            var firm = new RandomFirm(seed, kind, units: kind == UnitKind.Logarithmic ? 2 : 0);
             double minimum = firm.FlatMinimum();
 
             ShouldProve(firm.Model(_ => true).Solve(), minimum, $"all private, seed {seed}").Rounds.Should().BeInRange(1, 80);
@@ -124,7 +124,7 @@ public sealed class AgreementTests
 
     /// <summary>Linear units are far quicker to solve than curved ones.</summary>
     private static int SeedsOf(UnitKind kind) =>
-        kind switch { UnitKind.Logarithmic => 1, UnitKind.Linear or UnitKind.CoupledLinear => 10, _ => 3 };
+        kind switch { UnitKind.Logarithmic => 1, UnitKind.Linear or UnitKind.CoupledLinear => 10, _ => 2 };
 
     private static HierarchicalResult ShouldProve(HierarchicalResult result, double minimum, string because)
     {

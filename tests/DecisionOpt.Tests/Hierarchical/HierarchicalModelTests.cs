@@ -88,6 +88,7 @@ public sealed class HierarchicalModelTests
 
     [Theory]
     [InlineData(1e9)]
+    [InlineData(1e12)]
     [InlineData(1e15)]
     public void A_total_far_beyond_any_need_does_no_harm(double total)
     {
@@ -154,6 +155,7 @@ public sealed class HierarchicalModelTests
         var result = _model.Solve();
 
         (result.Status, Math.Round(result.Objective, 3), result.Bound).Should().Be((SolveStatus.LocallyOptimal, 100, null));
+        _model.SolveFrontier(result.Values).Status.Should().Be(SolveStatus.LocallyOptimal);
     }
 
     [Fact]

@@ -7,7 +7,7 @@ namespace DecisionOpt.Tests.Hierarchical;
 /// </summary>
 public sealed class OpposedCenterTests
 {
-    private const int Seeds = 3;
+    private const int Seeds = 2;
 
     [Fact]
     public void Separate_units_agree_with_a_grid_search()

@@ -9,6 +9,8 @@ internal sealed class FrontierSearch(Organization organization, UnitGroup joint,
 {
     public int ObjectiveCount => joint.Members.Length;
 
+    public bool IsThreadSafe => true;
+
     public static HierarchicalFrontierResult Trace(
         HierarchicalModel model, IReadOnlyDictionary<string, double> allocation, int count, SolveContext context)
     {
@@ -23,20 +25,29 @@ internal sealed class FrontierSearch(Organization organization, UnitGroup joint,
             context);
 
         double[] proposal = Read(organization, allocation);
-        if (Answer(state, proposal) is { } refusal)
+        var answers = new GroupResponse?[organization.Groups.Length];
+        if (Answer(state, proposal, answers) is { } refusal)
         {
             return Result(refusal, []);
         }
 
+        var best = new Outcome
+        {
+            Status = Array.TrueForAll(answers, answer => answer!.IsProven) ? SolveStatus.Optimal : SolveStatus.LocallyOptimal,
+            Notes = organization.AllocationViolation(proposal) > context.Options.FeasibilityTolerance
+                ? ["This allocation breaks a total or one of the centre's constraints."]
+                : [],
+        };
         if (interacting.Length == 0)
         {
-            return Result(new Outcome { Status = SolveStatus.Optimal }, [proposal]);
+            return Result(best, [proposal]);
         }
 
         var search = new FrontierSearch(organization, new UnitGroup(0, interacting, []), proposal);
         var frontier = new Frontier<double[]>(search, count, context);
-        return Result(new Outcome { Status = frontier.Status, Limit = frontier.Failure?.Limit ?? default },
-            frontier.Points.Select(point => point.Plan!));
+        SolveStatus status = frontier.Status == SolveStatus.Optimal ? best.Status : frontier.Status;
+        return Result(
+            best with { Status = status, Limit = frontier.Failure?.Limit ?? default }, frontier.Points.Select(point => point.Plan!));
     }
 
     public double UnitOf(int objective) => Math.Min(1, organization.ScaleOf(joint.Members[objective].Value));
@@ -81,10 +92,9 @@ internal sealed class FrontierSearch(Organization organization, UnitGroup joint,
     }
 
     /// <summary>Writes one answer of every group into the point; or says why there is none.</summary>
-    private static Outcome? Answer(SearchState state, double[] point)
+    private static Outcome? Answer(SearchState state, double[] point, GroupResponse?[] answers)
     {
         var (organization, context) = (state.Organization, state.Context);
-        var answers = new GroupResponse?[organization.Groups.Length];
         try
         {
             state.Inquiry.Ask(point, answers);
@@ -98,7 +108,8 @@ internal sealed class FrontierSearch(Organization organization, UnitGroup joint,
         foreach (UnitGroup group in organization.Groups)
         {
             var even = Compromise.Weighted(group.Interacts ? [.. state.Responder.ScalesOf(group).Select(scale => 1 / scale)] : [1]);
-            if ((group.IsPrivate ? answers[group.Index] : solver.Solve(group, even, point)) is null)
+            answers[group.Index] = group.IsPrivate ? answers[group.Index] : solver.Solve(group, even, point);
+            if (answers[group.Index] is null)
             {
                 return solver.Runaways is { } names
                     ? new Outcome { Status = SolveStatus.Unbounded, UnboundedVariables = names }

@@ -7,7 +7,8 @@ public sealed class HierarchicalFrontierResult : SolveResult
 {
     private const int PointsInSummary = 20;
 
-    internal HierarchicalFrontierResult(HierarchicalModel model, Outcome outcome, Unit[] units, NoninferiorPoint[] points, SolveContext context)
+    internal HierarchicalFrontierResult(
+        HierarchicalModel model, Outcome outcome, Unit[] units, NoninferiorPoint[] points, SolveContext context)
         : base(model, outcome, context) => (Units, Points) = (units.AsReadOnly(), points.AsReadOnly());
 
     /// <summary>The units that interact. Every other unit has the same value, its optimum, at every point.</summary>

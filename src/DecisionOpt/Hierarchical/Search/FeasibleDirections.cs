@@ -16,8 +16,7 @@ internal sealed class FeasibleDirections(SearchState state, Proposals proposals,
     private const int MaxIterations = 3000;
 
     private readonly Organization _organization = state.Organization;
-    private readonly Variable[] _moving = [.. state.Organization.Allocations, .. state.Organization.Groups.Where(g => g.Interacts)
-        .SelectMany(g => g.Members).Select(unit => unit.Value)];
+    private readonly Variable[] _moving = state.Organization.SearchVariables;
     private readonly double[] _limits = new double[state.Organization.Variables.Length];
     private double[] _lastChange = [];
     private double _longest;
@@ -31,7 +30,7 @@ internal sealed class FeasibleDirections(SearchState state, Proposals proposals,
     /// <summary>Descends until the steps gain less than a share of the cost.</summary>
     public Response Run(Response current, double accuracy, bool asInPaper = false)
     {
-        Reset(variable => asInPaper ? 1 : 0.1 * _organization.ScaleOf(variable));
+        Reset(variable => asInPaper ? 1 : 0.1 * SizeOf(variable, current));
         (IsStationary, Margins) = (false, null);
         double atReset = double.PositiveInfinity;
         for (int iteration = 0; iteration < MaxIterations && !state.Context.ShouldStop; iteration++)
@@ -56,11 +55,15 @@ internal sealed class FeasibleDirections(SearchState state, Proposals proposals,
             }
 
             atReset = value;
-            Reset(variable => 1e-2 * _organization.ScaleOf(variable));
+            Reset(variable => 1e-2 * SizeOf(variable, current));
         }
 
         return current;
     }
+
+    /// <summary>A fair share of a total that far exceeds every need would dwarf the other sides of the box.</summary>
+    private double SizeOf(Variable variable, Response at) =>
+        Math.Min(_organization.ScaleOf(variable), 100 * Math.Max(1, Math.Abs(at.Point[variable.Index])));
 
     private void Reset(Func<Variable, double> limit)
     {
@@ -75,13 +78,12 @@ internal sealed class FeasibleDirections(SearchState state, Proposals proposals,
         int[] principals =
             [.. _organization.Groups.Select(g => (first ? proposals.FirstPrincipalOf(g) : null) ?? proposals.PrincipalOf(g, current))];
         Direction? direction = new DirectionProblem(state, current, _limits, principals, opposed, merit.Penalties).Solve();
+        Margins = direction?.Margins;
         if (direction is null || direction.Slope >= -flat)
         {
-            Margins = direction?.Margins ?? Margins;
             return null;
         }
 
-        Margins = direction.Margins;
         double length = state.IsFeasible(current) ? Length(current.Point, direction) : 1, value = merit.Of(current);
         bool[] favored = [.. _organization.Groups.Select(g => !first && g.Interacts && !g.Members.Any(unit => opposed[unit.Index]))];
         for (bool halved = false; -length * direction.Slope > flat; halved = true, length /= 2)

@@ -17,13 +17,6 @@ internal sealed class PatternSearch(SearchState state, Proposals proposals, Meri
     private readonly Organization _organization = state.Organization;
     private readonly Random _random = new(state.Context.Options.Seed);
 
-    /// <summary>The allocations that can move, and the values of the units that interact.</summary>
-    public static Variable[] VariablesOf(Organization organization) =>
-    [
-        .. organization.Allocations.Where(allocation => organization.Lower[allocation.Index] < organization.Upper[allocation.Index]),
-        .. organization.Groups.Where(group => group.Interacts).SelectMany(group => group.Members).Select(unit => unit.Value),
-    ];
-
     /// <summary>Shrinks the moves from one share of each variable's scale to another, and says whether it got that far.</summary>
     public (Response Response, bool Converged) Run(Response current, double stride, double finest)
     {
@@ -53,7 +46,7 @@ internal sealed class PatternSearch(SearchState state, Proposals proposals, Meri
     private Response Sweep(Response current, double stride)
     {
         var principals = _organization.Groups.Select(group => group.Members[proposals.PrincipalOf(group, current)].Value).ToHashSet();
-        Variable[] variables = Array.FindAll(VariablesOf(_organization), variable => !principals.Contains(variable));
+        Variable[] variables = Array.FindAll(_organization.SearchVariables, variable => !principals.Contains(variable));
         for (int k = 0; k < variables.Length + (variables.Length > 1 ? 2 : 0); k++)
         {
             // The last two moves are in random directions, for a way down that no single variable finds.

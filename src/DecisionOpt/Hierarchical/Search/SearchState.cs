@@ -37,6 +37,9 @@ internal sealed class SearchState
 
     public bool IsProven => Best is { } best && Context.IsProven(best.Cost, Bound);
 
+    /// <summary>A relaxation that is not exact, or that knows private units only by their planes, can be unbounded by itself.</summary>
+    public bool IsUnbounded => Relaxed?.Result.Status == SolveStatus.Unbounded && Relaxation.IsExact && !Organization.HasPrivateUnits;
+
     public bool IsFinished => IsProven || Context.ShouldStop;
 
     public bool IsFeasible(Response response) => response.Violation <= Context.Options.FeasibilityTolerance;

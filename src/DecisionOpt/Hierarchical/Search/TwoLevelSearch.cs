@@ -13,7 +13,7 @@ internal sealed class TwoLevelSearch(SearchState state, Proposals proposals, Res
 
     private readonly Organization _organization = state.Organization;
     private readonly Merit _merit = new(state.Organization, start);
-    private readonly int _size = Math.Max(1, PatternSearch.VariablesOf(state.Organization).Length);
+    private readonly int _size = Math.Max(1, state.Organization.SearchVariables.Length);
 
     public void FromManyStarts()
     {
@@ -65,7 +65,7 @@ internal sealed class TwoLevelSearch(SearchState state, Proposals proposals, Res
     /// <summary>The responses from best to worst, without those so near a better one that they would descend to the same place.</summary>
     private IEnumerable<Response> Spread(List<Response> responses)
     {
-        var (kept, variables) = (new List<Response>(), PatternSearch.VariablesOf(_organization));
+        var (kept, variables) = (new List<Response>(), _organization.SearchVariables);
         foreach (Response response in responses.OrderBy(_merit.Of))
         {
             if (kept.TrueForAll(

@@ -50,6 +50,13 @@ internal sealed class Organization
     /// <summary>The point at which each resource is split evenly among the units that have a share of it.</summary>
     public double[] FairShares { get; }
 
+    /// <summary>What a search moves: the allocations that are not fixed, and the levels of the units that interact.</summary>
+    public Variable[] SearchVariables => field ??=
+    [
+        .. Allocations.Where(allocation => Lower[allocation.Index] < Upper[allocation.Index]),
+        .. Groups.Where(group => group.Interacts).SelectMany(group => group.Members).Select(unit => unit.Value),
+    ];
+
     public bool HasPrivateUnits => Array.Exists(Units, unit => unit is PrivateUnit);
 
     /// <summary>The size of a large change in an allocation or a unit's value.</summary>
