@@ -33,23 +33,34 @@ internal static class CommandLine
     {
         var schema = new Command("schema", "Print the JSON Schema of model files, for an editor.");
         schema.SetAction(_ => terminal.Out.Write(ModelFile.Schema));
-        var root = new Command("decisionopt", "Decisions when goals conflict and the data is uncertain.") { Solve(terminal), schema, new VersionOption() };
+        var root = new Command("decisionopt", "Decisions when goals conflict and the data is uncertain.")
+        {
+            Solve(terminal),
+            schema,
+            new VersionOption(),
+        };
         var help = new HelpOption();
         help.Action = new HelpWithExamples((SynchronousCommandLineAction)help.Action!);
         root.Add(help);
 
-        var parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var parsed =
+            root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Action is ParseErrorAction)
         {
             return Refuse(string.Join(Environment.NewLine, parsed.Errors.Select(error => error.Message)), terminal);
         }
 
-        return parsed.Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+        return parsed.Invoke(
+            new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
     }
 
     private static Command Solve(Terminal terminal)
     {
-        var files = new Argument<string[]>("FILE") { Description = "A model file (.json), MPS (.mps, .mps.gz) or an SMPS core (.cor).", Arity = ArgumentArity.OneOrMore };
+        var files = new Argument<string[]>("FILE")
+        {
+            Description = "A model file (.json), MPS (.mps, .mps.gz) or an SMPS core (.cor).",
+            Arity = ArgumentArity.OneOrMore,
+        };
         var json = new Option<bool>("--json") { Description = "Print one line of JSON for each file." };
         var details = new Option<bool>("--details") { Description = "Add the slower explanations, such as sensitivity and simulation." };
         var method = Text("--method", "NAME", "The method, in place of the file's own.");
@@ -68,7 +79,8 @@ internal static class CommandLine
         {
             files, json, details, method, timeLimit, gap, threads, report, tim, sto, sample, seed, contamination, points, norm,
         };
-        solve.SetAction(given => given.GetRequiredValue(files).FirstOrDefault(file => file.StartsWith('-') && !File.Exists(file)) is { } unknown
+        solve.SetAction(
+            given => given.GetRequiredValue(files).FirstOrDefault(file => file.StartsWith('-') && !File.Exists(file)) is { } unknown
             ? Refuse($"'{unknown}' is not an option.", terminal)
             : (int)SolveCommand.Run(terminal, new Settings
             {
@@ -101,22 +113,26 @@ internal static class CommandLine
         return (int)ExitCode.BadInput;
     }
 
-    private static Option<string> Text(string name, string placeholder, string description) => new(name) { HelpName = placeholder, Description = description };
+    private static Option<string> Text(string name, string placeholder, string description) =>
+        new(name) { HelpName = placeholder, Description = description };
 
-    private static Option<double?> Number(string name, string placeholder, string description, double least, double most, bool whole = false)
+    private static Option<double?> Number(
+        string name, string placeholder, string description, double least, double most, bool whole = false)
     {
         return new(name) { HelpName = placeholder, Description = description, CustomParser = Parse };
 
         double? Parse(ArgumentResult argument)
         {
             string text = argument.Tokens[0].Value;
-            if (double.TryParse(text.EndsWith('%') ? text[..^1] + "e-2" : text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            string plain = text.EndsWith('%') ? text[..^1] + "e-2" : text;
+            if (double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
                 && value >= least && value <= most && (!whole || double.IsInteger(value)))
             {
                 return value;
             }
 
-            argument.AddError(FormattableString.Invariant($"{name} is '{text}', but it must be a {(whole ? "whole " : "")}number from {least} to {most}."));
+            argument.AddError(FormattableString.Invariant(
+                $"{name} is '{text}', but it must be a {(whole ? "whole " : "")}number from {least} to {most}."));
             return null;
         }
     }

@@ -7,7 +7,8 @@ internal static class Inputs
 {
     public static ModelFile Load(string path, Settings settings)
     {
-        string extension = Path.GetExtension(path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path).ToLowerInvariant();
+        string extension = Path.GetExtension(path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path)
+            .ToLowerInvariant();
         bool smps = extension is ".cor" or ".core" || (extension == ".mps" && (settings.Tim ?? settings.Sto) is not null);
         if (!smps && (settings.Tim ?? settings.Sto ?? (object?)settings.Contamination) is not null)
         {
@@ -19,7 +20,8 @@ internal static class Inputs
             _ when smps => SmpsFile.Load(path, settings.Tim, settings.Sto, settings.Contamination ?? 0),
             ".json" or ".jsonc" => ModelFile.Load(path),
             ".mps" => MpsFile.Load(path),
-            _ when !File.Exists(path) => throw new ModelException(Directory.Exists(path) ? "This is a folder. Name a file in it." : "There is no such file."),
+            _ when !File.Exists(path) =>
+                throw new ModelException(Directory.Exists(path) ? "This is a folder. Name a file in it." : "There is no such file."),
             _ => throw new ModelException("The name must end in .json, .mps, .mps.gz or .cor, which says how to read the file."),
         };
         return settings.Sample is null || file.Kind == "uncertain-lp"
@@ -31,5 +33,6 @@ internal static class Inputs
     public static string? ChooseMethod(ModelFile file, Settings settings) => settings.Method is not { } asked
         ? file.Method
         : file.Methods.FirstOrDefault(method => method.Equals(asked, StringComparison.OrdinalIgnoreCase))
-            ?? throw new ModelException($"'{asked}' is not a method for a {file.Kind} model. Its methods are: {string.Join(", ", file.Methods)}.");
+            ?? throw new ModelException(
+                $"'{asked}' is not a method for a {file.Kind} model. Its methods are: {string.Join(", ", file.Methods)}.");
 }

@@ -26,7 +26,9 @@ internal static class SolveCommand
             }
         }
 
-        return settings.Report is { } page && report is { IsEmpty: false } ? Worse(code, Guard(page, terminal, () => report.Save(page))) : code;
+        return settings.Report is { } page && report is { IsEmpty: false }
+            ? Worse(code, Guard(page, terminal, () => report.Save(page)))
+            : code;
     }
 
     private static ExitCode SolveOne(string path, Settings settings, Terminal terminal, HtmlReport? report)
@@ -36,7 +38,8 @@ internal static class SolveCommand
         Answer answer;
         using (var progress = terminal.ErrorIsLive ? new LiveProgress(terminal.Error) : null)
         {
-            answer = Runners.Solve(new Request(file.Model, Inputs.ChooseMethod(file, settings), settings.Options with { Progress = progress }, settings));
+            answer = Runners.Solve(
+                new Request(file.Model, Inputs.ChooseMethod(file, settings), settings.Options with { Progress = progress }, settings));
         }
 
         var solved = new SolvedFile(path, file, answer);
@@ -74,7 +77,8 @@ internal static class SolveCommand
                 ModelException => (ExitCode.BadInput, $"{path}: {error.Message}"),
                 PlatformNotSupportedException => (ExitCode.InternalFault, error.Message),
                 OutOfMemoryException => (ExitCode.Limit, $"{path}: The model needs more memory than this machine has."),
-                _ => (ExitCode.InternalFault, $"{path}: Internal fault ({error.GetType().Name}): {error.Message} Please report it, with the file."),
+                _ => (ExitCode.InternalFault,
+                    $"{path}: Internal fault ({error.GetType().Name}): {error.Message} Please report it, with the file."),
             };
             Array.ForEach(message.Split(Environment.NewLine), line => terminal.Error.WriteLine(Display.Printable(line)));
             return code;
@@ -85,7 +89,8 @@ internal static class SolveCommand
     private static string? ReportFault(string target, Settings settings) =>
         Path.GetExtension(target).ToUpperInvariant() is not (".HTML" or ".HTM") ? "The name of a report must end in .html."
         : !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(target))) ? "The report's folder does not exist."
-        : settings.Files.Any(file => file.Length > 0 && Path.GetFullPath(file) == Path.GetFullPath(target)) ? "The report would overwrite an input file."
+        : settings.Files.Any(file => file.Length > 0 && Path.GetFullPath(file) == Path.GetFullPath(target))
+            ? "The report would overwrite an input file."
         : null;
 
     private static ExitCode Worse(ExitCode a, ExitCode b) => a > b ? a : b;

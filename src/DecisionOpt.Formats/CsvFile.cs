@@ -3,8 +3,8 @@ namespace DecisionOpt.Formats;
 /// <summary>Some named columns of numbers from a CSV file, as people and spreadsheets save them.</summary>
 /// <remarks>
 /// Commas, semicolons, tabs and bars all separate columns. Decimal commas, thousands separators, percent and currency signs are
-/// read where the file leaves no doubt. A title above the header, empty rows, a last row of totals and other columns are passed over, and headers
-/// match whatever their letter case and spaces.
+/// read where the file leaves no doubt. A title above the header, empty rows, a last row of totals and other columns are
+/// passed over, and headers match whatever their letter case and spaces.
 /// </remarks>
 public sealed class CsvFile
 {

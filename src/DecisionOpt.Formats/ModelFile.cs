@@ -12,7 +12,8 @@ public sealed class ModelFile
     /// <summary>The newest format that this version reads, and the one that it writes.</summary>
     private const int Format = 1;
 
-    internal ModelFile(Model model, string? method, IEnumerable<string> notes) => (Model, Method, Notes) = (model, method, [.. notes.Distinct()]);
+    internal ModelFile(Model model, string? method, IEnumerable<string> notes) =>
+        (Model, Method, Notes) = (model, method, [.. notes.Distinct()]);
 
     /// <summary>The JSON Schema of model files, with which an editor completes and checks them.</summary>
     public static string Schema
@@ -58,17 +59,24 @@ public sealed class ModelFile
         return Read(new JsonSource(TextFile.Normalize(json), "model", folder, []));
     }
 
-    /// <summary>Writes a model file that reads back as the same model. If anything fails, an earlier file of that name is left as it was.</summary>
-    /// <exception cref="ModelException">The file cannot be written, or the model holds code, such as a delegate, which a file cannot.</exception>
+    /// <summary>
+    /// Writes a model file that reads back as the same model. If anything fails, an earlier file of that name is left as it was.
+    /// </summary>
+    /// <exception cref="ModelException">
+    /// The file cannot be written, or the model holds code, such as a delegate, which a file cannot.
+    /// </exception>
     public static void Save(Model model, string path, string? method = null) => TextFile.Write(path, ToJson(model, method));
 
     /// <summary>The text that <see cref="Save"/> writes.</summary>
-    /// <exception cref="ModelException">The model holds code, such as a delegate, which a file cannot; or the method is not one of its kind's.</exception>
+    /// <exception cref="ModelException">
+    /// The model holds code, such as a delegate, which a file cannot; or the method is not one of its kind's.
+    /// </exception>
     public static string ToJson(Model model, string? method = null)
     {
         ArgumentNullException.ThrowIfNull(model);
         var kind = ModelKind.Of(model);
-        var file = new JsonObject { ["format"] = Format, ["kind"] = kind.Name }.With("description", model.Description).With("method", method);
+        var file = new JsonObject { ["format"] = Format, ["kind"] = kind.Name }.With("description", model.Description)
+            .With("method", method);
         kind.Write(model, file);
         string json = JsonLayout.Write(file);
         try
@@ -88,7 +96,8 @@ public sealed class ModelFile
         var root = source.Parse();
         CheckFormat(root);
         string[] kinds = [.. ModelKind.All.Select(kind => kind.Name)];
-        string name = Peek(root, "kind")?.AsWord(kinds) ?? throw root.Fail($"The key 'kind' is missing. It is one of {string.Join(", ", kinds)}.");
+        string name = Peek(root, "kind")?.AsWord(kinds)
+            ?? throw root.Fail($"The key 'kind' is missing. It is one of {string.Join(", ", kinds)}.");
         var kind = ModelKind.All.First(kind => kind.Name == name);
         var file = root.AsObject(["$schema", "format", "kind", "description", "method", .. kind.Keys]);
         string? description = null, method = null;
@@ -101,7 +110,8 @@ public sealed class ModelFile
         return new ModelFile(model, method, source.Notes);
     }
 
-    private static Field? Peek(Field root, string key) => root.Members().FirstOrDefault(member => Fields.Match(member.Key, [key]) is not null);
+    private static Field? Peek(Field root, string key) =>
+        root.Members().FirstOrDefault(member => Fields.Match(member.Key, [key]) is not null);
 
     /// <summary>A newer format may mean anything by its other keys, so it is refused before they are looked at.</summary>
     private static void CheckFormat(Field root)

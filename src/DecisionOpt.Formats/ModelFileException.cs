@@ -18,7 +18,8 @@ public sealed class ModelFileException : ModelException
 /// <summary>One mistake in a file.</summary>
 public sealed record FileMistake
 {
-    internal FileMistake(string path, int line, int column, string message) => (Path, Line, Column, Message) = (path, line, column, message);
+    internal FileMistake(string path, int line, int column, string message) =>
+        (Path, Line, Column, Message) = (path, line, column, message);
 
     /// <summary>The file, as it was named.</summary>
     public string Path { get; }

@@ -24,7 +24,8 @@ internal static class SmallSolves
 
     public static int KindCount => Kinds.Length;
 
-    public static SolveResult Run(int seed, SolveOptions? options = null) => Kinds[seed % Kinds.Length](5 + (5 * new Random(seed).NextDouble()), options);
+    public static SolveResult Run(int seed, SolveOptions? options = null) =>
+        Kinds[seed % Kinds.Length](5 + (5 * new Random(seed).NextDouble()), options);
 
     private static ProgramModel Program(double size, bool integer, double needed)
     {
@@ -82,7 +83,8 @@ internal static class SmallSolves
     private static DecisionResult Decision(double size, SolveOptions? options)
     {
         var model = new DecisionModel();
-        var bold = model.AddAlternative("bold", Tree.Chance(Tree.Branch("hit", (0.3, 0.6), Tree.Utility(size, 12)), Tree.Branch("miss", Tree.Utility(0, 4))));
+        var bold = model.AddAlternative(
+            "bold", Tree.Chance(Tree.Branch("hit", (0.3, 0.6), Tree.Utility(size, 12)), Tree.Branch("miss", Tree.Utility(0, 4))));
         model.Require(model.AddAlternative("safe", Tree.Utility(3, 6)).Utility >= bold["miss"].Utility);
         return model.Solve(options);
     }

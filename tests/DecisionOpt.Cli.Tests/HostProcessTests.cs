@@ -40,9 +40,12 @@ public class HostProcessTests
     public async Task Native_code_writes_nothing_to_either_stream()
     {
         string[] files = [.. ((IEnumerable<string>)SolveCommandTests.Samples).Select(SampleModels.PathOf)];
-        string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", tests = typeof(HostProcessTests).Assembly.Location;
-        string[] arguments = ["exec", "--depsfile", Path.ChangeExtension(tests, "deps.json"), typeof(CommandLine).Assembly.Location, "solve", "--json", .. files];
-        using var tool = Process.Start(new ProcessStartInfo(host, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
+        string tests = typeof(HostProcessTests).Assembly.Location;
+        string[] arguments = ["exec", "--depsfile", Path.ChangeExtension(tests, "deps.json"),
+            typeof(CommandLine).Assembly.Location, "solve", "--json", .. files];
+        using var tool =
+            Process.Start(new ProcessStartInfo(host, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
 
         string[] streams = await Task.WhenAll(tool.StandardOutput.ReadToEndAsync(), tool.StandardError.ReadToEndAsync());
 

@@ -44,8 +44,9 @@ public sealed class SolveCommandTests : IDisposable
     public void Ctrl_C_and_a_time_limit_still_print_an_answer(string name)
     {
         string[] arguments = ["solve", SampleModels.PathOf(name), "--report", _folder.PathOf("report.html")];
+        Tool[] runs = [Tool.Run(arguments, new CancellationToken(canceled: true)), Tool.Run([.. arguments, "--time-limit", "0"])];
 
-        foreach (var run in new[] { Tool.Run(arguments, new CancellationToken(canceled: true)), Tool.Run([.. arguments, "--time-limit", "0"]) })
+        foreach (var run in runs)
         {
             run.Error.Should().BeEmpty();
             run.Out.Should().MatchRegex(run.ExitCode == 4 ? "asked to stop|time limit" : "Optimal");
@@ -77,7 +78,8 @@ public sealed class SolveCommandTests : IDisposable
 
         run.ExitCode.Should().Be(3);
         run.Out.TrimEnd().Split('\n').Should().SatisfyRespectively(
-            first => first.Should().Contain("""conflict":["x>=2"],"conflictBounds":["x <= 1"]"""), second => second.Should().Contain("optimal"));
+            first => first.Should().Contain("""conflict":["x>=2"],"conflictBounds":["x <= 1"]"""),
+            second => second.Should().Contain("optimal"));
         run.Error.Should().Contain("missing.json: There is no such file.");
     }
 
@@ -110,6 +112,7 @@ public sealed class SolveCommandTests : IDisposable
 
     [Fact]
     public void The_live_line_shows_the_bounds_and_the_gap() =>
-        LiveProgress.Describe(new SolveProgress { Stage = "branching", Iteration = 12, Objective = 200, Bound = 190 }, TimeSpan.FromSeconds(3))
+        LiveProgress.Describe(
+            new SolveProgress { Stage = "branching", Iteration = 12, Objective = 200, Bound = 190 }, TimeSpan.FromSeconds(3))
             .Should().EndWith("best 200  bound 190  gap 5%  branching 12");
 }

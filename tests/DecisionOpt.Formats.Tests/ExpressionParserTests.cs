@@ -10,7 +10,8 @@ public class ExpressionParserTests
     public ExpressionParserTests()
     {
         var model = new ProgramModel();
-        foreach (var (name, value) in new[] { ("x", 3.0), ("y", 2), ("p.Build now.high", 5), ("कीमत", 7), ("a]b", 11), ("log", 13), ("e1.0", 17), ("caf\u00e9", 19) })
+        string[] names = ["x", "y", "p.Build now.high", "कीमत", "a]b", "log", "e1.0", "caf\u00e9"];
+        foreach (var (name, value) in names.Zip([3, 2, 5, 7, 11, 13, 17, 19]))
         {
             _scope.Add(name, model.AddVariable(name, value, value));
         }
@@ -58,7 +59,8 @@ public class ExpressionParserTests
     [InlineData("x <= 1e999", "finite")]
     [InlineData("X <= 1", "Did you mean 'x'?")]
     public void A_mistake_is_explained(string text, string mention) =>
-        FluentActions.Invoking(() => ExpressionParser.ParseRelations(text, _scope)).Should().Throw<ModelException>().Which.Message.Should().Contain(mention);
+        FluentActions.Invoking(() => ExpressionParser.ParseRelations(text, _scope))
+            .Should().Throw<ModelException>().Which.Message.Should().Contain(mention);
 
     [Fact]
     public void Damaged_text_gives_relations_that_print_and_read_back_or_our_own_error()
@@ -67,9 +69,11 @@ public class ExpressionParserTests
         foreach (string text in Mutations.Of("0.2 <= -x^2/(y + 1.5e1) + sqrt(p.[Build now].high*y)^-3 - exp(log(x)) <= 3*y", 5000))
         {
             List<Relation> relations = [];
-            (Record.Exception(() => (relations = ExpressionParser.ParseRelations(text, _scope)).ForEach(relation => relation.ToString())) switch
+            (Record.Exception(
+                () => (relations = ExpressionParser.ParseRelations(text, _scope)).ForEach(relation => relation.ToString())) switch
             {
-                null => ++read > 0 && relations.TrueForAll(relation => ExpressionParser.ParseRelations(relation.ToString(), _scope).Count == 1),
+                null => ++read > 0
+                    && relations.TrueForAll(relation => ExpressionParser.ParseRelations(relation.ToString(), _scope).Count == 1),
                 var error => error is ModelException,
             }).Should().BeTrue(text);
         }

@@ -36,7 +36,8 @@ public sealed class ModelFileTests : IDisposable
         ModelFile.ToJson(copy.Model, copy.Method).Should().Be(File.ReadAllText(_folder.PathOf(name)));
         Fits(File.ReadAllText(SampleModels.PathOf(name))).Should().BeTrue();
         Fits(File.ReadAllText(_folder.PathOf(name))).Should().BeTrue();
-        Fits(File.ReadAllText(_folder.PathOf(name)).Replace("\"kind\"", "\"stray\": 1, \"kind\"", StringComparison.Ordinal)).Should().BeFalse();
+        Fits(File.ReadAllText(_folder.PathOf(name)).Replace("\"kind\"", "\"stray\": 1, \"kind\"", StringComparison.Ordinal))
+            .Should().BeFalse();
     }
 
     [Theory]
@@ -45,7 +46,8 @@ public sealed class ModelFileTests : IDisposable
     {
         foreach (string text in Mutations.Of(File.ReadAllText(SampleModels.PathOf(name)), 300))
         {
-            Record.Exception(() => ModelFile.Parse(text, SampleModels.PathOf(""))).Should().Match(error => error == null || error is ModelFileException, text);
+            Record.Exception(() => ModelFile.Parse(text, SampleModels.PathOf("")))
+                .Should().Match(error => error == null || error is ModelFileException, text);
         }
     }
 
@@ -61,7 +63,8 @@ public sealed class ModelFileTests : IDisposable
         var copy = (ProgramModel)ModelFile.Parse(ModelFile.ToJson(model)).Model;
 
         copy.Variables.Select(v => (v.Name, v.Lower, v.Upper, v.IsInteger)).Should().Equal((x.Name, x.Lower, x.Upper, true));
-        copy.Constraints.Single().ToString().Should().Be("<range>: 1E-300 <= 3.141592653589793*[a \"b\"].[[c]]] + 2.718281828459045 <= 1E+19");
+        copy.Constraints.Single().ToString()
+            .Should().Be("<range>: 1E-300 <= 3.141592653589793*[a \"b\"].[[c]]] + 2.718281828459045 <= 1E+19");
         (copy.Solve().Objective, copy.Description, copy.Start.Values.Single()).Should().Be((1 / 7.0, "two\nlines", 1));
     }
 
@@ -88,7 +91,8 @@ public sealed class ModelFileTests : IDisposable
     public void Any_encoding_line_end_and_culture_reads_the_same(string encoding, bool marked, string lineEnd)
     {
         CultureInfo.CurrentCulture = new CultureInfo("tr-TR");
-        string path = _folder.Write("cafe.json", Encoding.GetEncoding(encoding).GetBytes((marked ? "\uFEFF" : "") + Cafe.ReplaceLineEndings(lineEnd)));
+        string path = _folder.Write(
+            "cafe.json", Encoding.GetEncoding(encoding).GetBytes((marked ? "\uFEFF" : "") + Cafe.ReplaceLineEndings(lineEnd)));
 
         var file = ModelFile.Load(path);
 
@@ -132,13 +136,16 @@ public sealed class ModelFileTests : IDisposable
         string huge = _folder.Write("huge.json", Zip(new byte[1 << 20], 513));
 
         FluentActions.Invoking(() => ModelFile.Parse(deep)).Should().Throw<ModelFileException>().WithMessage("*nest more than 300*");
-        FluentActions.Invoking(() => ModelFile.Parse(new string('[', 100_000))).Should().Throw<ModelFileException>().WithMessage("*nest more than 256*");
+        FluentActions.Invoking(() => ModelFile.Parse(new string('[', 100_000)))
+            .Should().Throw<ModelFileException>().WithMessage("*nest more than 256*");
         FluentActions.Invoking(() => ModelFile.Load(huge)).Should().Throw<ModelFileException>().WithMessage("*more than 512 MB*");
-        FluentActions.Invoking(() => ModelFile.Parse("""{ "format": 2, "kind": "new" }""")).Should().Throw<ModelFileException>().WithMessage("*format 2*");
+        FluentActions.Invoking(() => ModelFile.Parse("""{ "format": 2, "kind": "new" }"""))
+            .Should().Throw<ModelFileException>().WithMessage("*format 2*");
     }
 
     private static bool Fits(string json) =>
-        Schema.Evaluate(JsonNode.Parse(json, null, new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true })).IsValid;
+        Schema.Evaluate(
+            JsonNode.Parse(json, null, new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true })).IsValid;
 
     /// <summary>Gzip members may follow one another, and unzip to their contents in a row.</summary>
     private static byte[] Zip(byte[] bytes, int copies)

@@ -12,7 +12,8 @@ public class MpsFileTests
     [Fact]
     public void Fixed_and_free_files_give_the_optimum_found_by_hand()
     {
-        string withSpaces = Depots.Replace('_', ' '), free = Regex.Replace(Depots, " +", "\t"), unindented = Regex.Replace(Depots, "(?m)^ +", "");
+        string withSpaces = Depots.Replace('_', ' '), free = Regex.Replace(Depots, " +", "\t"),
+            unindented = Regex.Replace(Depots, "(?m)^ +", "");
 
         // Both depots open: 2·40 + 1.5·40 − 80 + 10. The south one alone makes 50.
         new[] { Depots, withSpaces, free, unindented }.Select(text => Read(text).Solve().Objective).Should().AllSatisfy(
@@ -65,5 +66,6 @@ public class MpsFileTests
         }
     }
 
-    private static ProgramModel Read(string text) => (ProgramModel)MpsFile.ToModel(MpsParser.Parse(text, "model.mps", []), "model.mps", []).Model;
+    private static ProgramModel Read(string text) =>
+        (ProgramModel)MpsFile.ToModel(MpsParser.Parse(text, "model.mps", []), "model.mps", []).Model;
 }

@@ -14,7 +14,9 @@ internal abstract class Answer(SolveResult result, string method)
     /// <summary>What to do, in a plain sentence or two for a manager; null if there is nothing to recommend.</summary>
     public abstract string? Recommendation { get; }
 
-    /// <summary>Adds this kind's keys to those that all results have, or replaces some. A number that is not finite is written as null.</summary>
+    /// <summary>
+    /// Adds this kind's keys to those that all results have, or replaces some. A number that is not finite is written as null.
+    /// </summary>
     public virtual void AddJson(JsonObject json)
     {
     }
@@ -63,6 +65,7 @@ internal sealed record SolvedFile(string Path, ModelFile File, Answer Answer)
         new(
             conflict.IsIrreducible ? "The conflict: dropping any one of these ends it" : "The conflict",
             ["Requirement", "Kind"],
-            conflict.Constraints.Select(name => new Cell[] { name, "constraint" }).Concat(conflict.Bounds.Select(bound => new Cell[] { bound, "bound" }))),
+            conflict.Constraints.Select(name => new Cell[] { name, "constraint" })
+                .Concat(conflict.Bounds.Select(bound => new Cell[] { bound, "bound" }))),
     ];
 }

@@ -5,7 +5,9 @@ namespace DecisionOpt.Cli;
 /// <summary>Numbers, lists and names as people read them.</summary>
 internal static class Display
 {
-    /// <summary>Six significant digits, and at least the cents. A value under 1e-8 of <paramref name="scale"/> is rounding residue, shown as 0.</summary>
+    /// <summary>
+    /// Six significant digits, and at least the cents. A value under 1e-8 of <paramref name="scale"/> is rounding residue, shown as 0.
+    /// </summary>
     public static string Number(double value, double scale = 0)
     {
         double size = Math.Abs(value);
@@ -30,7 +32,9 @@ internal static class Display
     /// <summary>Text with no control characters, through which a name could move a terminal's cursor or break a chart's XML.</summary>
     public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) || c >= '\uFFFE' ? ' ' : c));
 
-    /// <summary>Names cut to a length so that they can still be told apart: the words that all of them start or end with go first.</summary>
+    /// <summary>
+    /// Names cut to a length so that they can still be told apart: the words that all of them start or end with go first.
+    /// </summary>
     public static string[] Shorten(IEnumerable<string> names, int length)
     {
         string[] whole = [.. names], cut = Array.ConvertAll(whole, name => Shorten(name, length));
@@ -47,7 +51,8 @@ internal static class Display
 
         // One shared word stays before the difference, as in "…district 7".
         head = Math.Max(0, head - 1);
-        return Array.ConvertAll(words, name => Shorten((head > 0 ? "…" : "") + string.Join(' ', name[head..^tail]) + (tail > 0 ? "…" : ""), length));
+        return Array.ConvertAll(
+            words, name => Shorten((head > 0 ? "…" : "") + string.Join(' ', name[head..^tail]) + (tail > 0 ? "…" : ""), length));
     }
 
     /// <summary>Text cut in the middle to a length, since long names often differ only at their ends.</summary>
@@ -55,6 +60,8 @@ internal static class Display
     {
         var letters = new StringInfo(Printable(text));
         int count = letters.LengthInTextElements, head = length / 2, tail = length - head - 1;
-        return count <= length ? letters.String : $"{letters.SubstringByTextElements(0, head)}…{letters.SubstringByTextElements(count - tail)}";
+        return count <= length
+            ? letters.String
+            : $"{letters.SubstringByTextElements(0, head)}…{letters.SubstringByTextElements(count - tail)}";
     }
 }

@@ -23,8 +23,14 @@ internal static class TextOutput
         }
 
         var result = solved.Answer.Result;
-        var colour = result.Status switch { SolveStatus.Optimal => Color.Green, SolveStatus.Infeasible or SolveStatus.Unbounded => Color.Red, _ => Color.Yellow };
-        Line($"{solved.Path}: {solved.File.Kind}, {solved.Answer.Method}, {result.Elapsed.TotalSeconds:0.00} s", new Style(decoration: Decoration.Bold));
+        var colour = result.Status switch
+        {
+            SolveStatus.Optimal => Color.Green,
+            SolveStatus.Infeasible or SolveStatus.Unbounded => Color.Red,
+            _ => Color.Yellow,
+        };
+        Line($"{solved.Path}: {solved.File.Kind}, {solved.Answer.Method}, {result.Elapsed.TotalSeconds:0.00} s",
+            new Style(decoration: Decoration.Bold));
         Line(solved.Summary, new Style(colour));
         foreach (string sentence in solved.Notes.Select(note => "Note: " + note).Prepend(solved.Answer.Recommendation).OfType<string>())
         {
@@ -36,7 +42,9 @@ internal static class TextOutput
             console.WriteLine();
             Line(table.Title, new Style(decoration: Decoration.Bold));
             console.Write(Grid(table));
-            string? more = table.Rows.Count > MostRows ? $"{table.Rows.Count - MostRows:N0} more rows are left out; --json and --report give more." : null;
+            string? more = table.Rows.Count > MostRows
+                ? $"{table.Rows.Count - MostRows:N0} more rows are left out; --json and --report give more."
+                : null;
             foreach (string footnote in new[] { more, table.Note }.OfType<string>())
             {
                 Line(footnote, new Style(decoration: Decoration.Dim));
@@ -58,7 +66,8 @@ internal static class TextOutput
         foreach (var (column, header) in table.Headers.Index())
         {
             bool numeric = table.IsNumeric(column);
-            grid.AddColumn(new TableColumn(new Text(Display.Shorten(header, LongestCell))) { Alignment = numeric ? Justify.Right : Justify.Left });
+            grid.AddColumn(
+                new TableColumn(new Text(Display.Shorten(header, LongestCell))) { Alignment = numeric ? Justify.Right : Justify.Left });
         }
 
         foreach (string[] row in table.Text(MostRows))

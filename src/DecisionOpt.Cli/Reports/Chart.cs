@@ -12,7 +12,9 @@ internal sealed record BarChart(string Title, string Axis, string[] Categories, 
 
 internal sealed record BarSeries(string Name, double[] Values);
 
-/// <summary>Horizontal ranges, such as expected utilities or a tornado, the most important first, with an optional reference line.</summary>
+/// <summary>
+/// Horizontal ranges, such as expected utilities or a tornado, the most important first, with an optional reference line.
+/// </summary>
 internal sealed record RangeChart(string Title, string Axis, RangeRow[] Rows, double? Reference = null) : Chart(Title);
 
 /// <summary>A range, with an optional mark such as a promised value.</summary>

@@ -9,7 +9,8 @@ internal sealed class HtmlReport
     private const int MostRows = 5000;
 
     private const string Style = """
-        body { font: 16px/1.5 system-ui, Arial, sans-serif; color: #222; background: #fff; max-width: 920px; margin: 2rem auto; padding: 0 1rem; }
+        body { font: 16px/1.5 system-ui, Arial, sans-serif; color: #222; background: #fff; }
+        body { max-width: 920px; margin: 2rem auto; padding: 0 1rem; }
         h1, h2, p { overflow-wrap: anywhere; }
         h1 { font-size: 1.6rem; margin-bottom: 0; }
         h2 { font-size: 1.15rem; margin: 2rem 0 0.5rem; }
@@ -40,14 +41,16 @@ internal sealed class HtmlReport
         var (answer, page) = (solved.Answer, new StringBuilder("<article>\n"));
         string name = Path.GetFileName(solved.Path);
         page.Append(Element("h1", name)).Append(Element("p", solved.File.Model.Description, "aside"));
-        page.Append(Element("p", answer.Recommendation ?? answer.Result.Message, answer.Result.Status == SolveStatus.Optimal ? "recommendation" : "recommendation unproven"));
+        string style = answer.Result.Status == SolveStatus.Optimal ? "recommendation" : "recommendation unproven";
+        page.Append(Element("p", answer.Recommendation ?? answer.Result.Message, style));
         page.Append(Element("p", answer.Recommendation is null ? null : solved.Summary));
         page.AppendJoin("", solved.Notes.Select(note => Element("p", note)));
 
         // The first tables are the answer and the later ones its detail, so the pictures go between.
         var tables = solved.Tables.Select(Rows).ToList();
         page.AppendJoin("", [.. tables.Take(2), .. answer.Charts().Select(Figure), .. tables.Skip(2)]);
-        page.Append(Element("p", $"DecisionOpt: {solved.File.Kind} model, {answer.Method} method, {answer.Result.Elapsed.TotalSeconds:0.00} s.", "aside"));
+        page.Append(Element(
+            "p", $"DecisionOpt: {solved.File.Kind} model, {answer.Method} method, {answer.Result.Elapsed.TotalSeconds:0.00} s.", "aside"));
         _body.Append(page).Append("</article>\n");
         _title ??= name;
     }
@@ -91,16 +94,20 @@ internal sealed class HtmlReport
 
     /// <summary>The one place where text enters the page, and so the one place where it is escaped. Null text gives nothing.</summary>
     private static string Element(string tag, string? text, string? style = null) =>
-        text is null ? "" : $"<{tag}{(style is null ? "" : $" class=\"{style}\"")}>{WebUtility.HtmlEncode(Display.Printable(text))}</{tag}>\n";
+        text is null
+            ? ""
+            : $"<{tag}{(style is null ? "" : $" class=\"{style}\"")}>{WebUtility.HtmlEncode(Display.Printable(text))}</{tag}>\n";
 
     private static string Rows(Table table)
     {
         string?[] styles = [.. table.Headers.Select((_, column) => table.IsNumeric(column) ? "number" : null)];
-        string Row(string tag, string[] cells) => $"<tr>{string.Concat(cells.Select((cell, column) => Element(tag, cell, styles[column]).TrimEnd()))}</tr>\n";
+        string Row(string tag, string[] cells) =>
+            $"<tr>{string.Concat(cells.Select((cell, column) => Element(tag, cell, styles[column]).TrimEnd()))}</tr>\n";
         string? count = table.Rows.Count > MostRows ? $"The first {MostRows:N0} of {table.Rows.Count:N0} rows."
             : table.Rows.Count > 14 ? $"{table.Rows.Count:N0} rows; scroll the table for more."
             : null;
-        return $"{Element("h2", table.Title)}<div class=\"rows{(count is null ? "" : " many")}\"><table>\n<thead>{Row("th", table.Headers)}</thead>\n<tbody>\n"
+        return $"{Element("h2", table.Title)}<div class=\"rows{(count is null ? "" : " many")}\"><table>\n"
+            + $"<thead>{Row("th", table.Headers)}</thead>\n<tbody>\n"
             + string.Concat(table.Text(MostRows).Select(cells => Row("td", cells)))
             + $"</tbody></table></div>\n{Element("p", count, "aside")}{Element("p", table.Note, "aside")}";
     }

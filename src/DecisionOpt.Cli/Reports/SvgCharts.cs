@@ -56,20 +56,23 @@ internal static class SvgCharts
         foreach (var (one, name) in series.Zip(Display.Shorten(series.Select(one => one.Name), LongestLabel)))
         {
             var bars = new Plot.BarSeries { Title = name, StrokeThickness = 0 };
-            bars.Items.AddRange(shown.Select((row, place) => new Plot.BarItem(one.Values[row], place)).Where(bar => double.IsFinite(bar.Value)));
+            bars.Items.AddRange(
+                shown.Select((row, place) => new Plot.BarItem(one.Values[row], place)).Where(bar => double.IsFinite(bar.Value)));
             plot.Series.Add(bars);
         }
 
         int legend = AddLegend(plot);
         return (Export(plot, 70 + legend + (shown.Length * (12 + (12 * series.Count)))), Omitted(
-            shown.Length < chart.Categories.Length ? $"the largest {shown.Length} of {chart.Categories.Length:N0} rows" : null, chart.Series.Length));
+            shown.Length < chart.Categories.Length ? $"the largest {shown.Length} of {chart.Categories.Length:N0} rows" : null,
+            chart.Series.Length));
     }
 
     private static (string, string?) Ranges(RangeChart chart)
     {
         var rows = chart.Rows.Where(row => double.IsFinite(row.Low) && double.IsFinite(row.High)).Take(MostRows).ToList();
         var plot = RowPlot(rows.Select(row => row.Label), chart.Axis);
-        var bars = new Plot.IntervalBarSeries { FillColor = Palette[5], StrokeColor = Palette[0], StrokeThickness = 2, LabelFormatString = "" };
+        var bars =
+            new Plot.IntervalBarSeries { FillColor = Palette[5], StrokeColor = Palette[0], StrokeThickness = 2, LabelFormatString = "" };
         var marks = new Plot.ScatterSeries { MarkerType = MarkerType.Diamond, MarkerSize = 6, MarkerFill = Palette[3] };
         foreach (var (place, row) in rows.Index())
         {
@@ -79,15 +82,18 @@ internal static class SvgCharts
 
         plot.Series.Add(bars);
         plot.Series.Add(marks);
-        double[] values = [.. rows.SelectMany(row => new[] { row.Low, row.High, row.Mark, chart.Reference }).OfType<double>().Where(double.IsFinite).DefaultIfEmpty()];
+        double[] values = [.. rows.SelectMany(row => new[] { row.Low, row.High, row.Mark, chart.Reference }).OfType<double>()
+            .Where(double.IsFinite).DefaultIfEmpty()];
         double margin = Math.Max(0.04 * (values.Max() - values.Min()), 1e-3 * Math.Max(Math.Abs(values[0]), 1e-9));
         (plot.Axes[1].Minimum, plot.Axes[1].Maximum) = (values.Min() - margin, values.Max() + margin);
         if (chart.Reference is { } reference)
         {
-            plot.Annotations.Add(new LineAnnotation { Type = LineAnnotationType.Vertical, X = reference, Color = Palette[6], StrokeThickness = 1.5 });
+            plot.Annotations.Add(
+                new LineAnnotation { Type = LineAnnotationType.Vertical, X = reference, Color = Palette[6], StrokeThickness = 1.5 });
         }
 
-        return (Export(plot, 70 + (30 * rows.Count)), Omitted(rows.Count < chart.Rows.Length ? $"the first {rows.Count} of {chart.Rows.Length:N0} rows" : null, 1));
+        return (Export(plot, 70 + (30 * rows.Count)),
+            Omitted(rows.Count < chart.Rows.Length ? $"the first {rows.Count} of {chart.Rows.Length:N0} rows" : null, 1));
     }
 
     private static (string, string?) Lines(LineChart chart)
@@ -124,7 +130,14 @@ internal static class SvgCharts
     private static PlotModel RowPlot(IEnumerable<string> labels, string axis)
     {
         var plot = NewPlot();
-        var rows = new CategoryAxis { Position = AxisPosition.Left, StartPosition = 1, EndPosition = 0, TickStyle = TickStyle.None, GapWidth = 0.5 };
+        var rows = new CategoryAxis
+        {
+            Position = AxisPosition.Left,
+            StartPosition = 1,
+            EndPosition = 0,
+            TickStyle = TickStyle.None,
+            GapWidth = 0.5,
+        };
         rows.Labels.AddRange(Display.Shorten(labels, LongestLabel));
         plot.Axes.Add(rows);
         plot.Axes.Add(ValueAxis(AxisPosition.Bottom, axis));
@@ -162,8 +175,11 @@ internal static class SvgCharts
         return 40 + (20 * (plot.Series.Sum(series => series.Title.Length + 10) / 100));
     }
 
-    private static string? Omitted(string? rows, int series) =>
-        Display.List(new[] { rows, series > MostSeries ? $"the first {MostSeries} of {series} series" : null }.OfType<string>()) is { Length: > 0 } shown
-            ? $"Shown: {shown}."
-            : null;
+    private static string? Omitted(string? rows, int series) => (rows, series > MostSeries) switch
+    {
+        (null, false) => null,
+        (_, false) => $"Shown: {rows}.",
+        (null, true) => $"Shown: the first {MostSeries} of {series} series.",
+        _ => $"Shown: {rows}, and the first {MostSeries} of {series} series.",
+    };
 }

@@ -25,15 +25,19 @@ internal sealed class SvgTree
     {
         var tree = new SvgTree(root);
         tree.Place(root, 0);
-        tree._plot.Axes.Add(new LinearAxis { Position = AxisPosition.Bottom, Minimum = -0.05, Maximum = tree._levels + 0.05, IsAxisVisible = false });
-        tree._plot.Axes.Add(new LinearAxis { Position = AxisPosition.Left, Minimum = -tree._rows + 0.4, Maximum = 0.6, IsAxisVisible = false });
+        tree._plot.Axes.Add(
+            new LinearAxis { Position = AxisPosition.Bottom, Minimum = -0.05, Maximum = tree._levels + 0.05, IsAxisVisible = false });
+        tree._plot.Axes.Add(
+            new LinearAxis { Position = AxisPosition.Left, Minimum = -tree._rows + 0.4, Maximum = 0.6, IsAxisVisible = false });
         string shapes = "Squares are choices, circles chance, diamonds criteria and triangles outcomes.";
-        return (SvgCharts.Export(tree._plot, 24 + (RowHeight * tree._rows)), tree._cut ? shapes + " A hollow node has more branches than are shown." : shapes);
+        string note = tree._cut ? shapes + " A hollow node has more branches than are shown." : shapes;
+        return (SvgCharts.Export(tree._plot, 24 + (RowHeight * tree._rows)), note);
     }
 
     private static int Depth(TreeNode node) => node.Children.Length == 0 ? 0 : 1 + node.Children.Max(Depth);
 
-    private static int Ends(TreeNode node, int levels) => levels == 0 ? 1 : Math.Max(1, node.Children.Sum(child => Ends(child, levels - 1)));
+    private static int Ends(TreeNode node, int levels) =>
+        levels == 0 ? 1 : Math.Max(1, node.Children.Sum(child => Ends(child, levels - 1)));
 
     /// <summary>Draws a subtree and returns the height of its root. A node's name stands on the branch that leads to it.</summary>
     private double Place(TreeNode node, int level)
@@ -43,7 +47,12 @@ internal sealed class SvgTree
         double height = shown.Length == 0 ? -_rows++ : (heights[0] + heights[^1]) / 2;
         foreach (var (child, y, label) in shown.Zip(heights, Display.Shorten(shown.Select(child => child.Label), LongestLabel)))
         {
-            var branch = new PolylineAnnotation { Color = OxyColor.Parse("#9AA3AD"), LineStyle = LineStyle.Solid, Layer = AnnotationLayer.BelowSeries };
+            var branch = new PolylineAnnotation
+            {
+                Color = OxyColor.Parse("#9AA3AD"),
+                LineStyle = LineStyle.Solid,
+                Layer = AnnotationLayer.BelowSeries,
+            };
             branch.Points.AddRange([new(level, height), new(level + 0.06, height), new(level + 0.06, y), new(level + 1, y)]);
             _plot.Annotations.Add(branch);
             Write(label, level + 0.09, y + 0.08, VerticalAlignment.Bottom, 13, "#222222");
@@ -72,15 +81,16 @@ internal sealed class SvgTree
         return height;
     }
 
-    private void Write(string text, double x, double y, VerticalAlignment alignment, int size, string colour) => _plot.Annotations.Add(new TextAnnotation
-    {
-        Text = Display.Shorten(text, LongestLabel * 13 / size),
-        TextPosition = new DataPoint(x, y),
-        TextHorizontalAlignment = HorizontalAlignment.Left,
-        TextVerticalAlignment = alignment,
-        FontSize = size,
-        TextColor = OxyColor.Parse(colour),
-        StrokeThickness = 0,
-        Padding = new OxyThickness(0),
-    });
+    private void Write(string text, double x, double y, VerticalAlignment alignment, int size, string colour) =>
+        _plot.Annotations.Add(new TextAnnotation
+        {
+            Text = Display.Shorten(text, LongestLabel * 13 / size),
+            TextPosition = new DataPoint(x, y),
+            TextHorizontalAlignment = HorizontalAlignment.Left,
+            TextVerticalAlignment = alignment,
+            FontSize = size,
+            TextColor = OxyColor.Parse(colour),
+            StrokeThickness = 0,
+            Padding = new OxyThickness(0),
+        });
 }

@@ -4,7 +4,9 @@ using CsvHelper.Configuration;
 
 namespace DecisionOpt.Formats;
 
-/// <summary>The cells of a CSV file from its header on. The separator and the header are the ones with which the wanted columns are found.</summary>
+/// <summary>
+/// The cells of a CSV file from its header on. The separator and the header are the ones with which the wanted columns are found.
+/// </summary>
 /// <param name="Separator">What separates the cells.</param>
 /// <param name="Header">The header's cells.</param>
 /// <param name="Columns">The place of each wanted column.</param>
@@ -30,7 +32,8 @@ internal sealed record CsvGrid(string Separator, string[] Header, int[] Columns,
         {
             if (shared.Distinct().ToList() is [var first, var second, ..])
             {
-                mistakes.Add(header.Line, shared.Key + 1, $"This column would be both '{first}' and '{second}'. Give each a column with its exact name.");
+                mistakes.Add(header.Line, shared.Key + 1,
+                    $"This column would be both '{first}' and '{second}'. Give each a column with its exact name.");
             }
         }
 
@@ -52,9 +55,10 @@ internal sealed record CsvGrid(string Separator, string[] Header, int[] Columns,
             return only;
         }
 
+        var headers = header.Cells.Where(cell => cell != "").Select(cell => Spelling.Excerpt(cell));
         mistakes.Add(header.Line, matches.Length > 1 ? matches[1] + 1 : 0, matches.Length > 1
             ? $"Two columns are headed '{name}'. Rename or remove one."
-            : $"No column is headed '{name}'.{Spelling.Suggest(name, header.Cells.Where(cell => cell != "").Select(cell => Spelling.Excerpt(cell)))}");
+            : $"No column is headed '{name}'.{Spelling.Suggest(name, headers)}");
         return -1;
     }
 
@@ -64,7 +68,8 @@ internal sealed record CsvGrid(string Separator, string[] Header, int[] Columns,
         foreach (var row in rows.Where(row => row.Cells.Skip(header.Cells.Length).Any(cell => cell != "")))
         {
             mistakes.Add(row.Line, header.Cells.Length + 1,
-                $"The row has {row.Cells.Length} cells, but the header has {header.Cells.Length}. Put a cell that holds the separator in quotation marks.");
+                $"The row has {row.Cells.Length} cells, but the header has {header.Cells.Length}. "
+                + "Put a cell that holds the separator in quotation marks.");
         }
 
         if (rows.Count == 0)

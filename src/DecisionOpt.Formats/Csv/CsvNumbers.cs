@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace DecisionOpt.Formats;
 
-/// <summary>Reads the numbers of a CSV file, after working out from all of them whether it writes decimals with a point or a comma.</summary>
+/// <summary>
+/// Reads the numbers of a CSV file, after working out from all of them whether it writes decimals with a point or a comma.
+/// </summary>
 /// <remarks>
 /// A cell such as 0,25 or 1,234.5 reads only one way, and so settles it for the file. 1,234 reads both ways: with nothing to
 /// settle it, it is refused. So is 1.234, unless commas or nothing separate the columns, where a point is the decimal mark.
@@ -22,7 +24,8 @@ internal sealed class CsvNumbers
             bool point = TryRead(row[column], '.', out _), comma = TryRead(row[column], ',', out _);
             if (point != comma)
             {
-                (_mark, _evidence) = (point ? '.' : ',', $" Line {row.Line} has '{Spelling.Excerpt(row[column])}', and one file takes one decimal mark.");
+                (_mark, _evidence) =
+                    (point ? '.' : ',', $" Line {row.Line} has '{Spelling.Excerpt(row[column])}', and one file takes one decimal mark.");
                 break;
             }
         }
@@ -45,7 +48,8 @@ internal sealed class CsvNumbers
 
         _mistakes.Add(row.Line, column + 1, $"In column '{_grid.Header[column]}', " + (
             cell == "" ? "the cell is empty. Fill it in, or remove the row."
-            : point && comma ? $"'{cell}' may be {NumberText.Of(value)} or {NumberText.Of(other)}. Save without thousands separators, or with four decimals."
+            : point && comma ? $"'{cell}' may be {NumberText.Of(value)} or {NumberText.Of(other)}. "
+                + "Save without thousands separators, or with four decimals."
             : $"'{Spelling.Excerpt(cell)}' is not a number.{(point || comma ? _evidence : " Correct it, or remove the row.")}"));
         return double.NaN;
     }
@@ -62,8 +66,10 @@ internal sealed class CsvNumbers
         string text = cell is ['=', '"', .. var quoted, '"'] ? quoted : cell.TrimStart('\'');
         text = string.Concat(text.Where(c => char.GetUnicodeCategory(c) != UnicodeCategory.CurrencySymbol)).Replace('−', '-').Trim();
         text = text is ['(', .. var inner, ')'] ? "-" + inner.Trim() : text is [not '-', .., '-'] ? "-" + text[..^1] : text;
-        int start = text is ['+' or '-', ..] ? 1 : 0, end = text.AsSpan().IndexOfAny(mark, 'e', 'E') is >= 0 and var at ? at : text.TrimEnd('%').Length;
-        string[] groups = text[start..Math.Max(start, end)].Trim().Split(mark == '.' ? ',' : '.', ' ', '\u00A0', '\u202F', '\u2009', '\'', '’');
+        int start = text is ['+' or '-', ..] ? 1 : 0;
+        int end = text.AsSpan().IndexOfAny(mark, 'e', 'E') is >= 0 and var at ? at : text.TrimEnd('%').Length;
+        string[] groups =
+            text[start..Math.Max(start, end)].Trim().Split(mark == '.' ? ',' : '.', ' ', '\u00A0', '\u202F', '\u2009', '\'', '’');
         string tail = text[Math.Max(start, end)..];
         return (groups.Length == 1 || IsGrouped(groups)) && !tail.Contains(mark == '.' ? ',' : '.', StringComparison.Ordinal)
             && !text.Contains('/', StringComparison.Ordinal)

@@ -42,7 +42,9 @@ internal sealed class Field(JsonSource source, Field? parent, string? key, int o
     /// <summary>The members of an object as they stand, for a first look before its keys are known.</summary>
     public IReadOnlyList<Field> Members() => IsObject ? Children : throw Expected("an object in { }");
 
-    /// <summary>An object whose keys are the user's names; read each from <see cref="Key"/>. Repeated names are reported and left out.</summary>
+    /// <summary>
+    /// An object whose keys are the user's names; read each from <see cref="Key"/>. Repeated names are reported and left out.
+    /// </summary>
     public List<Field> AsMap()
     {
         var (names, members) = (new HashSet<string>(), new List<Field>());
@@ -112,7 +114,8 @@ internal sealed class Field(JsonSource source, Field? parent, string? key, int o
         }
         catch (ModelException error) when (!Source.Mistakes.IsFull)
         {
-            foreach (var mistake in error switch { AlreadyReportedException => [], ModelFileException file => file.Mistakes, _ => [At(error.Message)] })
+            var found = error is AlreadyReportedException ? [] : (error as ModelFileException)?.Mistakes ?? [At(error.Message)];
+            foreach (var mistake in found)
             {
                 Source.Mistakes.Add(mistake);
             }

@@ -25,7 +25,7 @@ internal sealed class JsonSource(string text, string path, string? folder, List<
     public Field Parse()
     {
         var reader = new Utf8JsonReader(
-            _utf8, new JsonReaderOptions { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true, MaxDepth = MaxNesting + 1 });
+            _utf8, new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true, MaxDepth = MaxNesting + 1 });
         try
         {
             reader.Read();
@@ -40,7 +40,8 @@ internal sealed class JsonSource(string text, string path, string? folder, List<
         }
         catch (InvalidOperationException error)
         {
-            throw new ModelFileException([At((int)reader.TokenStartIndex, "This text has a \\u escape that is not a whole character.")], error);
+            throw new ModelFileException(
+                [At((int)reader.TokenStartIndex, "This text has a \\u escape that is not a whole character.")], error);
         }
     }
 
@@ -48,7 +49,8 @@ internal sealed class JsonSource(string text, string path, string? folder, List<
     {
         var before = _utf8.AsSpan(0, Math.Min(offset, _utf8.Length));
         return new FileMistake(
-            Mistakes.Path, before.Count((byte)'\n') + 1, Encoding.UTF8.GetCharCount(before[(before.LastIndexOf((byte)'\n') + 1)..]) + 1, message);
+            Mistakes.Path, before.Count((byte)'\n') + 1,
+            Encoding.UTF8.GetCharCount(before[(before.LastIndexOf((byte)'\n') + 1)..]) + 1, message);
     }
 
     private Field ReadValue(ref Utf8JsonReader reader, Field? parent, string? key, int offset)
@@ -102,7 +104,8 @@ internal sealed class JsonSource(string text, string path, string? folder, List<
         }
 
         string remedy = rest[0] is '\'' or '“' or '”' or '‘' or '’' ? "Keys and text take straight double quotation marks."
-            : error.Message.Contains("is invalid after a value", StringComparison.Ordinal) ? "A comma or a closing bracket is missing before it."
+            : error.Message.Contains("is invalid after a value", StringComparison.Ordinal)
+                ? "A comma or a closing bracket is missing before it."
             : error.Message.Split(" LineNumber:")[0];
         return $"This is not valid JSON at '{Spelling.Excerpt(rest.Split('\n')[0])}'. {remedy}";
     }

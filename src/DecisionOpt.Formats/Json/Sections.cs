@@ -22,11 +22,12 @@ internal static class Sections
     });
 
     /// <summary>Reads whichever of "minimize" and "maximize" an object has.</summary>
-    public static void ReadObjective(Fields owner, Scope scope, Action<Expression> minimize, Action<Expression> maximize) => owner.Self.Try(() =>
-    {
-        var (key, value) = owner.OneOf("minimize", "maximize");
-        value.Try(() => (key == "minimize" ? minimize : maximize)(value.AsExpression(scope)));
-    });
+    public static void ReadObjective(Fields owner, Scope scope, Action<Expression> minimize, Action<Expression> maximize) =>
+        owner.Self.Try(() =>
+        {
+            var (key, value) = owner.OneOf("minimize", "maximize");
+            value.Try(() => (key == "minimize" ? minimize : maximize)(value.AsExpression(scope)));
+        });
 
     /// <summary>Reads a list of constraints. An unnamed one is named by its text, and the links of a named chain are numbered.</summary>
     public static void ReadConstraints(Field? section, Scope scope, AddConstraint add, params string[] extraKeys) => section?.Try(() =>

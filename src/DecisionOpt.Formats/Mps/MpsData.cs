@@ -40,7 +40,9 @@ internal sealed class MpsRow(string name, char type)
 
     public double? Range { get; set; }
 
-    /// <summary>The row's bounds with a given right side. The range runs away from it, and for an equality in the direction of its sign.</summary>
+    /// <summary>
+    /// The row's bounds with a given right side. The range runs away from it, and for an equality in the direction of its sign.
+    /// </summary>
     public (double Lower, double Upper) Bounds(double rightSide)
     {
         double width = Math.Abs(Range ?? double.PositiveInfinity);

@@ -77,13 +77,15 @@ internal sealed class MpsParser
 
         if (name is "QUADOBJ" or "QMATRIX" or "QSECTION" or "QCMATRIX" or "CSECTION" or "SOS" or "INDICATORS" or "LAZYCONS" or "USERCUTS")
         {
-            Report(words[0], $"The section {name} is not supported: only linear and mixed-integer programs are read from MPS. Use a model file.");
+            Report(words[0],
+                $"The section {name} is not supported: only linear and mixed-integer programs are read from MPS. Use a model file.");
             _mistakes.ThrowIfAny();
         }
 
         if (!Sections.Contains(name) || (words.Length > 2 && _section != ""))
         {
-            return words.Length == 1 && Report(words[0], $"'{Spelling.Excerpt(words[0])}' is not a section.{Spelling.Suggest(name, Sections)}");
+            return words.Length == 1
+                && Report(words[0], $"'{Spelling.Excerpt(words[0])}' is not a section.{Spelling.Suggest(name, Sections)}");
         }
 
         _section = name;
@@ -112,7 +114,8 @@ internal sealed class MpsParser
             case ("ROWS", 2):
                 ReadRow(words[0].ToUpperInvariant(), words[1]);
                 break;
-            case ("COLUMNS", 3) when words[1].Trim('\'').Equals("MARKER", StringComparison.OrdinalIgnoreCase) && !_data.RowIndex.ContainsKey(words[1]):
+            case ("COLUMNS", 3) when words[1].Trim('\'').Equals("MARKER", StringComparison.OrdinalIgnoreCase)
+                && !_data.RowIndex.ContainsKey(words[1]):
                 _integers = words[2].Trim('\'').ToUpperInvariant() switch
                 {
                     "INTORG" => true,
@@ -220,7 +223,8 @@ internal sealed class MpsParser
 
         if (!_data.ColumnIndex.TryGetValue(words[place], out int index) || (valued && words.Length == 2))
         {
-            Report(words[place], $"The column '{Spelling.Excerpt(words[place])}' is not in COLUMNS.{Spelling.Suggest(words[place], _data.ColumnIndex.Keys)}");
+            string name = words[place];
+            Report(name, $"The column '{Spelling.Excerpt(name)}' is not in COLUMNS.{Spelling.Suggest(name, _data.ColumnIndex.Keys)}");
             return;
         }
 
@@ -270,7 +274,8 @@ internal sealed class MpsParser
         {
             if (!_data.RowIndex.TryGetValue(words[k], out int row))
             {
-                Report(words[k], $"The row '{Spelling.Excerpt(words[k])}' is not in ROWS.{Spelling.Suggest(words[k], _data.RowIndex.Keys)}");
+                Report(
+                    words[k], $"The row '{Spelling.Excerpt(words[k])}' is not in ROWS.{Spelling.Suggest(words[k], _data.RowIndex.Keys)}");
             }
             else if (TryNumber(words[k + 1], out double value, infiniteAllowed: _section != "COLUMNS"))
             {
@@ -287,7 +292,8 @@ internal sealed class MpsParser
             return true;
         }
 
-        return MpsLine.TryNumber(word, out value) || !Report(word, $"'{Spelling.Excerpt(word)}' is not a number. Write it with a decimal point.");
+        return MpsLine.TryNumber(word, out value)
+            || !Report(word, $"'{Spelling.Excerpt(word)}' is not a number. Write it with a decimal point.");
     }
 
     private void Finish()
@@ -307,7 +313,8 @@ internal sealed class MpsParser
         {
             if (_lowerGiven.Contains(column))
             {
-                _mistakes.Add(line, 0, $"Column '{column.Name}' has the lower bound {NumberText.Of(column.Lower)}, which is above its upper bound.");
+                _mistakes.Add(
+                    line, 0, $"Column '{column.Name}' has the lower bound {NumberText.Of(column.Lower)}, which is above its upper bound.");
                 continue;
             }
 

@@ -6,7 +6,8 @@ namespace DecisionOpt.Formats;
 internal static class ProgramFormat
 {
     public static ModelKind Kind { get; } = new(
-        "program", typeof(ProgramModel), ["auto"], ["variables", "minimize", "maximize", "constraints", "start"], Read, (model, file) => Write((ProgramModel)model, file));
+        "program", typeof(ProgramModel), ["auto"], ["variables", "minimize", "maximize", "constraints", "start"],
+        Read, (model, file) => Write((ProgramModel)model, file));
 
     private static ProgramModel Read(Fields file)
     {
@@ -26,5 +27,7 @@ internal static class ProgramFormat
         .With("variables", Sections.WriteVariables(model.Variables))
         .WithObjective(model.Objective)
         .With("constraints", new JsonArray([.. model.Constraints.Select(constraint => Sections.WriteConstraint(constraint))]))
-        .With("start", model.Start.Count == 0 ? null : new JsonObject(model.Start.Select(pair => KeyValuePair.Create(pair.Key.Name, (JsonNode?)pair.Value))));
+        .With("start", model.Start.Count == 0
+            ? null
+            : new JsonObject(model.Start.Select(pair => KeyValuePair.Create(pair.Key.Name, (JsonNode?)pair.Value))));
 }

@@ -73,7 +73,9 @@ internal sealed class ExpressionParser
     private static Relation Compare(Expression left, char sign, Expression right) =>
         sign == '<' ? left <= right : sign == '>' ? left >= right : left == right;
 
-    /// <summary>Beyond ASCII nearly anything goes: scripts write vowels as marks, and a legacy code page turns letters into signs.</summary>
+    /// <summary>
+    /// Beyond ASCII nearly anything goes: scripts write vowels as marks, and a legacy code page turns letters into signs.
+    /// </summary>
     private static bool IsNameCharacter(char c) =>
         char.IsAscii(c) ? char.IsAsciiLetterOrDigit(c) || c == '_' : !char.IsWhiteSpace(c) && c is not ('−' or '≤' or '≥');
 
@@ -176,7 +178,8 @@ internal sealed class ExpressionParser
             "sqrt" => Expression.Sqrt(Bracketed()),
             "exp" => Expression.Exp(Bracketed()),
             "log" => Expression.Log(Bracketed()),
-            _ => throw Mistake($"'{Spelling.Excerpt(name)}' is not one of the functions {string.Join(", ", Functions)}; a product needs a *", start),
+            _ => throw Mistake(
+                $"'{Spelling.Excerpt(name)}' is not one of the functions {string.Join(", ", Functions)}; a product needs a *", start),
         };
     }
 
@@ -210,7 +213,9 @@ internal sealed class ExpressionParser
             }
         }
 
-        return NumberText.TryPlain(_text.AsSpan(start.._position), out double value) ? value : throw Mistake("this is not a finite number", start);
+        return NumberText.TryPlain(_text.AsSpan(start.._position), out double value)
+            ? value
+            : throw Mistake("this is not a finite number", start);
     }
 
     private string Name()
@@ -274,7 +279,9 @@ internal sealed class ExpressionParser
     private ModelException Mistake(string problem, int? at = null)
     {
         int position = Math.Min(at ?? _position, _text.Length);
-        string place = position < _text.Length ? $"At character {position + 1}, '{Spelling.Excerpt(_text.AsSpan(position))}'" : "At the end";
+        string place = position < _text.Length
+            ? $"At character {position + 1}, '{Spelling.Excerpt(_text.AsSpan(position))}'"
+            : "At the end";
         return new ModelException($"{place}: {problem}.");
     }
 }

@@ -24,7 +24,8 @@ internal sealed class Scope
     public void AddFailed(string name) => _failed.Add(name);
 
     public Expression Find(string name) =>
-        _symbols.TryGetValue(name, out var meaning) || _symbols.TryGetValue(_composed.GetValueOrDefault(Spelling.Composed(name), name), out meaning)
+        _symbols.TryGetValue(name, out var meaning)
+            || _symbols.TryGetValue(_composed.GetValueOrDefault(Spelling.Composed(name), name), out meaning)
             ? meaning ?? throw new ModelException($"The name '{name}' stands for two different things. Rename one of them.")
             : _failed.Contains(name) ? throw new AlreadyReportedException()
             : OnDemand?.Invoke(name)

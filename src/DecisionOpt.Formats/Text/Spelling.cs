@@ -40,7 +40,8 @@ internal static class Spelling
 
     /// <summary>The start of some text from a file, short and printable enough for a message.</summary>
     public static string Excerpt(ReadOnlySpan<char> text) =>
-        string.Concat(text[..Math.Min(text.Length, 60)].ToString().Select(c => char.IsControl(c) ? ' ' : c)) + (text.Length > 60 ? "…" : "");
+        string.Concat(text[..Math.Min(text.Length, 60)].ToString().Select(c => char.IsControl(c) ? ' ' : c))
+            + (text.Length > 60 ? "…" : "");
 
     /// <summary>The fewest insertions, deletions, replacements and swaps of neighbours between two words, ignoring case.</summary>
     private static int Distance(string a, string b)

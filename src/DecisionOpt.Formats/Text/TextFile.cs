@@ -17,12 +17,14 @@ internal static class TextFile
         string text = Decode(ReadBytes(path), out bool guessed);
         if (text.Contains('\0', StringComparison.Ordinal))
         {
-            throw new ModelFileException(path, "This is not a text file. If it is a workbook or an archive, save its contents as text first.");
+            throw new ModelFileException(
+                path, "This is not a text file. If it is a workbook or an archive, save its contents as text first.");
         }
 
         if (guessed)
         {
-            notes?.Add($"{Path.GetFileName(path)} is not Unicode, and was read as Windows-1252. If its names look wrong, save it as UTF-8.");
+            notes?.Add(
+                $"{Path.GetFileName(path)} is not Unicode, and was read as Windows-1252. If its names look wrong, save it as UTF-8.");
         }
 
         return Normalize(text);
@@ -41,7 +43,8 @@ internal static class TextFile
         try
         {
             var target = new FileInfo(path);
-            string destination = (target.LinkTarget is null ? null : target.ResolveLinkTarget(returnFinalTarget: true))?.FullName ?? target.FullName;
+            string destination = (target.LinkTarget is null ? null : target.ResolveLinkTarget(returnFinalTarget: true))?.FullName
+                ?? target.FullName;
             draft = Path.Combine(Path.GetDirectoryName(destination) ?? ".", $".{Guid.NewGuid():N}.tmp");
             using (var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.Write))
             {
@@ -126,7 +129,8 @@ internal static class TextFile
 
         return new ArraySegment<byte>(buffer, 0, count);
 
-        ModelFileException TooLarge() => new(path, $"The file holds more than {MaxBytes >> 20} MB, the most that is read. Build so large a model in C#.");
+        ModelFileException TooLarge() =>
+            new(path, $"The file holds more than {MaxBytes >> 20} MB, the most that is read. Build so large a model in C#.");
     }
 
     private static string Decode(ReadOnlySpan<byte> bytes, out bool guessed)

@@ -18,7 +18,8 @@ public abstract class AlgebraicModel : Model
     /// <param name="upper">Its greatest value.</param>
     /// <param name="integer">Whether it must be a whole number.</param>
     /// <exception cref="ModelException">The name is empty or taken, or the bounds cross.</exception>
-    public Variable AddVariable(string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, bool integer = false)
+    public Variable AddVariable(
+        string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, bool integer = false)
     {
         using var edit = Edit();
         _decisions.Add(NewVariable(name, lower, upper, integer));
@@ -28,7 +29,8 @@ public abstract class AlgebraicModel : Model
     /// <summary>Adds one variable for each key, named <c>name.key</c>, all with the same bounds.</summary>
     /// <exception cref="ModelException">A name is taken, or the bounds cross.</exception>
     public KeyedList<Variable> AddVariables(
-        string name, IEnumerable<string> keys, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, bool integer = false) =>
+        string name, IEnumerable<string> keys, double lower = double.NegativeInfinity,
+        double upper = double.PositiveInfinity, bool integer = false) =>
         NewFamily(name, keys, fullName => AddVariable(fullName, lower, upper, integer));
 
     /// <summary>Adds variables named <c>name.0</c>, <c>name.1</c> and so on, all with the same bounds.</summary>

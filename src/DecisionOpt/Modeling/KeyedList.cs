@@ -34,5 +34,6 @@ public sealed class KeyedList<T> : IReadOnlyList<T>
 
     /// <summary>The first keys with their items.</summary>
     public override string ToString() =>
-        Wording.List([.. Keys.Zip(_items, (key, item) => $"{key}: {(item is double number ? Wording.Number(number) : item)}")], quote: false);
+        Wording.List(
+            [.. Keys.Zip(_items, (key, item) => $"{key}: {(item is double number ? Wording.Number(number) : item)}")], quote: false);
 }

@@ -54,7 +54,7 @@ public abstract class Model
             || double.IsPositiveInfinity(lower) || double.IsNegativeInfinity(upper))
         {
             throw ModelException.Of(
-                $"Variable '{name}' has the bounds {lower} and {upper}, but they must be numbers with lower at most upper. Leave out a bound that it lacks.");
+                $"Variable '{name}' has the bounds {lower} and {upper}, but they must be numbers, the lower first. Correct or omit one.");
         }
 
         using var edit = Edit();
@@ -124,7 +124,8 @@ public abstract class Model
         ArgumentNullException.ThrowIfNull(expression);
         return expression.Owner is null || ReferenceEquals(expression.Owner, this)
             ? expression
-            : throw ModelException.Of($"'{ExpressionText.Brief(expression)}' belongs to another model. Use the variables that this model made.");
+            : throw ModelException.Of(
+                $"'{ExpressionText.Brief(expression)}' belongs to another model. Use the variables that this model made.");
     }
 
     /// <summary>Held around every change, so that none overlaps a solve. It may be nested.</summary>
@@ -134,7 +135,8 @@ public abstract class Model
         if (_solves > 0)
         {
             scope.Dispose();
-            throw new InvalidOperationException("The model cannot change while it is being solved. Wait for the solve to end, or build another model.");
+            throw new InvalidOperationException(
+                "The model cannot change while it is being solved. Wait for the solve to end, or build another model.");
         }
 
         return scope;

@@ -1,6 +1,8 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>A <see cref="LinearProblem"/> with ½·xᵀQx added to its objective, and with s = G·x + h in a product of second-order cones.</summary>
+/// <summary>
+/// A <see cref="LinearProblem"/> with ½·xᵀQx added to its objective, and with s = G·x + h in a product of second-order cones.
+/// </summary>
 /// <remarks>The cones take consecutive rows of s. A cone of rows (t, u₁, …, uₖ) requires ‖u‖ ≤ t.</remarks>
 public sealed record ConicProblem
 {
@@ -43,7 +45,8 @@ public sealed record ConicProblem
         if (ConeSizes.Any(size => size < 1) || ConeSizes.Sum(size => (long)size) != ConeOffsets.Length
             || (ConeMatrix?.RowCount ?? 0) != ConeOffsets.Length || (ConeMatrix?.ColumnCount ?? n) != n)
         {
-            throw ModelException.Of($"The cones have {ConeOffsets.Length} offsets on {n} columns, but their sizes or matrix do not match that.");
+            throw ModelException.Of(
+                $"The cones have {ConeOffsets.Length} offsets on {n} columns, but their sizes or matrix do not match that.");
         }
 
         LinearProblem.CheckCoefficients(ConeOffsets);

@@ -10,7 +10,9 @@ public interface ISmoothFunction
     /// <summary>The columns that the function reads, ascending. The gradient has one entry for each.</summary>
     int[] Columns { get; }
 
-    /// <summary>The entries of the Hessian's lower triangle (row ≥ column, both columns of the problem) that can be nonzero, each once.</summary>
+    /// <summary>
+    /// The entries of the Hessian's lower triangle (row ≥ column, both columns of the problem) that can be nonzero, each once.
+    /// </summary>
     (int Row, int Column)[] HessianPattern { get; }
 
     /// <summary>The value at x.</summary>

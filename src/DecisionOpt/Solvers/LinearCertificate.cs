@@ -8,7 +8,9 @@ namespace DecisionOpt.Solvers;
 /// </remarks>
 internal static class LinearCertificate
 {
-    /// <summary>An optimal result if the point is feasible and the multipliers prove it; otherwise null. It takes over both arrays.</summary>
+    /// <summary>
+    /// An optimal result if the point is feasible and the multipliers prove it; otherwise null. It takes over both arrays.
+    /// </summary>
     public static SolverResult? Certify(LinearProblem problem, double[] point, double[] rowDuals, SolveContext context)
     {
         problem.Snap(point);

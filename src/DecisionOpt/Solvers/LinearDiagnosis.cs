@@ -41,10 +41,12 @@ internal static class LinearDiagnosis
     /// </summary>
     public static bool ProvesInfeasible(LinearProblem problem, SolverResult elastic)
     {
-        return elastic.Bound > 1e-9 + (1e-14 * (Size(elastic.RowDuals, problem.RowLower, problem.RowUpper) + Size(elastic.ReducedCosts, problem.Lower, problem.Upper)));
+        return elastic.Bound > 1e-9 + (1e-14 * (Size(elastic.RowDuals, problem.RowLower, problem.RowUpper)
+            + Size(elastic.ReducedCosts, problem.Lower, problem.Upper)));
 
         static double Size(double[] multipliers, double[] lower, double[] upper) =>
-            multipliers.Zip(lower, upper).Select(side => Math.Abs(side.First * (side.First > 0 ? side.Second : side.Third))).Where(double.IsFinite).Sum();
+            multipliers.Zip(lower, upper).Select(side => Math.Abs(side.First * (side.First > 0 ? side.Second : side.Third)))
+                .Where(double.IsFinite).Sum();
     }
 
     /// <summary>The problem with each row that a nearly feasible point misses widened to take it in, with room for rounding.</summary>
@@ -60,7 +62,9 @@ internal static class LinearDiagnosis
         return problem with { RowLower = lower, RowUpper = upper };
     }
 
-    /// <summary>Minimises the cost over the directions of the unit box that no bound or row ever stops. A negative minimum is a ray.</summary>
+    /// <summary>
+    /// Minimises the cost over the directions of the unit box that no bound or row ever stops. A negative minimum is a ray.
+    /// </summary>
     public static LinearProblem Recession(LinearProblem problem) => problem with
     {
         Offset = 0,
@@ -95,7 +99,9 @@ internal static class LinearDiagnosis
         return slope < -1e-9 * problem.Cost.Zip(direction, (c, d) => Math.Abs(c * d)).Sum();
     }
 
-    /// <summary>The power of two nearest the geometric middle of some numbers' sizes, so that dividing by it is exact. 1 if all are zero.</summary>
+    /// <summary>
+    /// The power of two nearest the geometric middle of some numbers' sizes, so that dividing by it is exact. 1 if all are zero.
+    /// </summary>
     public static double TypicalSize(ReadOnlySpan<double> values)
     {
         double smallest = double.PositiveInfinity, largest = 0;

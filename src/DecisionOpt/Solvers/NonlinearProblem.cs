@@ -1,6 +1,8 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>A <see cref="LinearProblem"/> with a smooth function added to its objective, and with ranges on other smooth functions.</summary>
+/// <summary>
+/// A <see cref="LinearProblem"/> with a smooth function added to its objective, and with ranges on other smooth functions.
+/// </summary>
 public sealed record NonlinearProblem
 {
     /// <summary>The linear objective, rows, bounds and integer columns.</summary>

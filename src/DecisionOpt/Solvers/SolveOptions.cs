@@ -8,7 +8,9 @@ public sealed record SolveOptions
     /// <summary>The options that a solve uses when it is given none.</summary>
     public static SolveOptions Default { get; } = new();
 
-    /// <summary>How near a proven bound must be for <see cref="SolveStatus.Optimal"/>, relative to max(1, |objective|). The default is 1e-6.</summary>
+    /// <summary>
+    /// How near a proven bound must be for <see cref="SolveStatus.Optimal"/>, relative to max(1, |objective|). The default is 1e-6.
+    /// </summary>
     public double Gap
     {
         get;
@@ -26,12 +28,15 @@ public sealed record SolveOptions
             : throw ModelException.Of($"The feasibility tolerance is {value}, but it must lie between 1e-12 and 0.01.");
     } = 1e-6;
 
-    /// <summary>The wall-clock time after which the solve returns its best answer as <see cref="SolveStatus.Limit"/>. The default is no limit.</summary>
+    /// <summary>
+    /// The wall-clock time after which the solve returns its best answer as <see cref="SolveStatus.Limit"/>. The default is no limit.
+    /// </summary>
     public TimeSpan? TimeLimit
     {
         get;
         init => field = value == Timeout.InfiniteTimeSpan ? null
-            : value < TimeSpan.Zero ? throw ModelException.Of($"The time limit is {value}, but it cannot be negative. For no limit, leave it out.")
+            : value < TimeSpan.Zero
+                ? throw ModelException.Of($"The time limit is {value}, but it cannot be negative. For no limit, leave it out.")
             : value;
     }
 

@@ -3,13 +3,17 @@ namespace DecisionOpt;
 /// <summary>What a solve established.</summary>
 public enum SolveStatus
 {
-    /// <summary>Something ended the solve before a proof. The best point and bound so far are kept, and a <see cref="LimitReason"/> says why.</summary>
+    /// <summary>
+    /// Something ended the solve before a proof. The best point and bound so far are kept, and a <see cref="LimitReason"/> says why.
+    /// </summary>
     Limit,
 
     /// <summary>The point was rechecked on the model, and a proven bound lies within <see cref="SolveOptions.Gap"/> of its value.</summary>
     Optimal,
 
-    /// <summary>The point is a rechecked stationary point of a problem that was not proven convex. A better one may exist elsewhere.</summary>
+    /// <summary>
+    /// The point is a rechecked stationary point of a problem that was not proven convex. A better one may exist elsewhere.
+    /// </summary>
     LocallyOptimal,
 
     /// <summary>No point satisfies the constraints.</summary>

@@ -11,7 +11,8 @@ public sealed class SparseMatrix
         ArgumentNullException.ThrowIfNull(rowStarts);
         ArgumentNullException.ThrowIfNull(columns);
         ArgumentNullException.ThrowIfNull(values);
-        if (columnCount < 0 || rowStarts.Length == 0 || rowStarts[0] != 0 || rowStarts[^1] != columns.Length || values.Length != columns.Length)
+        if (columnCount < 0 || rowStarts.Length == 0 || rowStarts[0] != 0
+            || rowStarts[^1] != columns.Length || values.Length != columns.Length)
         {
             throw new ModelException("A sparse matrix needs row starts that run from 0 to the number of entries, and one column an entry.");
         }
@@ -96,7 +97,7 @@ public sealed class SparseMatrix
             if (Columns[k] <= previous || Columns[k] >= ColumnCount || !double.IsFinite(Values[k]))
             {
                 throw ModelException.Of(
-                    $"Row {row} has {Values[k]} in column {Columns[k]}, but entries must be finite, in ascending columns below {ColumnCount}.");
+                    $"Row {row} has {Values[k]} in column {Columns[k]}, but needs finite entries in ascending columns below {ColumnCount}.");
             }
         }
     }

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>Builds a <see cref="SparseMatrix"/> a row at a time, from entries in any order. Repeated entries add up, and zeros are dropped.</summary>
+/// <summary>
+/// Builds a <see cref="SparseMatrix"/> a row at a time, from entries in any order. Repeated entries add up, and zeros are dropped.
+/// </summary>
 internal sealed class SparseMatrixBuilder(int rowCapacity = 0, int entryCapacity = 0)
 {
     private readonly List<int> _starts = new(rowCapacity + 1) { 0 };

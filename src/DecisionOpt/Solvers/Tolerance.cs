@@ -12,7 +12,9 @@ internal static class Tolerance
 
     public static double Gap(double objective, double bound) => Math.Abs(objective - bound) / Math.Max(1, Math.Abs(objective));
 
-    /// <summary>How far a value lies outside a range, relative to the larger of <paramref name="scale"/> and the bound that it misses.</summary>
+    /// <summary>
+    /// How far a value lies outside a range, relative to the larger of <paramref name="scale"/> and the bound that it misses.
+    /// </summary>
     public static double Violation(double value, double lower, double upper, double scale = 1) =>
         !double.IsFinite(value) ? double.PositiveInfinity
         : value < lower ? (lower - value) / Math.Max(scale, Math.Abs(lower))

@@ -8,7 +8,9 @@ internal interface IBenchmarkSuite
     IEnumerable<Benchmark> Benchmarks(string? publicFolder);
 }
 
-/// <summary>One seeded piece of work, its peer and its targets. Each side runs in a process of its own, which gives its peak memory.</summary>
+/// <summary>
+/// One seeded piece of work, its peer and its targets. Each side runs in a process of its own, which gives its peak memory.
+/// </summary>
 /// <param name="Name">A unique name, as "group/work".</param>
 /// <param name="Prepare">Builds the model, untimed, and returns the timed solve.</param>
 internal sealed record Benchmark(string Name, Func<Func<SolveOptions, Trial>> Prepare)

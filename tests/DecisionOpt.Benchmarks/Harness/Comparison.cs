@@ -21,7 +21,8 @@ internal sealed record Comparison(Benchmark Benchmark, Measurement Serial, Measu
             : Peer is null ? $"{Benchmark.Peer.Name} | missing | | "
             : $"{Benchmark.Peer.Name} | {Time(Peer)} | {(Peer.Megabytes > 0 ? $"{Peer.Megabytes:N0}" : "")} | "
                 + $"{(Peer.Trial.Proven ? "" : "at least ")}{Figure(Peer.Seconds / Serial.Seconds)}×";
-        return $"| {Benchmark.Name} | {Time(Serial)} | {Time(Parallel)} | {Megabytes:N0} | {peer} | {string.Join("; ", Verdicts().OfType<string>())} |";
+        string verdicts = string.Join("; ", Verdicts().OfType<string>());
+        return $"| {Benchmark.Name} | {Time(Serial)} | {Time(Parallel)} | {Megabytes:N0} | {peer} | {verdicts} |";
     }
 
     private static string Figure(double value) => value >= 100 ? $"{value:N0}" : value >= 10 ? $"{value:0.0}" : $"{value:0.00}";
@@ -32,9 +33,12 @@ internal sealed record Comparison(Benchmark Benchmark, Measurement Serial, Measu
     private IEnumerable<string?> Verdicts()
     {
         double? growth = Serial.Seconds / Smaller?.Serial.Seconds;
-        yield return Agrees ? null : $"**ANSWERS DIFFER**: {string.Join(' ', Serial.Trial.Answers)} against {string.Join(' ', (Peer ?? Parallel).Trial.Answers)}";
+        yield return Agrees
+            ? null
+            : $"**ANSWERS DIFFER**: {string.Join(' ', Serial.Trial.Answers)} against {string.Join(' ', (Peer ?? Parallel).Trial.Answers)}";
         yield return Judge($"{Benchmark.MinSpeedup}×", Benchmark.MinSpeedup, Peer?.Seconds / Serial.Seconds, atLeast: true);
-        yield return Judge($"1/{Benchmark.MinMemoryRatio} of the memory", Benchmark.MinMemoryRatio, Peer?.Megabytes / Megabytes, atLeast: true);
+        yield return Judge(
+            $"1/{Benchmark.MinMemoryRatio} of the memory", Benchmark.MinMemoryRatio, Peer?.Megabytes / Megabytes, atLeast: true);
         yield return Judge($"{Benchmark.MaxSeconds} s", Benchmark.MaxSeconds, Parallel.Seconds, atLeast: false);
         yield return Judge($"{Benchmark.MaxMegabytes} MB", Benchmark.MaxMegabytes, Megabytes, atLeast: false);
         yield return growth is { } factor ? $"{Figure(factor)}× the time at a tenth of the size" : null;

@@ -22,11 +22,13 @@ internal sealed record Measurement(Trial Trial, double Seconds, double Megabytes
         string program = Environment.ProcessPath!;
         string[] host = Path.GetFileNameWithoutExtension(program) == "dotnet" ? [typeof(Measurement).Assembly.Location] : [];
         string[] folder = publicFolder is null ? [] : ["--public", publicFolder];
-        using var child = Process.Start(new ProcessStartInfo(program, [.. host, .. folder, "--side", side, benchmark.Name]) { RedirectStandardOutput = true })!;
+        using var child = Process.Start(
+            new ProcessStartInfo(program, [.. host, .. folder, "--side", side, benchmark.Name]) { RedirectStandardOutput = true })!;
         string output = child.StandardOutput.ReadToEnd();
         child.WaitForExit();
         return child.ExitCode == 0
-            ? JsonSerializer.Deserialize<Measurement>(output[(output.LastIndexOf(Marker, StringComparison.Ordinal) + Marker.Length)..], Json)
+            ? JsonSerializer.Deserialize<Measurement>(
+                output[(output.LastIndexOf(Marker, StringComparison.Ordinal) + Marker.Length)..], Json)
             : throw new InvalidOperationException($"{benchmark.Name} ({side}) failed with exit code {child.ExitCode}.");
     }
 

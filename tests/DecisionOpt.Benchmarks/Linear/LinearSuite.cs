@@ -2,7 +2,9 @@ using Google.OrTools.LinearSolver;
 
 namespace DecisionOpt.Benchmarks.Linear;
 
-/// <summary>Building and solving linear programs, against the same programs written directly in OR-Tools. Building is timed on both sides.</summary>
+/// <summary>
+/// Building and solving linear programs, against the same programs written directly in OR-Tools. Building is timed on both sides.
+/// </summary>
 internal sealed class LinearSuite : IBenchmarkSuite
 {
     public IEnumerable<Benchmark> Benchmarks(string? publicFolder) =>

@@ -36,7 +36,8 @@ public class ArchitectureTests
     {
         Assembly[] libraries = [typeof(Model).Assembly, typeof(Formats.ModelFile).Assembly];
 
-        libraries.SelectMany(library => library.GetReferencedAssemblies()).Should().NotContain(reference => reference.Name == "System.Console");
+        libraries.SelectMany(library => library.GetReferencedAssemblies())
+            .Should().NotContain(reference => reference.Name == "System.Console");
         libraries.SelectMany(library => library.GetCustomAttributes<InternalsVisibleToAttribute>())
             .Should().OnlyContain(friend => friend.AssemblyName.EndsWith("Tests") || friend.AssemblyName.EndsWith("Benchmarks"));
     }

@@ -12,9 +12,11 @@ internal static class Compiler
         """;
 
     private static readonly MetadataReference[] References =
-        [.. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator).Select(path => MetadataReference.CreateFromFile(path))];
+        [.. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator)
+            .Select(path => MetadataReference.CreateFromFile(path))];
 
-    public static CSharpCompilation Compile(IEnumerable<(string Path, string Text)> sources, OutputKind kind, string without = "DecisionOpt.Cli") =>
+    public static CSharpCompilation Compile(
+        IEnumerable<(string Path, string Text)> sources, OutputKind kind, string without = "DecisionOpt.Cli") =>
         CSharpCompilation.Create(
             $"Compiled{Guid.NewGuid():N}",
             sources.Append((Path: "", Text: ImplicitUsings)).Select(source => CSharpSyntaxTree.ParseText(source.Text, path: source.Path)),

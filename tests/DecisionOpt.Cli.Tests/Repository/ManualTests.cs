@@ -18,7 +18,8 @@ public class ManualTests
     [MemberData(nameof(Pages))]
     public void Every_program_compiles_runs_and_prints_what_the_page_shows(string page)
     {
-        foreach (var block in Regex.Matches(Checkout.Read(page), "(?s)```csharp\n(.*?)```(?:\\s*```text\n(.*?)```)?").Select(match => match.Groups))
+        foreach (var block in Regex.Matches(Checkout.Read(page), "(?s)```csharp\n(.*?)```(?:\\s*```text\n(.*?)```)?")
+            .Select(match => match.Groups))
         {
             string printed = Run(page, block[1].Value);
             if (block[2].Success)

@@ -17,7 +17,8 @@ public class AnalysisTests
             double[] x = RandomExpression.Point(random, _variables);
 
             // Near a pole or the edge of the domain, differences are no reference.
-            if (!Enumerable.Range(0, 9).All(k => Math.Abs(Second(f, x, k / 3, k % 3, 1e-2) - Second(f, x, k / 3, k % 3, 1e-4)) < 0.05) || !(Math.Abs(f(x)) < 100))
+            if (!Enumerable.Range(0, 9).All(k => Math.Abs(Second(f, x, k / 3, k % 3, 1e-2) - Second(f, x, k / 3, k % 3, 1e-4)) < 0.05)
+                || !(Math.Abs(f(x)) < 100))
             {
                 continue;
             }
@@ -29,10 +30,12 @@ public class AnalysisTests
             Evaluation.Of(expression, x).Should().BeApproximately(f(x), 1e-9);
             for (int i = 0; i < 3; i++)
             {
-                gradient.ElementAtOrDefault(Array.IndexOf(smooth.Columns, i)).Should().BeApproximately(First(f, x, i, 1e-6), 1e-5, $"of {expression}");
+                gradient.ElementAtOrDefault(Array.IndexOf(smooth.Columns, i))
+                    .Should().BeApproximately(First(f, x, i, 1e-6), 1e-5, $"of {expression}");
                 for (int j = 0; j <= i; j++)
                 {
-                    hessian.ElementAtOrDefault(Array.IndexOf(smooth.HessianPattern, (i, j))).Should().BeApproximately(Second(f, x, i, j, 1e-4), 1e-4, $"of {expression}");
+                    hessian.ElementAtOrDefault(Array.IndexOf(smooth.HessianPattern, (i, j)))
+                        .Should().BeApproximately(Second(f, x, i, j, 1e-4), 1e-4, $"of {expression}");
                 }
             }
 
@@ -55,9 +58,11 @@ public class AnalysisTests
             for (int trial = 0; trial < 30; trial++)
             {
                 double[] a = RandomExpression.Point(random, _variables), b = RandomExpression.Point(random, _variables);
-                double chord = (f(a) + f(b)) / 2, middle = f([.. a.Zip(b, (p, q) => (p + q) / 2)]), slack = 1e-9 * (1 + Math.Abs(f(a)) + Math.Abs(f(b)));
+                double chord = (f(a) + f(b)) / 2, middle = f([.. a.Zip(b, (p, q) => (p + q) / 2)]),
+                    slack = 1e-9 * (1 + Math.Abs(f(a)) + Math.Abs(f(b)));
                 bool sound = !double.IsFinite(chord) || (f(a) >= range.Lower - slack && f(a) <= range.Upper + slack
-                    && (!curvature.HasFlag(Curvature.Convex) || middle <= chord + slack) && (!curvature.HasFlag(Curvature.Concave) || middle >= chord - slack));
+                    && (!curvature.HasFlag(Curvature.Convex) || middle <= chord + slack)
+                    && (!curvature.HasFlag(Curvature.Concave) || middle >= chord - slack));
                 if (!sound)
                 {
                     Assert.Fail($"{expression} was called {curvature}, within {range}");
@@ -76,12 +81,14 @@ public class AnalysisTests
         Expression[] convex =
         [
             (x * x) + (y * y) - (x * y), (x * x) - (2 * x * y) + (y * y), Sqrt((x * x) + (y * y) + 1), Log(Exp(x) + Exp(2 * y)), p * Log(p),
-            x.Squared() / p, 1 / (p * q), p.Pow(3), -Sqrt(p * q), -(p.Pow(0.3) * q.Pow(0.7)), -Log(1 - (x * x)), Exp(x.Squared()), ((Expression)2).Pow(x),
+            x.Squared() / p, 1 / (p * q), p.Pow(3), -Sqrt(p * q), -(p.Pow(0.3) * q.Pow(0.7)),
+            -Log(1 - (x * x)), Exp(x.Squared()), ((Expression)2).Pow(x),
         ];
         Expression[] neither = [x * y, x.Pow(3), (x * x) + (y * y) - (2.000001 * x * y), Sqrt((x * x) - 1), p.Pow(0.6) * q.Pow(0.6), 1 / x];
 
         convex.Should().AllSatisfy(expression => new Convexity().Of(expression).Should().Be(Curvature.Convex, $"{expression} is"));
-        neither.Should().AllSatisfy(expression => new Convexity().Of(expression).Should().Be(Curvature.Unknown, $"{expression} is neither"));
+        neither.Should()
+            .AllSatisfy(expression => new Convexity().Of(expression).Should().Be(Curvature.Unknown, $"{expression} is neither"));
     }
 
     [Fact]
@@ -96,7 +103,8 @@ public class AnalysisTests
 
             var squares = SumOfSquares.TryFrom(quadratic)!;
 
-            (squares.Squares.Sum(root => Math.Pow(root.ValueAt(x), 2)) + squares.Rest.ValueAt(x)).Should().BeApproximately(Evaluation.Of(quadratic, x), 1e-9);
+            (squares.Squares.Sum(root => Math.Pow(root.ValueAt(x), 2)) + squares.Rest.ValueAt(x))
+                .Should().BeApproximately(Evaluation.Of(quadratic, x), 1e-9);
         }
     }
 
@@ -121,5 +129,6 @@ public class AnalysisTests
     private static double First(Func<double[], double> f, double[] x, int i, double step) =>
         (f([.. x.Select((v, k) => k == i ? v + step : v)]) - f([.. x.Select((v, k) => k == i ? v - step : v)])) / (2 * step);
 
-    private static double Second(Func<double[], double> f, double[] x, int i, int j, double step) => First(at => First(f, at, i, step), x, j, step);
+    private static double Second(Func<double[], double> f, double[] x, int i, int j, double step) =>
+        First(at => First(f, at, i, step), x, j, step);
 }

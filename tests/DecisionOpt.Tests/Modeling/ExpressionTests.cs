@@ -44,7 +44,8 @@ public class ExpressionTests
         var odd = _model.AddVariable("p.Build now.2[a]");
         CultureInfo.CurrentCulture = new CultureInfo("de-DE");
 
-        (((1.5 * _x) - (_x + _y).Squared()) / (_y + 1) >= -odd).ToString().Should().Be("(1.5*x - (x + y)^2)/(y + 1) >= -p.[Build now].[2[a]]]");
+        (((1.5 * _x) - (_x + _y).Squared()) / (_y + 1) >= -odd).ToString()
+            .Should().Be("(1.5*x - (x + y)^2)/(y + 1) >= -p.[Build now].[2[a]]]");
         (0.3 >= _x - _y >= 0.2).ToString().Should().Be("0.2 <= x - y <= 0.3");
     }
 

@@ -39,7 +39,8 @@ public class ProgramModelTests
 
         // The distance to 3x + 4y ≥ b is b/5.
         (squared.Status, plain.Status).Should().Be((SolveStatus.Optimal, SolveStatus.Optimal));
-        new[] { squared.Objective, squared.Dual(wall), plain.Objective, plain.Dual(wall) }.Should().Equal([4, 0.8, 2, 0.2], (a, b) => Math.Abs(a - b) < 1e-6);
+        new[] { squared.Objective, squared.Dual(wall), plain.Objective, plain.Dual(wall) }.Should().Equal(
+            [4, 0.8, 2, 0.2], (a, b) => Math.Abs(a - b) < 1e-6);
     }
 
     [Fact]
@@ -92,7 +93,8 @@ public class ProgramModelTests
     {
         Variable x = _model.AddVariable("x", -5, 5), y = _model.AddVariable("y", -5, 5);
         _model.Minimize(Function(
-            "catenary", [x - 1, y + 2], v => Math.Cosh(v[0]) + Math.Cosh(v[1]), withGradient ? v => [Math.Sinh(v[0]), Math.Sinh(v[1])] : null, Curvature.Convex));
+            "catenary", [x - 1, y + 2], v => Math.Cosh(v[0]) + Math.Cosh(v[1]),
+            withGradient ? v => [Math.Sinh(v[0]), Math.Sinh(v[1])] : null, Curvature.Convex));
 
         var result = _model.Solve();
 
@@ -131,7 +133,8 @@ public class ProgramModelTests
             foreach (string? dropped in conflict.Constraints.Concat(conflict.Bounds).Append(null))
             {
                 var kept = conflict.Constraints.Concat(conflict.Bounds).Where(member => member != dropped).ToHashSet();
-                double[] Keep(double[] sides, Func<int, string> name, double none) => [.. sides.Select((side, k) => kept.Contains(name(k)) ? side : none)];
+                double[] Keep(double[] sides, Func<int, string> name, double none) =>
+                    [.. sides.Select((side, k) => kept.Contains(name(k)) ? side : none)];
                 double minimum = SmallLinearProblem.Minimum(problem with
                 {
                     RowLower = Keep(problem.RowLower, i => $"r{i}", double.NegativeInfinity),
@@ -200,7 +203,8 @@ public class ProgramModelTests
         {
             var row = problem.Matrix.ColumnsOf(i).ToArray().Select(j => x[j]).Dot(problem.Matrix.ValuesOf(i).ToArray());
             var (lower, upper) = (problem.RowLower[i], problem.RowUpper[i]);
-            model.Require(double.IsInfinity(lower) ? row <= upper : double.IsInfinity(upper) ? row >= lower : lower <= row <= upper, $"r{i}");
+            model.Require(
+                double.IsInfinity(lower) ? row <= upper : double.IsInfinity(upper) ? row >= lower : lower <= row <= upper, $"r{i}");
         }
 
         model.Minimize(x.Dot(problem.Cost));

@@ -34,6 +34,7 @@ public sealed class CyclingTests
         var result = new OrToolsSolver().Solve(builder.Build(), new SolveOptions { TimeLimit = TimeSpan.FromSeconds(20) });
 
         result.Status.Should().Be(SolveStatus.Optimal);
-        result.Objective.Should().BeApproximately(new InteriorPointSolver().Solve(new ConicProblem { Linear = builder.Build() }).Objective, 1e-7);
+        result.Objective.Should().BeApproximately(
+            new InteriorPointSolver().Solve(new ConicProblem { Linear = builder.Build() }).Objective, 1e-7);
     }
 }

@@ -63,7 +63,8 @@ public class OrToolsSolverTests
                 Cost = [.. problem.Cost.Zip(units, (cost, unit) => cost * unit)],
                 Lower = [.. problem.Lower.Zip(units, (bound, unit) => bound / unit)],
                 Upper = [.. problem.Upper.Zip(units, (bound, unit) => bound / unit)],
-                Matrix = new SparseMatrix(units.Length, matrix.RowStarts, matrix.Columns, [.. matrix.Values.Zip(matrix.Columns, (value, j) => value * units[j])]),
+                Matrix = new SparseMatrix(
+                    units.Length, matrix.RowStarts, matrix.Columns, [.. matrix.Values.Zip(matrix.Columns, (value, j) => value * units[j])]),
             });
 
             if (result.Status == SolveStatus.Limit)
@@ -83,7 +84,8 @@ public class OrToolsSolverTests
     {
         var (whole, minimum) = (new LinearProblemBuilder(), 0.0);
         var parts = Enumerable.Range(0, 40).Select(seed => SmallLinearProblem.Draw(new Random(seed), boxed: true))
-            .Select(part => (Problem: part, Minimum: SmallLinearProblem.Minimum(part) - part.Offset)).Where(part => double.IsFinite(part.Minimum)).ToList();
+            .Select(part => (Problem: part, Minimum: SmallLinearProblem.Minimum(part) - part.Offset))
+            .Where(part => double.IsFinite(part.Minimum)).ToList();
         for (int k = 0; whole.RowCount < 5000 || whole.ColumnCount < 5000; k++)
         {
             var (part, least) = parts[k % parts.Count];
@@ -91,11 +93,13 @@ public class OrToolsSolverTests
             minimum += least;
             for (int i = 0; i < part.RowCount; i++)
             {
-                whole.AddRow([.. part.Matrix.ColumnsOf(i).ToArray().Select(j => columns[j])], part.Matrix.ValuesOf(i), part.RowLower[i], part.RowUpper[i]);
+                whole.AddRow([.. part.Matrix.ColumnsOf(i).ToArray().Select(j => columns[j])],
+                    part.Matrix.ValuesOf(i), part.RowLower[i], part.RowUpper[i]);
             }
         }
 
-        LinearConformanceTests.ShouldMatch(HighsBarrier.TrySolve(whole.Build(), new SolveContext())!, minimum, 1, "the parts are independent");
+        LinearConformanceTests.ShouldMatch(
+            HighsBarrier.TrySolve(whole.Build(), new SolveContext())!, minimum, 1, "the parts are independent");
     }
 
     [Fact]
@@ -109,7 +113,8 @@ public class OrToolsSolverTests
             for (int step = 0; step < 12; step++)
             {
                 Change(session, mirror, random);
-                LinearConformanceTests.ShouldMatch(session.Solve(), SmallLinearProblem.Minimum(mirror.Build()), 1, $"seed {seed}, step {step}");
+                LinearConformanceTests.ShouldMatch(
+                    session.Solve(), SmallLinearProblem.Minimum(mirror.Build()), 1, $"seed {seed}, step {step}");
             }
         }
     }
@@ -166,7 +171,8 @@ public class OrToolsSolverTests
     {
         // Opening costs 1000, and x ≥ 1 needs it open. Within the usual tolerances, y = 1e-9 would pass for closed.
         var problem = new LinearProblemBuilder();
-        int x = problem.AddColumn(0, Infinity, 1), other = problem.AddColumn(0, Infinity, 5000), y = problem.AddColumn(0, 1, 1000, integer: true);
+        int x = problem.AddColumn(0, Infinity, 1), other = problem.AddColumn(0, Infinity, 5000),
+            y = problem.AddColumn(0, 1, 1000, integer: true);
         problem.AddRow([x, other], [1, 1], 1, Infinity);
         problem.AddRow([x, y], [1, -1e9], -Infinity, 0);
 
@@ -216,7 +222,8 @@ public class OrToolsSolverTests
         {
             double[] shares = [.. columns.Select(_ => (double)random.Next(100))];
             double half = Math.Floor(shares.Sum() / 2);
-            problem.AddRow([.. columns, problem.AddColumn(0, Infinity, 1), problem.AddColumn(0, Infinity, 1)], [.. shares, 1, -1], half, half);
+            problem.AddRow(
+                [.. columns, problem.AddColumn(0, Infinity, 1), problem.AddColumn(0, Infinity, 1)], [.. shares, 1, -1], half, half);
         }
 
         return problem.Build();

@@ -15,13 +15,15 @@ internal static class SmallLinearProblem
         for (int j = 0; j < columns; j++)
         {
             problem.AddColumn(
-                boxed || random.Next(4) > 0 ? random.Next(-3, 1) : -Infinity, boxed || random.Next(2) > 0 ? random.Next(0, 5) : Infinity, random.Next(-3, 4));
+                boxed || random.Next(4) > 0 ? random.Next(-3, 1) : -Infinity,
+                boxed || random.Next(2) > 0 ? random.Next(0, 5) : Infinity, random.Next(-3, 4));
         }
 
         for (int rows = random.Next(0, 5); rows > 0; rows--)
         {
             var (lower, upper) = DrawRange(random);
-            problem.AddRow([.. Enumerable.Range(0, columns)], [.. Enumerable.Range(0, columns).Select(_ => (double)random.Next(-3, 4))], lower, upper);
+            problem.AddRow(
+                [.. Enumerable.Range(0, columns)], [.. Enumerable.Range(0, columns).Select(_ => (double)random.Next(-3, 4))], lower, upper);
         }
 
         return problem.Build();
@@ -48,7 +50,8 @@ internal static class SmallLinearProblem
         IEnumerable<double[]> points = [[]];
         foreach (var (lower, upper) in problem.Lower.Zip(problem.Upper))
         {
-            points = points.SelectMany(point => Enumerable.Range((int)lower, (int)(upper - lower) + 1).Select(value => (double[])[.. point, value]));
+            points = points.SelectMany(
+                point => Enumerable.Range((int)lower, (int)(upper - lower) + 1).Select(value => (double[])[.. point, value]));
         }
 
         return Best(problem, points, Infinity);
@@ -86,24 +89,28 @@ internal static class SmallLinearProblem
         for (int i = 0; i < problem.RowCount; i++)
         {
             double[] normal = [.. planes.Where((_, k) => k < 2 * n && k % 2 == 0).Select(axis => problem.Matrix.Dot(i, axis.Normal))];
-            planes.AddRange(new[] { problem.RowLower[i], problem.RowUpper[i] }.Where(double.IsFinite).Distinct().Select(side => (normal, side)));
+            planes.AddRange(
+                new[] { problem.RowLower[i], problem.RowUpper[i] }.Where(double.IsFinite).Distinct().Select(side => (normal, side)));
         }
 
         IEnumerable<int[]> choices = [[]];
         for (int j = 0; j < n; j++)
         {
-            choices = choices.SelectMany(chosen => Enumerable.Range(0, chosen.Length == 0 ? planes.Count : chosen[^1]).Select(next => (int[])[.. chosen, next]));
+            choices = choices.SelectMany(
+                chosen => Enumerable.Range(0, chosen.Length == 0 ? planes.Count : chosen[^1]).Select(next => (int[])[.. chosen, next]));
         }
 
         var vertices = choices
-            .Select(chosen => (Lu: Matrix<double>.Build.DenseOfRowArrays(chosen.Select(k => planes[k].Normal)).LU(), Sides: chosen.Select(k => planes[k].Side)))
+            .Select(chosen => (Lu: Matrix<double>.Build.DenseOfRowArrays(chosen.Select(k => planes[k].Normal)).LU(),
+                Sides: chosen.Select(k => planes[k].Side)))
             .Where(system => Math.Abs(system.Lu.Determinant) > 0.5)
             .Select(system => system.Lu.Solve(Vector<double>.Build.DenseOfEnumerable(system.Sides)).ToArray());
         return Best(problem, vertices, box);
     }
 
     private static double Best(LinearProblem problem, IEnumerable<double[]> points, double box) => points
-        .Where(x => x.Select((value, j) => value >= Math.Max(problem.Lower[j], -box) - 1e-7 && value <= Math.Min(problem.Upper[j], box) + 1e-7).All(ok => ok))
+        .Where(x => x.Select((value, j) => value >= Math.Max(problem.Lower[j], -box) - 1e-7
+            && value <= Math.Min(problem.Upper[j], box) + 1e-7).All(ok => ok))
         .Where(x => Enumerable.Range(0, problem.RowCount)
             .All(i => problem.Matrix.Dot(i, x) >= problem.RowLower[i] - 1e-7 && problem.Matrix.Dot(i, x) <= problem.RowUpper[i] + 1e-7))
         .Select(x => problem.Offset + x.Zip(problem.Cost, (a, b) => a * b).Sum())

@@ -1,6 +1,8 @@
 namespace DecisionOpt;
 
-/// <summary>An expression that is linear in the variables for fixed parameters, and the reverse: certain(x) + Σ parameterₖ · factorₖ(x).</summary>
+/// <summary>
+/// An expression that is linear in the variables for fixed parameters, and the reverse: certain(x) + Σ parameterₖ · factorₖ(x).
+/// </summary>
 /// <param name="Certain">The part with no parameter in it.</param>
 /// <param name="Uncertain">Each parameter's index, ascending, with the form that it multiplies.</param>
 internal sealed record BiaffineForm(AffineForm Certain, (int Parameter, AffineForm Factor)[] Uncertain)
@@ -55,7 +57,7 @@ internal sealed record BiaffineForm(AffineForm Certain, (int Parameter, AffineFo
     private static void Expand(double weight, Expression atom, string label, List<(int, int, double)> entries)
     {
         var polynomial = Polynomial.TryFrom(atom, maxDegree: 2) ?? throw ModelException.Of(
-            $"In {label}, '{ExpressionText.Brief(atom)}' is not allowed: a term may hold one variable and one uncertain quantity, each to the first power.");
+            $"In {label}, '{ExpressionText.Brief(atom)}' is not linear: a term may hold one variable and one uncertain quantity.");
         foreach (var (coefficient, symbols) in polynomial.Monomials)
         {
             // Parameters are negative and so come first.

@@ -26,7 +26,8 @@ internal sealed class Convexity(Func<Variable, Interval>? box = null)
             Power power => OfPower(power),
             Product product => OfProduct(product),
             Exponential exponential => Compose(Curvature.Convex, 1, exponential.Operand),
-            Logarithm logarithm => IsSumOfExponentials(logarithm.Operand) ? Curvature.Convex : Compose(Curvature.Concave, 1, logarithm.Operand),
+            Logarithm logarithm =>
+                IsSumOfExponentials(logarithm.Operand) ? Curvature.Convex : Compose(Curvature.Concave, 1, logarithm.Operand),
             Call call when call.Arguments.All(IsAffine) => call.Callee.Curvature,
             _ => Curvature.Unknown,
         };
@@ -92,7 +93,9 @@ internal sealed class Convexity(Func<Variable, Interval>? box = null)
         bool IsEntropy(Expression u, Expression log) => log is Logarithm logarithm && ReferenceEquals(logarithm.Operand, u) && IsAffine(u);
     }
 
-    /// <summary>Π uₖ^pₖ over affine uₖ ≥ 0 is concave for p > 0 with Σp ≤ 1, and convex for p &lt; 0, or for one pₖ > 0 with Σp ≥ 1.</summary>
+    /// <summary>
+    /// Π uₖ^pₖ over affine uₖ ≥ 0 is concave for p > 0 with Σp ≤ 1, and convex for p &lt; 0, or for one pₖ > 0 with Σp ≥ 1.
+    /// </summary>
     private Curvature OfPowerProduct(Expression expression)
     {
         var exponents = new List<double>();

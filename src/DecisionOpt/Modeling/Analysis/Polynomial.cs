@@ -32,7 +32,8 @@ internal sealed class Polynomial
     {
         var linear = Monomials.Where(monomial => monomial.Symbols.Length > 0).ToList();
         return linear.TrueForAll(monomial => monomial.Symbols is [>= 0])
-            ? AffineForm.Merged([.. linear.Select(m => m.Symbols[0])], [.. linear.Select(m => m.Coefficient)], linear.Count, _terms.GetValueOrDefault([]))
+            ? AffineForm.Merged(
+                [.. linear.Select(m => m.Symbols[0])], [.. linear.Select(m => m.Coefficient)], linear.Count, _terms.GetValueOrDefault([]))
             : null;
     }
 
@@ -109,7 +110,7 @@ internal sealed class Polynomial
         if ((long)left._terms.Count * right._terms.Count > MaxTerms)
         {
             throw ModelException.Of(
-                $"'{ExpressionText.Brief(source)}' multiplies out to more than {MaxTerms:N0} terms. Give each long sum in it a variable of its own.");
+                $"'{ExpressionText.Brief(source)}' multiplies out to over {MaxTerms:N0} terms. Give each long sum its own variable.");
         }
 
         var product = new Polynomial();

@@ -26,7 +26,8 @@ internal sealed class Ranges(Func<Variable, Interval>? box = null)
                 return Of(logarithm.Operand).Log();
             default:
                 var terms = Terms.Of(expression);
-                return terms.Items.Aggregate(new Interval(terms.Constant, terms.Constant), (sum, term) => sum + (term.Weight * Of(term.Atom)));
+                return terms.Items.Aggregate(
+                    new Interval(terms.Constant, terms.Constant), (sum, term) => sum + (term.Weight * Of(term.Atom)));
         }
     }
 }

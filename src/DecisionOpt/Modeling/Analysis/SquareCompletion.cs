@@ -3,7 +3,9 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt;
 
-/// <summary>Completes the squares of a quadratic one variable at a time, which is a Cholesky factorisation that allows zero pivots.</summary>
+/// <summary>
+/// Completes the squares of a quadratic one variable at a time, which is a Cholesky factorisation that allows zero pivots.
+/// </summary>
 /// <remarks>
 /// The quadratic is zᵀ·M·z with z = (x, 1). A pivot d > 0 with row r takes out the square (r·z)²/d. A zero pivot must have a zero
 /// row, but for its entry beside the constant, which is a linear term; anything else shows a direction of negative curvature.
@@ -54,7 +56,8 @@ internal sealed class SquareCompletion
 
     private bool EliminateSparse()
     {
-        foreach (int pivot in _rows.Keys.Where(i => i != One).OrderBy(i => (_rows[i].Count, i)).ToList().Where(i => _rows[i].Count <= LongestSparseRow))
+        foreach (int pivot in _rows.Keys.Where(i => i != One).OrderBy(i => (_rows[i].Count, i))
+            .ToList().Where(i => _rows[i].Count <= LongestSparseRow))
         {
             var row = _rows[pivot];
             _rows.Remove(pivot);
@@ -122,7 +125,8 @@ internal sealed class SquareCompletion
 
         if (IsPositive(pivot, diagonal))
         {
-            _squares.Add(1 / Math.Sqrt(diagonal) * AffineForm.Merged([pivot, .. columns], [diagonal, .. entries], columns.Length + 1, constant));
+            _squares.Add(
+                1 / Math.Sqrt(diagonal) * AffineForm.Merged([pivot, .. columns], [diagonal, .. entries], columns.Length + 1, constant));
             return true;
         }
 

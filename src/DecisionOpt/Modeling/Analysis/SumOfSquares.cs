@@ -45,7 +45,8 @@ internal sealed record SumOfSquares(List<AffineForm> Squares, AffineForm Rest)
     };
 
     private static SumOfSquares? Complete(Expression expression) =>
-        Polynomial.TryFrom(expression, maxDegree: 2) is { } polynomial && !polynomial.Monomials.Any(monomial => monomial.Symbols is [< 0, ..])
+        Polynomial.TryFrom(expression, maxDegree: 2) is { } polynomial
+            && !polynomial.Monomials.Any(monomial => monomial.Symbols is [< 0, ..])
             ? new SquareCompletion(polynomial).Run()
             : null;
 }

@@ -144,7 +144,8 @@ internal sealed class Tape
         _steps.Add(expression switch
         {
             Variable variable => step with { Operation = Operation.Load, Column = _columnOf(variable) },
-            Parameter parameter => throw ModelException.Of($"'{parameter.Name}' is uncertain, but only variables and numbers are allowed here."),
+            Parameter parameter =>
+                throw ModelException.Of($"'{parameter.Name}' is uncertain, but only variables and numbers are allowed here."),
             Product => step with { Operation = Operation.Product },
             Power power => step with { Operation = Operation.Power, Number = power.Exponent },
             Exponential => step with { Operation = Operation.Exp },
@@ -156,5 +157,6 @@ internal sealed class Tape
     }
 
     /// <summary>One operation. Its number is the constant of a sum or the exponent of a power.</summary>
-    public readonly record struct Step(Operation Operation, int Start, int End, double Number, int Column = -1, UserFunction? Callee = null);
+    public readonly record struct Step(
+        Operation Operation, int Start, int End, double Number, int Column = -1, UserFunction? Callee = null);
 }

@@ -130,7 +130,7 @@ internal sealed class TapeHessian
         if ((long)rows.Length * columns.Length > 2L * Polynomial.MaxTerms)
         {
             throw ModelException.Of(
-                $"A nonlinear term in {rows.Length} variables has over {Polynomial.MaxTerms:N0} second derivatives. Give each long sum in it a variable of its own.");
+                $"A term has over {Polynomial.MaxTerms:N0} second derivatives. Give each long sum in it its own variable.");
         }
 
         var places = new List<int>();

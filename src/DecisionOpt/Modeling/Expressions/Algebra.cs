@@ -5,7 +5,8 @@ internal static class Algebra
 {
     public static double Finite(double value) => double.IsFinite(value)
         ? value
-        : throw ModelException.Of($"An expression holds {value}, but its numbers must be finite. Look for missing data or a division by zero.");
+        : throw ModelException.Of(
+            $"An expression holds {value}, but its numbers must be finite. Look for missing data or a division by zero.");
 
     public static Expression Add(Expression left, Expression right, bool subtract)
     {

@@ -28,7 +28,7 @@ public abstract class Expression
         if (Depth > MaxDepth)
         {
             throw ModelException.Of(
-                $"An expression nests products, powers and functions more than {MaxDepth} deep. Give the inner part a variable of its own.");
+                $"An expression nests products, powers and functions more than {MaxDepth} deep. Give the inner part its own variable.");
         }
     }
 
@@ -124,5 +124,5 @@ public abstract class Expression
         owner is null || operand.Owner is null || ReferenceEquals(owner, operand.Owner)
             ? owner ?? operand.Owner
             : throw ModelException.Of(
-                $"'{ExpressionText.Brief(operand)}' belongs to another model than the rest of its expression. Use one model's variables only.");
+                $"'{ExpressionText.Brief(operand)}' belongs to another model than the rest of its expression. Use one model's variables.");
 }

@@ -32,7 +32,8 @@ internal sealed class ExpressionText
         string[] parts = name.Split('.');
         return parts.Contains("")
             ? Bracket(name)
-            : string.Join('.', parts.Select((part, k) => part.All(IsNameCharacter) && (k > 0 || IsNameStart(part[0])) ? part : Bracket(part)));
+            : string.Join(
+                '.', parts.Select((part, k) => part.All(IsNameCharacter) && (k > 0 || IsNameStart(part[0])) ? part : Bracket(part)));
 
         static string Bracket(string part) => $"[{part.Replace("]", "]]", StringComparison.Ordinal)}]";
         static bool IsNameStart(char c) => char.IsLetter(c) || c == '_';

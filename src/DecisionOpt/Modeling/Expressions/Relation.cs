@@ -1,6 +1,8 @@
 namespace DecisionOpt;
 
-/// <summary>A comparison of expressions, such as <c>x + y &lt;= 4</c> or <c>0.2 &lt;= x + y &lt;= 0.3</c>, which a model can be told to require.</summary>
+/// <summary>
+/// A comparison of expressions, such as <c>x + y &lt;= 4</c> or <c>0.2 &lt;= x + y &lt;= 0.3</c>, which a model can be told to require.
+/// </summary>
 public sealed class Relation
 {
     private readonly Expression _left;
@@ -25,7 +27,7 @@ public sealed class Relation
         if (first._isRange || first._comparison != comparison || first._left is not Constant start || last is not Constant end)
         {
             throw ModelException.Of(
-                $"'{first.Brief()}' cannot be chained further: a chain is number <= expression <= number, or the same with >=. Require each link by itself.");
+                $"'{first.Brief()}' can be chained only as number <= expression <= number, or with >=. Require each link by itself.");
         }
 
         (_left, _right, Body, _isRange) = (start, first._right, first._right, true);

@@ -73,7 +73,8 @@ internal sealed class Substitution(Func<Variable, Expression> variable, Func<Par
                 return new Call(call.Callee, Array.ConvertAll(call.Arguments, Apply));
             default:
                 var terms = Terms.Of(expression);
-                return Algebra.Sum([.. terms.Items.Select(term => term.Weight)], [.. terms.Items.Select(term => Apply(term.Atom))]) + terms.Constant;
+                return Algebra.Sum([.. terms.Items.Select(term => term.Weight)], [.. terms.Items.Select(term => Apply(term.Atom))])
+                    + terms.Constant;
         }
     }
 }

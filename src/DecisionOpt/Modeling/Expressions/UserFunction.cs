@@ -26,7 +26,8 @@ internal sealed class UserFunction(string name, Func<double[], double> value, Fu
         double[]? slopes = gradient([.. at]);
         return slopes?.Length == at.Length
             ? [.. slopes]
-            : throw ModelException.Of($"The gradient of '{Name}' has {slopes?.Length ?? 0} entries, but it needs one for each of {at.Length} arguments.");
+            : throw ModelException.Of(
+                $"The gradient of '{Name}' has {slopes?.Length ?? 0} entries, but it needs one for each of {at.Length} arguments.");
     }
 
     public double[][] Hessian(double[] at) => [.. at.Select((_, k) => Difference(Gradient, at, k, gradient is null ? NestedStep : Step))];

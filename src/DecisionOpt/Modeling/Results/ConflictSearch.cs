@@ -14,7 +14,8 @@ internal static class ConflictSearch
     /// <param name="members">The infeasible set.</param>
     /// <param name="test">The status of a feasibility problem that holds only the given members.</param>
     /// <param name="context">The solve, whose limits end the search.</param>
-    public static (List<T> Members, bool IsIrreducible) Narrow<T>(IEnumerable<T> members, Func<List<T>, SolveStatus> test, SolveContext context)
+    public static (List<T> Members, bool IsIrreducible) Narrow<T>(
+        IEnumerable<T> members, Func<List<T>, SolveStatus> test, SolveContext context)
     {
         List<T> kept = [.. members];
         bool irreducible = true;
@@ -79,7 +80,8 @@ internal static class ConflictSearch
         LinearProblem problem, Func<int, string?> columnName, Func<LinearProblem, SolveStatus> test, SolveContext context)
     {
         var sides = Enumerable.Range(0, problem.ColumnCount).Where(j => columnName(j) is not null)
-            .SelectMany(j => new[] { (Column: j, IsUpper: false, Value: problem.Lower[j]), (Column: j, IsUpper: true, Value: problem.Upper[j]) })
+            .SelectMany(
+                j => new[] { (Column: j, IsUpper: false, Value: problem.Lower[j]), (Column: j, IsUpper: true, Value: problem.Upper[j]) })
             .Where(side => double.IsFinite(side.Value))
             .ToList();
         var (needed, irreducible) = Narrow(sides, kept =>
@@ -94,7 +96,8 @@ internal static class ConflictSearch
             bool endless = problem.IntegerColumns.Any(j => lower[j] != problem.Lower[j] || upper[j] != problem.Upper[j]);
             return test(problem with { Lower = lower, Upper = upper, IntegerColumns = endless ? [] : problem.IntegerColumns });
         }, context);
-        return ([.. needed.Select(side => $"{columnName(side.Column)} {(side.IsUpper ? "<=" : ">=")} {ExpressionText.Number(side.Value)}")], irreducible);
+        return ([.. needed.Select(side => $"{columnName(side.Column)} {(side.IsUpper ? "<=" : ">=")} {ExpressionText.Number(side.Value)}")],
+            irreducible);
     }
 
     private static SolveStatus Test(LinearProblem problem, int[] rows, SolveContext context) =>

@@ -15,7 +15,9 @@ internal sealed record Outcome
     /// <summary>The proven bound. Null or not finite for none.</summary>
     public double? Bound { get; init; }
 
-    /// <summary>True for a result with no objective of its own, such as a frontier, whose parts were each judged against their bounds.</summary>
+    /// <summary>
+    /// True for a result with no objective of its own, such as a frontier, whose parts were each judged against their bounds.
+    /// </summary>
     public bool IsProvenInParts { get; init; }
 
     /// <summary>The value of each variable of the model, by index, with NaN where one has none. Null if there is no point.</summary>

@@ -13,7 +13,9 @@ internal static class Recheck
         .DefaultIfEmpty()
         .Max(violation => double.IsNaN(violation) ? double.PositiveInfinity : violation);
 
-    /// <summary>The relative amount by which a point misses a relation, on the scale that <see cref="Tolerance.RowViolation"/> defines.</summary>
+    /// <summary>
+    /// The relative amount by which a point misses a relation, on the scale that <see cref="Tolerance.RowViolation"/> defines.
+    /// </summary>
     public static double Violation(Relation relation, double[] point, double[]? parameters = null)
     {
         var terms = Terms.Of(relation.Body);

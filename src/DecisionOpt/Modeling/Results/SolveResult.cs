@@ -47,13 +47,16 @@ public abstract class SolveResult
     /// <summary>A value that no plan can beat, in the model's own sense; or null if none was proven.</summary>
     public double? Bound { get; }
 
-    /// <summary>The distance from <see cref="Objective"/> to <see cref="Bound"/>, relative to max(1, |objective|); null without both.</summary>
+    /// <summary>
+    /// The distance from <see cref="Objective"/> to <see cref="Bound"/>, relative to max(1, |objective|); null without both.
+    /// </summary>
     public double? Gap => _objective is { } objective && Bound is { } bound ? Tolerance.Gap(objective, bound) : null;
 
     /// <summary>The value of each variable in the plan, by name, in the model's order. It is empty if there is no plan.</summary>
     public IReadOnlyDictionary<string, double> Values => _values ??= new ReadOnlyDictionary<string, double>(
         new OrderedDictionary<string, double>(
-            _variables.Zip(_point ?? [], (variable, value) => KeyValuePair.Create(variable.Name, value)).Where(pair => !double.IsNaN(pair.Value))));
+            _variables.Zip(_point ?? [], (variable, value) => KeyValuePair.Create(variable.Name, value))
+                .Where(pair => !double.IsNaN(pair.Value))));
 
     /// <summary>For an infeasible model, the requirements that cannot all hold.</summary>
     public Conflict? Conflict { get; }
@@ -74,7 +77,8 @@ public abstract class SolveResult
         SolveStatus.LocallyOptimal => "Locally optimal: the problem was not proven convex, so a better plan may exist.",
         SolveStatus.Infeasible => $"Infeasible. {Conflict?.ToString() ?? "No point meets the constraints."}",
         SolveStatus.Unbounded when UnboundedVariables.Count == 0 => "Unbounded: the objective improves without end.",
-        SolveStatus.Unbounded => $"Unbounded: the objective improves without end, and nothing holds back {Wording.List(UnboundedVariables)}.",
+        SolveStatus.Unbounded =>
+            $"Unbounded: the objective improves without end, and nothing holds back {Wording.List(UnboundedVariables)}.",
         _ => "Not proven: " + Limit switch
         {
             LimitReason.Time => "the time limit was reached.",
@@ -123,5 +127,7 @@ public abstract class SolveResult
     private protected virtual IEnumerable<string> Details() => [];
 
     private double ValueOf(Variable variable) =>
-        variable.Index < _point?.Length && !double.IsNaN(_point[variable.Index]) ? _point[variable.Index] : throw Missing($"value of '{variable.Name}'");
+        variable.Index < _point?.Length && !double.IsNaN(_point[variable.Index])
+            ? _point[variable.Index]
+            : throw Missing($"value of '{variable.Name}'");
 }

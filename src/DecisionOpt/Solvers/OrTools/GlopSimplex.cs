@@ -13,7 +13,9 @@ internal sealed class GlopSimplex : IDisposable
     private const string Tighter = "primal_feasibility_tolerance:1e-11 dual_feasibility_tolerance:1e-13 change_status_to_imprecise:false ";
     private const string Warm = Tight + "use_preprocessing:false use_dual_simplex:true use_scaling:false";
 
-    /// <summary>A vertex is exact to rounding. A larger miss, even within tolerance, may be all of a variable that has tiny values.</summary>
+    /// <summary>
+    /// A vertex is exact to rounding. A larger miss, even within tolerance, may be all of a variable that has tiny values.
+    /// </summary>
     private const double ExactViolation = 1e-10;
 
     private static readonly string[] ColdSettings =
@@ -70,9 +72,12 @@ internal sealed class GlopSimplex : IDisposable
         return widened.Status == SolveStatus.Optimal ? LinearCertificate.Certify(problem, widened.Point!, widened.RowDuals, context) : null;
     }
 
-    /// <summary>Whether every cost points at a bound. The dual simplex then needs no first phase, and flips many bounds in one step.</summary>
+    /// <summary>
+    /// Whether every cost points at a bound. The dual simplex then needs no first phase, and flips many bounds in one step.
+    /// </summary>
     private static bool StartsDualFeasible(LinearProblem problem) =>
-        problem.Cost.Select((cost, j) => cost == 0 || double.IsFinite(cost > 0 ? problem.Lower[j] : problem.Upper[j])).All(points => points);
+        problem.Cost.Select((cost, j) => cost == 0 || double.IsFinite(cost > 0 ? problem.Lower[j] : problem.Upper[j]))
+            .All(points => points);
 
     /// <summary>
     /// GLOP can cycle for ever, and the next settings then get their turn. A power of two seldom changes between warm solves.

@@ -20,7 +20,8 @@ internal static unsafe class HighsBarrier
 
     private static readonly Lazy<nint> Library = new(Load);
 
-    public static bool Suits(LinearProblem problem) => Math.Min(problem.RowCount, problem.ColumnCount) >= FewestRows && !problem.HasCrossedBounds;
+    public static bool Suits(LinearProblem problem) =>
+        Math.Min(problem.RowCount, problem.ColumnCount) >= FewestRows && !problem.HasCrossedBounds;
 
     /// <summary>A certified optimum, or null.</summary>
     public static SolverResult? TrySolve(LinearProblem problem, SolveContext context) =>
@@ -36,7 +37,8 @@ internal static unsafe class HighsBarrier
 
         return (Ask("Highs_versionMajor"), Ask("Highs_versionMinor"), Ask("Highs_getSizeofHighsInt")) == (1, 12, sizeof(int)) ? library : 0;
 
-        int Ask(string function) => NativeLibrary.TryGetExport(library, function, out nint address) ? ((delegate* unmanaged<nint, int>)address)(0) : -1;
+        int Ask(string function) =>
+            NativeLibrary.TryGetExport(library, function, out nint address) ? ((delegate* unmanaged<nint, int>)address)(0) : -1;
     }
 
     private static nint Export(string function) => NativeLibrary.GetExport(Library.Value, "Highs_" + function);
@@ -88,7 +90,8 @@ internal static unsafe class HighsBarrier
 
     private static bool Pass(nint highs, LinearProblem problem, double costSize)
     {
-        var pass = (delegate* unmanaged<nint, int, int, int, int, int, double, double*, double*, double*, double*, double*, int*, int*, double*, int>)Export("passLp");
+        var pass = (delegate* unmanaged<nint, int, int, int, int, int, double, double*,
+            double*, double*, double*, double*, int*, int*, double*, int>)Export("passLp");
         var matrix = problem.Matrix;
         fixed (double* cost = Array.ConvertAll(problem.Cost, value => value / costSize), lower = problem.Lower, upper = problem.Upper)
         fixed (double* rowLower = problem.RowLower, rowUpper = problem.RowUpper, values = matrix.Values)

@@ -42,7 +42,9 @@ internal sealed class NativeModel : IDisposable
     /// <summary>What the objective is divided by.</summary>
     public double CostSize { get; private set; } = 1;
 
-    /// <summary>Whether the last solve found a point. Only then may anything be read; otherwise OR-Tools writes to standard error.</summary>
+    /// <summary>
+    /// Whether the last solve found a point. Only then may anything be read; otherwise OR-Tools writes to standard error.
+    /// </summary>
     public bool HasPoint { get; private set; }
 
     public void AddColumn(double lower, double upper)

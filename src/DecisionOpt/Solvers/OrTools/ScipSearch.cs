@@ -33,7 +33,8 @@ internal static class ScipSearch
                 return verdict;
             }
 
-            if (answer.Point is not null && Repair(problem, answer.Point, context) is { } point && problem.ObjectiveAt(point) < best.Objective)
+            if (answer.Point is not null && Repair(problem, answer.Point, context) is { } point
+                && problem.ObjectiveAt(point) < best.Objective)
             {
                 best = best with { Point = point, Objective = problem.ObjectiveAt(point) };
             }
@@ -69,14 +70,17 @@ internal static class ScipSearch
         using var parameters = new MPSolverParameters();
         parameters.SetDoubleParam(MPSolverParameters.DoubleParam.RELATIVE_MIP_GAP, gap);
         parameters.SetDoubleParam(MPSolverParameters.DoubleParam.PRIMAL_TOLERANCE, tolerance);
-        string settings = FormattableString.Invariant($"misc/catchctrlc = FALSE\nlimits/absgap = {gap * Math.Min(1, 1 / native.CostSize):R}\n");
+        string settings =
+            FormattableString.Invariant($"misc/catchctrlc = FALSE\nlimits/absgap = {gap * Math.Min(1, 1 / native.CostSize):R}\n");
         var status = native.Solve(settings, context, parameters);
         return native.HasPoint
             ? new Answer(status, native.ReadPoint(), native.ReadBound())
             : new Answer(status, null, double.NegativeInfinity);
     }
 
-    /// <summary>SCIP may not tell infeasible from unbounded. With rational data, a feasible program is unbounded just when its relaxation is.</summary>
+    /// <summary>
+    /// SCIP may not tell infeasible from unbounded. With rational data, a feasible program is unbounded just when its relaxation is.
+    /// </summary>
     private static SolverResult? Diagnose(LinearProblem problem, Solver.ResultStatus claim, SolveContext context)
     {
         var relaxed = GlopSimplex.SolveOnce(problem with { IntegerColumns = [] }, context);
