@@ -26,7 +26,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
                 return new(model, unbounded, context);
             }
 
-            var found = Search(problem, cuts);
+            var found = Search(Confinement.Of(problem, context), cuts);
             return new(model, Verify(found, partition.ToColumns(found.Point)), context)
             {
                 Blocks =
@@ -127,15 +127,19 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
         {
             Report = (nodes, value, bound) => context.Report(stage, nodes, sign * value, sign * bound),
         };
-        var found = GlobalSearch.Minimize(problem, settings, cuts is null ? null : cuts.Minimize);
+        var found = LessRounding(GlobalSearch.Minimize(problem, settings, cuts is null ? null : cuts.Minimize), problem);
         if (found.Limit == LimitReason.None && !context.IsProven(found.Value, found.Bound))
         {
-            found = found.Then(GlobalSearch.Minimize(problem, settings.TightenedFor(found.Value), cuts is null ? null : cuts.Minimize));
+            found = found.Then(LessRounding(GlobalSearch.Minimize(problem, settings.TightenedFor(found.Value)), problem));
         }
 
         settings.Report(found.Nodes, found.Value, found.Bound);
         return found;
     }
+
+    /// <summary>Products that cancel, as those of variables far from zero do, leave their rounding in each value compared.</summary>
+    private static Minimum LessRounding(Minimum found, BlockProblem problem) =>
+        found with { Bound = found.Bound - (2e-16 * problem.Terms.Sum(term => Math.Abs(term.At(found.Point)))) };
 
     private Outcome Verify(Minimum found, double[] point)
     {

@@ -7,14 +7,32 @@ internal static class Verdicts
 {
     /// <summary>For constraints in which the search found no point. The LP engine must agree before they are called infeasible.</summary>
     public static Outcome Infeasible(
-        LinearProblem constraints, Func<int, string> rowName, IReadOnlyList<Variable> variables, SolveContext context) =>
-        context.Solve(constraints).Status == SolveStatus.Infeasible
-            ? new Outcome
-            {
-                Status = SolveStatus.Infeasible,
-                Conflict = ConflictSearch.OfLinear(constraints, rowName, column => ExpressionText.Quote(variables[column].Name), context),
-            }
-            : Stopped(context.ReasonOr(LimitReason.Numerical));
+        LinearProblem constraints, Func<int, string> rowName, IReadOnlyList<Variable> variables, SolveContext context)
+    {
+        if (ConflictOf(constraints) is not { } conflict)
+        {
+            return Stopped(context.ReasonOr(LimitReason.Numerical));
+        }
+
+        var search = new SmallestConflict(constraints, context);
+        var rows = search.ShorterThan(conflict.Constraints.Count)?.ToHashSet();
+        var shorter = rows is null ? null : ConflictOf(constraints with
+        {
+            RowLower = [.. constraints.RowLower.Select((side, i) => rows.Contains(i) ? side : double.NegativeInfinity)],
+            RowUpper = [.. constraints.RowUpper.Select((side, i) => rows.Contains(i) ? side : double.PositiveInfinity)],
+        });
+        shorter = shorter?.Constraints.Count < conflict.Constraints.Count ? shorter : null;
+        return new Outcome
+        {
+            Status = SolveStatus.Infeasible,
+            Conflict = shorter ?? conflict,
+            Notes = search.IsComplete && (rows is null || shorter is not null) ? [] : ["A shorter conflict may exist."],
+        };
+
+        Conflict? ConflictOf(LinearProblem problem) => context.Solve(problem).Status == SolveStatus.Infeasible
+            ? ConflictSearch.OfLinear(problem, rowName, column => ExpressionText.Quote(variables[column].Name), context)
+            : null;
+    }
 
     public static Outcome Stopped(LimitReason reason) => new() { Status = SolveStatus.Limit, Limit = reason };
 

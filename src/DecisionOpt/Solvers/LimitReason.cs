@@ -18,7 +18,7 @@ public enum LimitReason
     /// <summary><see cref="SolveOptions.StopToken"/> asked for the best answer so far.</summary>
     Stopped,
 
-    /// <summary>The answer is an estimate from a sample of the scenarios.</summary>
+    /// <summary>The answer is an estimate from a sample.</summary>
     Sampling,
 
     /// <summary>Code that the caller supplied, such as a private unit, threw or did not answer in time.</summary>

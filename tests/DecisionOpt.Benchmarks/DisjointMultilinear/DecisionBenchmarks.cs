@@ -10,6 +10,8 @@ internal sealed class DecisionBenchmarks : IBenchmarkSuite
 
     public IEnumerable<Benchmark> Benchmarks(string? publicFolder) =>
     [
+        // SCIP finishes the first, so the two answers are compared.
+        Linked("2 trees of 9 leaves, 10 comparisons", () => Instances.Trees(2, [3, 3], 0, 8, 1, seed: 0)) with { MinSpeedup = null },
         Linked("2 trees of 27 leaves, 26 comparisons", () => Instances.Trees(2, [3, 3, 3], 0, 20, 2, seed: 0)),
         Linked("3 trees of 16 leaves and 4 criteria, 34 comparisons", () => Instances.Trees(3, [4, 4], 4, 30, 2, seed: 0)),
         Ours("20 trees of 100 leaves, ranges only", () => Instances.Trees(20, [10, 10], 0, 0, 0, seed: 0)),

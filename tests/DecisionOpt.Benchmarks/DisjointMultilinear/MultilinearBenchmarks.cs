@@ -16,6 +16,8 @@ internal sealed class MultilinearBenchmarks : IBenchmarkSuite
             yield return Versus("public bilinear, all together", Load, cap: 3) with { MinSpeedup = 100, MaxSeconds = 1 };
         }
 
+        // SCIP finishes this one, so the two answers are compared.
+        yield return Versus("dense bilinear 10 x 10", () => [Instances.Dense(2, 10, 5, seed: 1)], cap: 30);
         yield return Versus("three dense blocks of 6", () => [Instances.Dense(3, 6, 3, seed: 1)], cap: 10) with { MinSpeedup = 100 };
         yield return Versus("dense bilinear 15 x 15", () => [Instances.Dense(2, 15, 8, seed: 1)], cap: 30) with { MinSpeedup = 3 };
         yield return Versus("dense bilinear 20 x 20", () => [Instances.Dense(2, 20, 10, seed: 1)], cap: 20) with { MaxSeconds = 60 };
@@ -37,8 +39,7 @@ internal sealed class MultilinearBenchmarks : IBenchmarkSuite
     private static Trial SolveWithScip(MultilinearModel[] models, double cap)
     {
         var runs = Array.ConvertAll(models, model => Scip.Minimize(
-            model.Variables, model.Objective!.AsMinimization, model.Constraints.Select(row => row.Relation), SolveOptions.Default.Gap,
-                cap));
+            model.Variables, model.Objective!.AsMinimization, model.Constraints.Select(c => c.Relation), SolveOptions.Default.Gap, cap));
         return new Trial([.. runs.Zip(models, (run, model) => model.Objective!.Sign * run.Objective)], runs.All(run => run.Proven))
         {
             Seconds = runs.Sum(run => run.Seconds),

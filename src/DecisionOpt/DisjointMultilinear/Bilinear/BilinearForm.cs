@@ -34,7 +34,7 @@ internal sealed class BilinearForm
     public static BilinearForm? Of(BlockProblem problem, SolveContext context)
     {
         var blocks = problem.Region.Blocks;
-        if (problem.Terms.Any(term => term.Factors.Length > 2) || !blocks.All(block => block.IsBounded) || Color(problem) is not { } sideOf)
+        if (problem.Terms.Any(term => term.Factors.Length > 2) || !blocks.All(block => block.IsCompact) || Color(problem) is not { } sideOf)
         {
             return null;
         }
@@ -42,7 +42,7 @@ internal sealed class BilinearForm
         var sides = Enumerable.Range(0, blocks.Length).ToLookup(block => sideOf[block]);
         return sides.Count < 2 || sides.Any(side => side.Sum(block => blocks[block].Size + blocks[block].Polytope.Rows.Count) > SideLimit)
             ? null
-            : new BilinearForm(problem, new(problem.Region, [.. sides[1]], context), new(problem.Region, [.. sides[-1]], context));
+            : new BilinearForm(problem, new(problem, [.. sides[1]], context), new(problem, [.. sides[-1]], context));
     }
 
     /// <summary>Gives each block the side 1 or −1, opposite to its neighbors'. Null if that cannot be done.</summary>
@@ -80,9 +80,11 @@ internal sealed class BilinearForm
 /// <summary>The blocks on one side of a bilinear form, as one polytope.</summary>
 internal sealed class BilinearSide
 {
-    public BilinearSide(Region region, int[] blocks, SolveContext context)
+    public BilinearSide(BlockProblem problem, int[] blocks, SolveContext context)
     {
+        var (region, costs) = (problem.Region, problem.LoneCosts());
         Places = [.. blocks.SelectMany(region.VariablesOf)];
+        LoneCosts = Array.ConvertAll(Places, place => Math.Abs(costs[place]));
         var rows = new List<DenseRow>();
         foreach (var block in blocks)
         {
@@ -105,6 +107,9 @@ internal sealed class BilinearSide
     public int[] Places { get; }
 
     public int Size => Places.Length;
+
+    /// <summary>The size of the cost of each variable that is in no product, and zero for the others.</summary>
+    public double[] LoneCosts { get; }
 
     public Polytope Polytope { get; }
 

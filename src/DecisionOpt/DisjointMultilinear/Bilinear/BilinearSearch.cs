@@ -13,6 +13,11 @@ internal sealed class BilinearSearch(BilinearForm form, SolveContext context) : 
     /// <summary>How far a split leans from the middle of a range toward the relaxation's value.</summary>
     private const double Lean = 0.3;
 
+    /// <summary>
+    /// The error of an unconverged relaxation, as a share of the range of a cost. Only a split shrinks it for a variable in no product.
+    /// </summary>
+    private const double LinearShare = 1e-2;
+
     private readonly DenseSimplex _overX = new(form.X.Polytope, context.Checkpoint);
     private readonly DenseSimplex _overY = new(form.Y.Polytope, context.Checkpoint);
     private readonly MountainClimber _climber = new(form.Problem, context);
@@ -52,7 +57,7 @@ internal sealed class BilinearSearch(BilinearForm form, SolveContext context) : 
 
         var (frame, mean) = onX ? (x, moments[variable + 1, 0]) : (y, moments[0, variable + 1]);
         var (low, high) = (frame.Lower[variable], frame.Upper[variable]);
-        var at = (Lean * Math.Clamp(mean, low, high)) + ((1 - Lean) * (low + high) / 2);
+        var at = Math.Clamp((Lean * Math.Clamp(mean, low, high)) + ((1 - Lean) * (low + high) / 2), low, high);
         var rest = new Node(Box.Of(x), Box.Of(y), _relaxation.Save());
         foreach (var part in new[] { Box.Of(frame).With(variable, low, at), Box.Of(frame).With(variable, at, high) })
         {
@@ -116,7 +121,7 @@ internal sealed class BilinearSearch(BilinearForm form, SolveContext context) : 
         return forX.Gain >= forY.Gain ? (true, forX.Variable) : (false, forY.Variable);
 
         static (double Gain, int Variable) Best(double[] gains, SlackFrame frame, BilinearSide side) => gains
-            .Select((gain, j) => (Math.Abs(gain), j))
+            .Select((gain, j) => (Math.Abs(gain) + (LinearShare * side.LoneCosts[j] * (frame.Upper[j] - frame.Lower[j])), j))
             .Where(entry => frame.Upper[entry.j] - frame.Lower[entry.j] > 1e-9 * side.Polytope.Scale[entry.j])
             .Append((-1, -1)).Max();
     }

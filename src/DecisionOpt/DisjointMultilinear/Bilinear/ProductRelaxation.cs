@@ -129,7 +129,9 @@ internal sealed class ProductRelaxation
             Dense.AddScaled(floor, functions[a, 0] + overY.Minimum(functions.Row(a)[1..]), _x.G.Row(a));
         }
 
-        return DualEstimate + floor[0] + overX.Minimum(floor.AsSpan(1));
+        // The linear programs are exact only up to a share of their costs. That shrinks with the box, so a search can still end.
+        var rounding = 1e-12 * _penalty;
+        return DualEstimate + floor[0] + overX.Minimum(floor.AsSpan(1)) - rounding;
     }
 
     /// <summary>Z in single precision, which is enough for a start, with the scales that it was measured in.</summary>

@@ -72,7 +72,7 @@ internal sealed class SlackFrame
         }
     }
 
-    private static (double Least, double Most) AddSlacks(
+    private (double Least, double Most) AddSlacks(
         List<(double[], double)> slacks, DenseRow row, Polytope polytope, DenseSimplex simplex)
     {
         var negated = Array.ConvertAll(row.Coefficients, a => -a);
@@ -81,7 +81,7 @@ internal sealed class SlackFrame
         var size = 0.0;
         for (var j = 0; j < negated.Length; j++)
         {
-            size = Math.Max(size, Math.Abs(negated[j]) * polytope.Scale[j]);
+            size = Math.Max(size, Math.Abs(negated[j]) * Math.Max(polytope.Scale[j], Upper[j] - Lower[j]));
         }
 
         // A floor on the width keeps the frame well conditioned when the box is flat.

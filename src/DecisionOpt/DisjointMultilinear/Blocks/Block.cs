@@ -18,7 +18,9 @@ internal sealed class Block
         (Least, Most, Start) = ([.. polytope.Lower], [.. polytope.Upper], new double[Size]);
         if (polytope.Rows is [var only] && only.Lower == only.Upper && IsBounded && only.Coefficients.All(a => a == only.Coefficients[0]))
         {
-            Total = only.Lower / only.Coefficients[0];
+            // Sorting counts up from the lower bounds, so those far below zero would drown the total in rounding.
+            var total = only.Lower / only.Coefficients[0];
+            Total = Least.Min() >= -1e3 * Math.Abs(total) ? total : null;
         }
     }
 
@@ -46,8 +48,14 @@ internal sealed class Block
 
     public bool IsBounded => Least.All(double.IsFinite) && Most.All(double.IsFinite);
 
+    /// <summary>Whether the block is bounded, and not so vast beside its finest detail that rounding blurs that.</summary>
+    public bool IsCompact =>
+        IsBounded && (IsSortable || Enumerable.Range(0, Size).All(j => Most[j] - Least[j] <= 1e5 * Polytope.Scale[j]));
+
     /// <summary>When every row only orders two variables, each coordinate of a vertex is one of the stated bounds: these, sorted.</summary>
     public double[]? Levels { get; private set; }
+
+    public StatedOrder Order => field ??= new StatedOrder(this);
 
     /// <summary>The block of a polytope, or null when the polytope is empty.</summary>
     public static Block? Of(Polytope polytope, SolveContext context)
@@ -109,8 +117,7 @@ internal sealed class Block
             return false;
         }
 
-        // A narrow range shows a small unit. A wide one may only be loose, so it counts as far as small coefficients bear it out.
-        Rescale(new Polytope(Least, Most, []).Scale, [.. Polytope.Lower.Zip(Polytope.Upper, (low, high) => Math.Max(-low, high))]);
+        Polytope = Polytope.In(Units.FromCoefficients(this));
         var simplex = new DenseSimplex(Polytope, context.Checkpoint);
         if (double.IsPositiveInfinity(simplex.LeastValue([])))
         {
@@ -128,39 +135,25 @@ internal sealed class Block
             {
                 context.Checkpoint();
                 cost[j] = 1;
-                Least[j] = Math.Min(Start[j], Math.Max(Least[j], simplex.LeastValue(cost)));
+                Least[j] = Math.Min(Start[j], Math.Max(Least[j], Floor(simplex, cost)));
                 cost[j] = -1;
-                Most[j] = Math.Max(Start[j], Math.Min(Most[j], -simplex.LeastValue(cost)));
+                Most[j] = Math.Max(Start[j], Math.Min(Most[j], -Floor(simplex, cost)));
                 cost[j] = 0;
+
+                // A variable that the rows pin down is fixed, or a large cost would magnify the rounding of its range.
+                (Start[j], Most[j]) = Most[j] - Least[j] < 1e-14 * Polytope.Scale[j] ? (Least[j], Least[j]) : (Start[j], Most[j]);
             }
         }
 
-        RescaleByRanges();
+        Polytope = Polytope.In(Units.FromRanges(this));
         return true;
     }
+
+    /// <summary>A value that a cost cannot go below. The block has a point, so a verdict that it has none tells nothing.</summary>
+    private static double Floor(DenseSimplex simplex, double[] cost) =>
+        simplex.LeastValue(cost) is < double.PositiveInfinity and var least ? least : double.NegativeInfinity;
 
     private bool IsOrdering(int index) =>
         Polytope.Rows[index] is var row && Supports[index] is [var a, var b] && row.Coefficients[a] == -row.Coefficients[b]
         && row.Lower is 0 or double.NegativeInfinity && row.Upper is 0 or double.PositiveInfinity;
-
-    /// <summary>Takes each variable's unit from its range. A range that is only rounding noise about zero says nothing.</summary>
-    private void RescaleByRanges()
-    {
-        var units = Least.Zip(Most, Polytope.SizeOf).Zip(Polytope.Scale, (size, earlier) => size > 1e-9 * earlier ? size : earlier);
-        Rescale([.. units], Polytope.Scale);
-    }
-
-    /// <summary>Sets the units. One that would leave a variable negligible in all its rows is raised, but not past its ceiling.</summary>
-    private void Rescale(double[] units, double[] ceilings)
-    {
-        var weights = new double[Size];
-        foreach (var (row, support) in Polytope.Rows.Zip(Supports))
-        {
-            var largest = support.Select(j => Math.Abs(row.Coefficients[j]) * units[j]).DefaultIfEmpty().Max();
-            Array.ForEach(support, j => weights[j] = Math.Max(weights[j], Math.Abs(row.Coefficients[j]) * units[j] / largest));
-        }
-
-        var scale = units.Select((unit, j) => Math.Clamp(ceilings[j], unit, weights[j] > 0 ? unit / weights[j] : unit));
-        Polytope = new Polytope(Polytope.Lower, Polytope.Upper, Polytope.Rows, [.. scale]);
-    }
 }

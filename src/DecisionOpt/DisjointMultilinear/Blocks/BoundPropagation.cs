@@ -64,7 +64,10 @@ internal static class BoundPropagation
             var span = Math.Abs(a) * (upper[j] - lower[j]);
             if (room < (1 - 1e-6) * span && span > 1e-7 * size && size < 1e6 * Math.Max(room, Math.Abs(a)))
             {
-                (lower[j], upper[j]) = a > 0 ? (lower[j], lower[j] + (room / a)) : (upper[j] + (room / a), upper[j]);
+                // An end that is the small difference of huge numbers must give way by their rounding.
+                var end = (a > 0 ? lower[j] : upper[j]) + (room / a);
+                end += size > 1e3 * Math.Abs(a) * Math.Max(1, Math.Abs(end)) ? 1e-15 * size / a : 0;
+                (lower[j], upper[j]) = a > 0 ? (lower[j], end) : (end, upper[j]);
                 changed = true;
             }
         }
@@ -73,5 +76,5 @@ internal static class BoundPropagation
     }
 
     private static double LargestTerm(double[] coefficients, int[] support, double[] lower, double[] upper) =>
-        support.Max(j => Math.Abs(coefficients[j]) * Math.Min(1, upper[j] - lower[j]));
+        support.Select(j => Math.Abs(coefficients[j]) * Math.Min(1, upper[j] - lower[j])).DefaultIfEmpty().Max();
 }

@@ -41,8 +41,8 @@ internal sealed class DecisionFrame
     /// <summary>The size of the largest utility.</summary>
     public double Magnitude { get; }
 
-    /// <summary>Expected utilities that differ by no more than this are a tie.</summary>
-    public double Tie => Math.Max(1e-6 * Math.Min(1, Magnitude), 1e-10 * Magnitude);
+    /// <summary>Expected utilities that differ by no more than this are a tie. A huge utility widens it only by its rounding.</summary>
+    public double Tie => Math.Max(1e-6 * Math.Min(1, Magnitude), 2e-15 * Magnitude);
 
     /// <summary>The frame of a model, or null when no values are admissible.</summary>
     public static DecisionFrame? Of(DecisionModel model, Strategy[] strategies, StatementSystem statements, SolveContext context) =>

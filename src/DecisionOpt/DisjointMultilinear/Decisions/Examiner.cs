@@ -56,7 +56,8 @@ internal sealed class Examiner
 
         for (var q = 0; q < answers.Length; q++)
         {
-            answers[q] = IsSettled(answers[q]) ? answers[q] : answers[q].Then(Ask(questions[q], Reporting(1)));
+            var isFinal = IsSettled(answers[q]) || (context.ShouldStop && questions[q].Length > 2);
+            answers[q] = isFinal ? answers[q] : answers[q].Then(Ask(questions[q], Reporting(1)));
             if (!context.IsProven(answers[q].Value, answers[q].Bound) && !context.ShouldStop)
             {
                 answers[q] = answers[q].Then(Search(questions[q], _settings.TightenedFor(answers[q].Value)));
@@ -130,9 +131,13 @@ internal sealed class Examiner
     {
         var apart = stakes.Sum(stake => SingleOf(stake) is { } known ? Math.Abs(stake.Weight) * known.Bound : -_frame.Magnitude);
         var fallback = new Answer(stakes.Sum(stake => stake.Weight * _atStart[stake.Strategy]), apart, [[]]);
+        if (_frame.Context.ShouldStop)
+        {
+            return fallback;
+        }
+
         try
         {
-            _frame.Context.Checkpoint();
             var found = TreeSolver.Minimize(_frame.Nest(stakes), _frame.Region, settings);
             if (!_frame.Admits(found.Values))
             {

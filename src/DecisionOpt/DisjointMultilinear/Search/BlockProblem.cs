@@ -89,6 +89,18 @@ internal sealed class BlockProblem
         return part;
     }
 
+    /// <summary>The cost of each variable that is in no product, and zero for the others.</summary>
+    public double[] LoneCosts()
+    {
+        var costs = new double[Region.Size];
+        foreach (var term in Terms.OrderBy(term => term.Factors.Length))
+        {
+            Array.ForEach(term.Factors, factor => costs[factor] = term.Factors.Length == 1 ? term.Coefficient : 0);
+        }
+
+        return costs;
+    }
+
     /// <summary>The blocks that share a product with the given one.</summary>
     public int[] NeighborsOf(int block) =>
         [.. _termsOf[block].SelectMany(entry => entry.Term.Factors).Select(factor => Region.BlockOf[factor]).Where(b => b != block)

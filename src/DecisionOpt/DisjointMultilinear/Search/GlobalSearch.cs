@@ -74,7 +74,7 @@ internal static class GlobalSearch
     {
         if (EnumerationPlan.For(problem, FewBases, FewCombinations, settings.Context) is { } small)
         {
-            found = found.Then(VertexSearch.Run(small, IncumbentOf(found, settings), settings));
+            found = found.Then(VertexSearch.Run(small, IncumbentOf(found, settings.ForFiniteSearch()), settings));
             return;
         }
 
@@ -88,7 +88,7 @@ internal static class GlobalSearch
         if (found.Limit == LimitReason.Iterations)
         {
             found = found.Then(EnumerationPlan.For(problem, ManyBases, ManyCombinations, settings.Context) is { } large
-                ? VertexSearch.Run(large, IncumbentOf(found, settings), settings)
+                ? VertexSearch.Run(large, IncumbentOf(found, settings.ForFiniteSearch()), settings)
                 : TreeSolver.Minimize(problem, settings));
         }
     }

@@ -27,6 +27,9 @@ internal sealed record SearchSettings(SolveContext Context, double Absolute, dou
 
     public double ToleranceAt(double value) => Math.Max(Noise, Math.Max(Absolute, Relative * Math.Abs(value)));
 
+    /// <summary>Settings for a search that ends by itself, and so needs no floor under its tolerance.</summary>
+    public SearchSettings ForFiniteSearch() => this with { Noise = 0 };
+
     /// <summary>Silent settings for one of several parts whose errors add up.</summary>
     public SearchSettings SharedAmong(double parts) =>
         parts <= 1 ? this : this with { Absolute = Absolute / parts, Relative = Relative / parts, Report = null };

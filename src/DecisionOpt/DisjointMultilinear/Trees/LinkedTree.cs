@@ -33,13 +33,16 @@ internal sealed class LinkedTree
     public FlatBranch[] Branches { get; }
 
     /// <summary>The blocks of this tree alone.</summary>
-    public Region Region { get; }
+    public Region Region { get; private set; }
 
     /// <summary>For each block here, its index in the region that the forks came from.</summary>
     public int[] SourceBlocks { get; }
 
     /// <summary>The forks of each block.</summary>
     public int[][] ForksOf { get; }
+
+    /// <summary>Puts a part of each block in its place.</summary>
+    public void NarrowTo(Block[] blocks) => Region = new Region(blocks);
 
     /// <summary>Whether the objective is linear in a block: no fork of it hangs under another.</summary>
     public bool IsLinearIn(int block) => ForksOf[block].All(fork =>

@@ -68,7 +68,9 @@ internal sealed class TreeSolver
             values.CopyTo(region.Part(point, block));
         }
 
-        return new Minimum(problem.ValueAt(point), found.Bound, point, found.Nodes, found.Limit);
+        // Shifted factors are of the size of their ranges wherever they stand, and so is the rounding of their products.
+        var rounding = Array.Exists(origins, origin => origin != 0) ? 1e-15 * problem.Magnitude : 0;
+        return new Minimum(problem.ValueAt(point), found.Bound - rounding, point, found.Nodes, found.Limit);
     }
 
     private static void Add(NestedSum sum, double coefficient, ReadOnlySpan<int> factors, double[] origins)
@@ -89,18 +91,22 @@ internal sealed class TreeSolver
 
     /// <summary>
     /// A tree of two levels that resists a short search is a dense bilinear program, where products of constraints bound better.
+    /// A deeper one may hang on a single block, whose vertices can be tried in turn.
     /// </summary>
     private static Minimum Prove(LinkedTree tree, SearchSettings settings)
     {
-        if (!settings.IsPatient || tree.AsBilinear() is not { } problem || BilinearForm.Of(problem, settings.Context) is not { } form)
+        var form = settings.IsPatient && tree.AsBilinear() is { } problem ? BilinearForm.Of(problem, settings.Context) : null;
+        var shared = settings.IsPatient ? SharedBlockSweep.BlockOf(tree) : null;
+        if (form is null && shared is null)
         {
             return RegretSearch.Run(tree, settings);
         }
 
-        var found = RegretSearch.Run(tree, settings with { NodeLimit = SearchSettings.ShortTry });
-        return found.Limit == LimitReason.Iterations
-            ? found.Then(BilinearSearch.Run(form, new Incumbent(found.Value, found.Point, settings), settings))
-            : found;
+        // A sweep needs only a point and a bound to fall back on, which a single dive gives.
+        var found = RegretSearch.Run(tree, settings with { NodeLimit = form is null ? 1 : SearchSettings.ShortTry });
+        return found.Limit != LimitReason.Iterations ? found
+            : form is not null ? found.Then(BilinearSearch.Run(form, new Incumbent(found.Value, found.Point, settings), settings))
+            : found.Then(SharedBlockSweep.Run(tree, shared!.Value, found, settings) ?? RegretSearch.Run(tree, settings));
     }
 
     private int Number(NestedSum sum, int next)
@@ -197,6 +203,7 @@ internal sealed class TreeSolver
     private double Search(List<Fork> forks, double reach, double parts, NestedSum? root)
     {
         var tree = new LinkedTree(forks, _region, OriginOf);
+        tree.NarrowTo(new RankedOutcomes(tree, _settings.Context).NarrowBlocks());
         var settings = _settings.SharedAmong(parts * reach) with
         {
             Report = root is not null && parts == 1 && _settings.Report is { } report

@@ -84,7 +84,7 @@ public abstract class SolveResult
             LimitReason.Time => "the time limit was reached.",
             LimitReason.Iterations => "the method reached its limit on iterations or size.",
             LimitReason.Stopped => "the solve was asked to stop.",
-            LimitReason.Sampling => "this is an estimate from a sample of the scenarios.",
+            LimitReason.Sampling => "this is an estimate from a sample.",
             LimitReason.CallbackFailed => "code supplied by the caller failed or did not answer.",
             _ => "numerical trouble or a stall ended the solve.",
         },

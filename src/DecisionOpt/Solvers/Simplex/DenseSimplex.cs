@@ -28,8 +28,14 @@ internal sealed class DenseSimplex(Polytope polytope, Action? checkpoint = null)
     private const double HarrisSlack = 1e-11;
     private const int DegenerateRunLimit = 40;
 
+    /// <summary>A step of more units than this leaves too much rounding in the values that it updates.</summary>
+    private const double LongStep = 1e3;
+
     private readonly double[] _cost = new double[polytope.Dimension + polytope.Rows.Count];
     private bool _boundsChanged;
+
+    /// <summary>Whether some costs are so much smaller than others that one tolerance cannot serve them all.</summary>
+    private bool _areCostsUneven;
 
     public Tableau Tableau { get; } = new(polytope);
 
@@ -108,13 +114,15 @@ internal sealed class DenseSimplex(Polytope polytope, Action? checkpoint = null)
 
     private double LoadCosts(ReadOnlySpan<double> cost)
     {
-        var largest = 0.0;
+        var (smallest, largest) = (double.PositiveInfinity, 0.0);
         for (var j = 0; j < Tableau.Columns; j++)
         {
             var size = Math.Abs(_cost[j] = cost.IsEmpty ? 0 : cost[j] * Tableau.Scale[j]);
             largest = size > largest ? size : largest;
+            smallest = size > 0 && size < smallest ? size : smallest;
         }
 
+        _areCostsUneven = smallest < 1e-3 * largest;
         return largest;
     }
 
@@ -143,6 +151,12 @@ internal sealed class DenseSimplex(Polytope polytope, Action? checkpoint = null)
             priced = !infeasible;
             var cautious = degenerateRun > DegenerateRunLimit;
             var column = ChooseEntering(infeasible ? OptimalityTolerance : tolerance, cautious);
+            if (column < 0 && !infeasible && _areCostsUneven)
+            {
+                PriceCostsFinely();
+                column = ChooseEntering(1e-12 * tolerance, cautious);
+            }
+
             if (column < 0 && !infeasible)
             {
                 return SimplexStatus.Optimal;
@@ -150,7 +164,11 @@ internal sealed class DenseSimplex(Polytope polytope, Action? checkpoint = null)
 
             var step = column < 0 ? double.PositiveInfinity : Advance(column, -Math.Sign(Tableau.Costs[column]), cautious);
             degenerateRun = step > HarrisSlack ? 0 : degenerateRun + 1;
-            if (double.IsInfinity(step))
+            if (step is > LongStep and < double.PositiveInfinity)
+            {
+                Tableau.UpdateBasicValues();
+            }
+            else if (double.IsInfinity(step))
             {
                 // A verdict against the problem is believed only from a fresh tableau.
                 if (Tableau.Age == 0)
@@ -207,6 +225,25 @@ internal sealed class DenseSimplex(Polytope polytope, Action? checkpoint = null)
             {
                 Dense.AddScaled(costs, cost, t.Row(i));
             }
+        }
+    }
+
+    /// <summary>Judges each reduced cost by the size of its own terms, so that a huge penalty elsewhere does not hide it.</summary>
+    private void PriceCostsFinely()
+    {
+        var t = Tableau;
+        for (var j = 0; j < t.Columns; j++)
+        {
+            var (sum, size) = (_cost[t.Nonbasic[j]], 0.0);
+            for (var i = 0; i < t.Rows; i++)
+            {
+                // An entry that is too small to pivot on may be all rounding, so it adds only to the doubt.
+                var term = _cost[t.Basic[i]] * t[i, j];
+                sum += term;
+                size += Math.Abs(term) * (Math.Abs(t[i, j]) > Tableau.Negligible ? OptimalityTolerance : 2);
+            }
+
+            t.Costs[j] = Math.Abs(sum) > size ? sum : 0;
         }
     }
 
@@ -267,11 +304,12 @@ internal sealed class DenseSimplex(Polytope polytope, Action? checkpoint = null)
             }
         }
 
+        // Dividing as above makes sure that the first row to block passes, even where its distance is too long to feel the slack.
         var (best, largest) = (-1, Tableau.Negligible);
         for (var i = 0; i < t.Rows && reach < room; i++)
         {
             var rate = direction * t[i, column];
-            if (Math.Abs(rate) > largest && Distance(i, rate) <= reach * Math.Abs(rate))
+            if (Math.Abs(rate) > largest && Distance(i, rate) / Math.Abs(rate) <= reach)
             {
                 best = leastIndex && best >= 0 && t.Basic[best] < t.Basic[i] ? best : i;
                 largest = leastIndex ? Tableau.Negligible : Math.Abs(rate);

@@ -18,6 +18,8 @@ internal sealed class Polytope(double[] lower, double[] upper, IReadOnlyList<Den
     public static double SizeOf(double low, double high) =>
         Math.Max(Math.Abs(low), Math.Abs(high)) is > 1e-100 and < double.PositiveInfinity and var size ? size : 1;
 
+    public Polytope In(double[] units) => new(Lower, Upper, Rows, units);
+
     public Polytope With(DenseRow row) => new(Lower, Upper, [.. Rows, row], Scale);
 }
 

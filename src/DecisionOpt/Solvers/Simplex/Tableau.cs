@@ -67,8 +67,11 @@ internal sealed class Tableau
     /// <summary>Whether enough rounding may have built up to compute the tableau afresh.</summary>
     public bool IsStale => Age > 100 + Rows;
 
-    /// <summary>How far a basic variable may pass a bound. It grows with the point, whose rounding it must stay above.</summary>
-    public double FeasibilityTolerance { get; private set; }
+    /// <summary>The error that a basic value may hold. It grows with the point.</summary>
+    public double Rounding { get; private set; }
+
+    /// <summary>How far a basic variable may pass a bound.</summary>
+    public double FeasibilityTolerance => 1e-9 + Rounding;
 
     public Span<double> Costs => Row(Rows);
 
@@ -120,7 +123,7 @@ internal sealed class Tableau
             largest = Math.Abs(Value[variable]) > largest ? Math.Abs(Value[variable]) : largest;
         }
 
-        FeasibilityTolerance = 1e-9 + (1e-14 * largest);
+        Rounding = 1e-14 * largest;
         for (var i = 0; i < Rows; i++)
         {
             var row = Row(i);

@@ -5,7 +5,7 @@ namespace DecisionOpt.Solvers.Simplex;
 /// At a degenerate vertex a ratio test has ties, and following them all visits far too many bases. So every bound that is not active at the
 /// start is moved outward by its own tiny amount, which makes the polytope simple: each edge then has one end. Each basis found is read at
 /// the true bounds. None is lost, because the basis that is optimal for a cost on the moved bounds is dual feasible on the true ones.
-/// Unbounded edges are not followed.
+/// Far from the origin, rounding swamps those tiny amounts, so every end that it leaves possible is followed. Unbounded edges are not.
 /// </remarks>
 internal sealed class VertexEnumerator
 {
@@ -131,7 +131,7 @@ internal sealed class VertexEnumerator
         SetValues(sides, t.Lower, t.Upper);
         foreach (var v in t.Basic)
         {
-            if (!(Math.Max(t.Lower[v] - t.Value[v], t.Value[v] - t.Upper[v]) < 500 * Perturbation))
+            if (!(Math.Max(t.Lower[v] - t.Value[v], t.Value[v] - t.Upper[v]) < (500 * Perturbation) + t.Rounding))
             {
                 return false;
             }
@@ -161,19 +161,41 @@ internal sealed class VertexEnumerator
         }
 
         var direction = sides[entering] == Side.Lower ? 1 : -1;
-        var (leaving, side, step) = (entering, direction > 0 ? Side.Upper : Side.Lower, _looseUpper[entering] - _looseLower[entering]);
+        var width = _looseUpper[entering] - _looseLower[entering];
+        var reach = width;
         for (var i = 0; i < t.Rows; i++)
         {
-            var (v, rate) = (t.Basic[i], direction * t[i, column]);
-            var room = rate > 0 ? _looseUpper[v] - t.Value[v] : t.Value[v] - _looseLower[v];
-            if (Math.Abs(rate) > Tableau.Negligible && room < step * Math.Abs(rate))
+            reach = Math.Min(reach, StepTo(i, direction * t[i, column], doubt: 1));
+        }
+
+        for (var i = 0; i < t.Rows && double.IsFinite(reach); i++)
+        {
+            if (StepTo(i, direction * t[i, column], doubt: -1) <= reach)
             {
-                (leaving, side, step) = (v, rate > 0 ? Side.Upper : Side.Lower, room / Math.Abs(rate));
+                Visit(sides, key, entering, t.Basic[i], direction * t[i, column] > 0 ? Side.Upper : Side.Lower);
             }
         }
 
+        if (double.IsFinite(width) && width <= reach)
+        {
+            Visit(sides, key, entering, entering, direction > 0 ? Side.Upper : Side.Lower);
+        }
+    }
+
+    /// <summary>The step at which a row blocks: the longest that rounding allows for a doubt of 1, and the shortest for −1.</summary>
+    private double StepTo(int row, double rate, int doubt)
+    {
+        var (t, v) = (_tableau, _tableau.Basic[row]);
+        var room = rate > 0 ? _looseUpper[v] - t.Value[v] : t.Value[v] - _looseLower[v];
+        return Math.Abs(rate) > Tableau.Negligible
+            ? ((room * (1 + (doubt * Math.CopySign(1e-14, room)))) + (doubt * t.Rounding)) / Math.Abs(rate)
+            : double.PositiveInfinity;
+    }
+
+    private void Visit(Side[] sides, ulong key, int entering, int leaving, Side side)
+    {
         key ^= KeyOf(entering, sides[entering]) ^ KeyOf(leaving, side);
-        if (double.IsFinite(step) && _seenBases.Add(key))
+        if (_seenBases.Add(key))
         {
             Side[] next = [.. sides];
             next[entering] = Side.Basic;
