@@ -122,6 +122,24 @@ public sealed class OpposedCenterTests
         (result.Status, Math.Round(result.Objective, 4)).Should().Be((SolveStatus.LocallyOptimal, 16));
     }
 
+    [Theory]
+    [InlineData(10)]
+    [InlineData(1000)]
+    public void A_total_far_above_what_the_unit_wants_does_not_hide_the_lean_allocations(double total)
+    {
+        var model = new HierarchicalModel();
+        var (budget, shop) = (model.AddResource("budget", total), model.AddUnit("shop"));
+        var x = shop.AddVariable("x", 0, 10);
+        shop.Use(budget, 0.5 * x);
+        shop.Minimize((x - 1.5).Squared());
+        model.Minimize((shop.Value - 1).Squared());
+
+        var result = model.Solve();
+
+        result.Status.Should().Be(SolveStatus.Optimal);
+        result.Allocation(shop, budget).Should().BeApproximately(0.25, 1e-3);
+    }
+
     private static double[] Draw(Random random, double low, double high) =>
         [low + (high - low) * random.NextDouble(), low + (high - low) * random.NextDouble()];
 

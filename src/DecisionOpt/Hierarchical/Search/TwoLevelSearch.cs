@@ -21,7 +21,7 @@ internal sealed class TwoLevelSearch(SearchState state, Proposals proposals, Res
         List<Response> found = [start, .. state.Best is { } best && best != start ? Refresh(best) : []];
         for (int k = 0; k < Math.Min(Math.Min(MostSamples, 24 * _size), 2000 / _size) && !state.IsFinished; k++)
         {
-            if (Sample(random) is { } sample)
+            if (Sample(random, lean: k % 2 == 1) is { } sample)
             {
                 state.Offer(sample);
                 found.Add(sample);
@@ -43,7 +43,8 @@ internal sealed class TwoLevelSearch(SearchState state, Proposals proposals, Res
         proposals.Respond(response.Point, group => Compromise.WithoutLoss(state.Responder.ScalesOf(group))) is { } again ? [again] : [];
 
     /// <summary>Shares of a random part of each total, often all of it, with weights that range over four powers of ten.</summary>
-    private Response? Sample(Random random)
+    /// <remarks>Where a total is far more than the units want, only lean samples reach the allocations that change their answers.</remarks>
+    private Response? Sample(Random random, bool lean)
     {
         double[] proposal = [.. start.Point];
         foreach (Resource resource in _organization.Model.Resources)
@@ -57,9 +58,30 @@ internal sealed class TwoLevelSearch(SearchState state, Proposals proposals, Res
             }
         }
 
+        if (lean)
+        {
+            Starve(proposal, random);
+        }
+
         double[] weights = Array.ConvertAll(_organization.Units, _ => Math.Pow(10, 4 * Math.Pow(random.NextDouble() - 0.5, 3) * 4));
         return proposals.Respond(proposal, group =>
             Compromise.Weighted([.. group.Members.Zip(state.Responder.ScalesOf(group), (member, scale) => weights[member.Index] / scale)]));
+    }
+
+    /// <summary>Cuts most of the allocations that the start left partly unused to a random part of what was used.</summary>
+    private void Starve(double[] proposal, Random random)
+    {
+        foreach (ModeledUnit unit in _organization.Units.OfType<ModeledUnit>())
+        {
+            foreach (var (resource, amount) in unit.Uses)
+            {
+                var (column, used) = (unit.Allocation(resource).Index, Evaluation.Of(amount, start.Point));
+                if (used > 0 && used < 0.9 * start.Point[column] && random.NextDouble() < 0.75)
+                {
+                    proposal[column] = Math.Min(proposal[column], used * random.NextDouble());
+                }
+            }
+        }
     }
 
     /// <summary>The responses from best to worst, without those so near a better one that they would descend to the same place.</summary>
