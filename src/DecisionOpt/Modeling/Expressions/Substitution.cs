@@ -5,6 +5,19 @@ internal sealed class Substitution(Func<Variable, Expression> variable, Func<Par
 {
     private readonly Dictionary<Expression, Expression> _done = [];
 
+    /// <summary>Replaces variables and whole operands, each known by its identity, and keeps the rest.</summary>
+    public static Substitution Replacing(IEnumerable<(Expression Part, Variable Replacement)> pairs)
+    {
+        var replacements = pairs.ToDictionary(pair => pair.Part, Expression (pair) => pair.Replacement);
+        var substitution = new Substitution(symbol => replacements.GetValueOrDefault(symbol, symbol));
+        foreach (var (part, replacement) in replacements)
+        {
+            substitution._done[part] = replacement;
+        }
+
+        return substitution;
+    }
+
     /// <summary>The variables that an expression names, by ascending index.</summary>
     public static Variable[] VariablesOf(Expression expression)
     {

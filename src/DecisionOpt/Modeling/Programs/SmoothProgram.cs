@@ -32,8 +32,20 @@ internal sealed record SmoothProgram(IReadOnlyList<Variable> Variables, Expressi
         }
 
         var smooth = SolveAsSmooth(rows, context);
+        if (smooth.Status == SolveStatus.Limit && !context.ShouldStop && !Variables.Any(variable => variable.IsInteger))
+        {
+            smooth = new DomainLift(this).Solve(context) ?? smooth;
+        }
+
         return conic is not null && smooth.Status == SolveStatus.Limit && conic.Objective < smooth.Objective ? conic : smooth;
     }
+
+    public SolverResult SolveAsSmooth(SolveContext context) =>
+        SolveAsSmooth([.. Constraints.Select(constraint => AffineForm.TryFrom(constraint.Relation.Body))], context);
+
+    public Interval RangeOf(Variable variable) => variable.Index < Box?.Lower.Length
+        ? new(Box.Lower[variable.Index], Box.Upper[variable.Index])
+        : new(variable.Lower, variable.Upper);
 
     /// <summary>The conflict of a program that is known to be infeasible.</summary>
     public Conflict FindConflict(SolveContext context)
@@ -86,9 +98,6 @@ internal sealed record SmoothProgram(IReadOnlyList<Variable> Variables, Expressi
 
         return problem;
     }
-
-    private Interval RangeOf(Variable variable) =>
-        Box is null ? new(variable.Lower, variable.Upper) : new(Box.Lower[variable.Index], Box.Upper[variable.Index]);
 
     private List<Constraint> NonlinearConstraints(AffineForm?[] rows) => [.. Constraints.Where((_, i) => rows[i] is null)];
 
