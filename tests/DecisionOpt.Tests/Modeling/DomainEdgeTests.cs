@@ -39,6 +39,18 @@ public class DomainEdgeTests
     }
 
     [Fact]
+    public void An_entropy_whose_sum_is_written_twice_is_proven_convex()
+    {
+        var p = _model.AddVariable("p", 0, 1);
+        _model.Minimize(p * Log(p) + (1 - p) * Log(1 - p) + p);
+
+        var plan = _model.Solve();
+
+        plan.Status.Should().Be(SolveStatus.Optimal);
+        plan[p].Should().BeApproximately(1 / (1 + Math.E), 1e-5);
+    }
+
+    [Fact]
     public void A_constraint_with_no_value_on_the_feasible_set_is_a_conflict()
     {
         var (x, y) = (_model.AddVariable("x"), _model.AddVariable("y"));

@@ -36,7 +36,8 @@ internal static class Algebra
         var ((a, first), (b, second)) = (Split(left), Split(right));
         return first is null ? Scale(a, right)
             : second is null ? Scale(b, left)
-            : Scale(a * b, ReferenceEquals(first, second) ? new Power(first, 2) : new Product(first, second));
+            : ReferenceEquals(first, second) ? Scale(a * b, new Power(first, 2))
+            : Scale(a * b, new Product(Share(first, second), Share(second, first)));
     }
 
     public static Expression Divide(Expression left, Expression right)
@@ -87,6 +88,13 @@ internal static class Algebra
         int missing = Array.FindIndex(array, expression => expression is null);
         return missing < 0 ? array : throw new ArgumentNullException(nameof(expressions), $"The expression at position {missing} is null.");
     }
+
+    /// <summary>A sum that is written out twice in u·log(u) becomes one node, by which the product is known to be convex.</summary>
+    private static Expression Share(Expression factor, Expression other) =>
+        factor is LinearNode && other is Logarithm { Operand: LinearNode operand } && Terms.Of(factor) is var outer
+        && Terms.Of(operand) is var inner && outer.Constant == inner.Constant && outer.Items.SequenceEqual(inner.Items)
+            ? operand
+            : factor;
 
     /// <summary>An expression as factor · core, with no core for a constant.</summary>
     private static (double Factor, Expression? Core) Split(Expression expression) => expression switch
