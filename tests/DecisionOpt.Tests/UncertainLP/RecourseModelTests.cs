@@ -89,6 +89,24 @@ public class RecourseModelTests
 
     [Theory]
     [MemberData(nameof(Routes))]
+    public void Endless_gain_counts_only_if_the_recourse_can_be_whole(RecourseRoute route)
+    {
+        SolveStatus StatusWith(double guests)
+        {
+            var model = new RecourseModel { Route = route };
+            var (fee, tips) = (model.AddVariable("fee", 0, 1), model.AddRecourse("tips", lower: 0));
+            var couples = model.AddRecourse("couples", 0, 9, integer: true);
+            model.Require(2 * couples == model.AddUncertainty(Evidence.Unknown("few", "many")).AddParameter("guests", 2, guests));
+            model.Maximize(tips - fee);
+            return model.SolveExpectedValue().Status;
+        }
+
+        StatusWith(guests: 5).Should().Be(SolveStatus.Infeasible);
+        StatusWith(guests: 6).Should().Be(SolveStatus.Unbounded);
+    }
+
+    [Theory]
+    [MemberData(nameof(Routes))]
     public void A_gamble_is_unbounded_for_the_optimist_alone(RecourseRoute route)
     {
         var model = new RecourseModel { Route = route };

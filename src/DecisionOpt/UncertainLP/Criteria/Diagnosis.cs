@@ -13,9 +13,9 @@ internal static class Diagnosis
         var (program, context) = (bench.Program, bench.Context);
         try
         {
-            if (end.Status == SolveStatus.Unbounded && bench.Decomposes && program.FirstStage.IntegerColumns.Length > 0)
+            if (end.Status == SolveStatus.Unbounded && bench.Decomposes && program.Statement.Columns.Any(column => column.IsInteger))
             {
-                // The plan at which the recourse ran away may have been fractional, so a whole one must be shown to exist.
+                // What ran away may have been a fractional plan or recourse, so a whole one must be shown to exist.
                 using var costless =
                     new Workbench(program.Statement.AtEqualSplit() with { Cost = [] }, RecourseRoute.Decomposition, context);
                 Criteria.Pessimistic(costless, new Incumbent(costless.Program, 1));
