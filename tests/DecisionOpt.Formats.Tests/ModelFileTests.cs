@@ -82,6 +82,7 @@ public sealed class ModelFileTests : IDisposable
 
     [Theory]
     [InlineData("utf-8", false, "\r")]
+    [InlineData("utf-8", false, "\r\r\n")]
     [InlineData("utf-8", true, "\r\n")]
     [InlineData("utf-16", true, "\r\n")]
     [InlineData("utf-16", false, "\n")]
@@ -99,6 +100,9 @@ public sealed class ModelFileTests : IDisposable
         ((ProgramModel)file.Model).Solve().Values.Should().Equal(new Dictionary<string, double> { ["café"] = 0.5 });
         file.Notes.Should().HaveCount(encoding == "latin1" ? 1 : 0);
     }
+
+    [Fact]
+    public void An_old_end_of_file_mark_is_passed_over() => ModelFile.Parse(Cafe + "\u001A\r\n").Kind.Should().Be("program");
 
     [Fact]
     public void A_file_that_is_cut_off_anywhere_is_an_error_zipped_or_not()

@@ -31,9 +31,11 @@ internal static class TextFile
     }
 
     /// <summary>Text with one kind of line end, and without the marks that old and new editors leave at its ends.</summary>
-    public static string Normalize(string text) =>
-        text.Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n')
-            .TrimStart('\uFEFF').TrimEnd('\u001A');
+    public static string Normalize(string text)
+    {
+        text = text.Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+        return (text.AsSpan().TrimEnd() is [.. var body, '\u001A'] ? body.ToString() : text).TrimStart('\uFEFF');
+    }
 
     /// <summary>Writes beside the target and then renames, so that the target is at all times the old file or the whole new one.</summary>
     public static void Write(string path, string text)
