@@ -1,3 +1,4 @@
+using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
 
 namespace DecisionOpt;
@@ -22,7 +23,9 @@ internal sealed class ConeTranslation(LinearProblemBuilder problem)
     {
         var goal = Parse(objective);
         var sides = relations.TakeWhile(_ => goal is not null)
-            .Select(relation => double.IsInfinity(relation.Lower) ? Parse(relation.Body) : double.IsInfinity(relation.Upper) ? Parse(-relation.Body) : null)
+            .Select(relation => double.IsInfinity(relation.Lower) ? Parse(relation.Body)
+                : double.IsInfinity(relation.Upper) ? Parse(-relation.Body)
+                : null)
             .TakeWhile(side => side is not null)
             .OfType<Parts>()
             .ToList();
@@ -100,10 +103,10 @@ internal sealed class ConeTranslation(LinearProblemBuilder problem)
         var (columns, weights) = (new List<int>(parts.Quadratic.Rest.Columns), new List<double>(parts.Quadratic.Rest.Coefficients));
         foreach (var (weight, entries) in parts.Norms)
         {
-            var length = NewColumn();
-            AddCone([length, .. entries]);
+            var (length, size) = (NewColumn(), SizeOf(entries));
+            AddCone([length, .. entries.Select(entry => 1 / size * entry)]);
             columns.Add(length.Columns[0]);
-            weights.Add(weight);
+            weights.Add(weight * size);
         }
 
         return new AffineForm([.. columns], [.. weights], parts.Quadratic.Rest.Constant);
@@ -111,10 +114,14 @@ internal sealed class ConeTranslation(LinearProblemBuilder problem)
 
     private AffineForm BoundSquares(List<AffineForm> roots)
     {
-        var sum = NewColumn();
-        AddCone([sum with { Constant = 1 }, sum with { Constant = -1 }, .. roots.Select(root => 2 * root)]);
-        return sum;
+        var (sum, size) = (NewColumn(), SizeOf(roots));
+        AddCone([sum with { Constant = 1 }, sum with { Constant = -1 }, .. roots.Select(root => 2 / size * root)]);
+        return size * size * sum;
     }
+
+    /// <summary>The unit of a new column. In a row of small coefficients, one of 1 would set the scale and excuse any miss.</summary>
+    private static double SizeOf(List<AffineForm> entries) =>
+        entries.Select(entry => Dense.MaxNorm(entry.Coefficients)).DefaultIfEmpty().Max() is var size and > 0 ? size : 1;
 
     private AffineForm NewColumn() => new([problem.AddColumn(double.NegativeInfinity, double.PositiveInfinity)], [1], 0);
 

@@ -37,7 +37,11 @@ internal sealed record SmoothProgram(IReadOnlyList<Variable> Variables, Expressi
             smooth = new DomainLift(this).Solve(context) ?? smooth;
         }
 
-        return conic is not null && smooth.Status == SolveStatus.Limit && conic.Objective < smooth.Objective ? conic : smooth;
+        // Where cones found no certificate of infeasibility the scaling is bad, and that verdict is not taken from tangents either.
+        bool doubtful = smooth.Status == SolveStatus.Infeasible;
+        return conic is not null && (doubtful || (smooth.Status == SolveStatus.Limit && conic.Objective < smooth.Objective))
+            ? conic
+            : smooth;
     }
 
     public SolverResult SolveAsSmooth(SolveContext context) =>

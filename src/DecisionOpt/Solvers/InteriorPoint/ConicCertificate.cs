@@ -13,6 +13,8 @@ internal sealed class ConicCertificate
 {
     private const double DualTolerance = 1e-8;
 
+    private static readonly double[] Traces = [0, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4];
+
     private readonly double[] _point;
     private readonly double[] _rowDuals;
     private readonly double[] _coneDuals;
@@ -28,8 +30,23 @@ internal sealed class ConicCertificate
         Objective = problem.ObjectiveAt(_point);
         Violation = Math.Max(problem.Linear.ViolationAt(_point), ConeViolation(problem, _point));
         double bound = problem.Linear.Offset + PriceQuadratic(problem.Quadratic) + PriceRows(problem.Linear) + PriceCones(problem);
-        bound += PriceColumns(problem.Linear, form);
+        bound += PriceColumns(problem.Linear, problem.Quadratic, form);
         Bound = double.IsNaN(bound) ? double.NegativeInfinity : bound;
+    }
+
+    /// <summary>The bound that multipliers give to an objective of zero. It is positive only if no point is feasible.</summary>
+    private ConicCertificate(ConicProblem problem, (double[] Rows, double[] Cones) duals)
+    {
+        LinearProblem linear = problem.Linear;
+        (_point, _rowDuals, _coneDuals) = ([], duals.Rows, duals.Cones);
+        (_reducedCosts, _termSizes) = (new double[linear.ColumnCount], new double[linear.ColumnCount]);
+        Bound = PriceRows(linear) + PriceCones(problem);
+        foreach (var (j, d) in _reducedCosts.Index())
+        {
+            double side = d > 0 ? linear.Lower[j] : linear.Upper[j];
+            double atBound = Math.Abs(side) < Tolerance.Infinity ? d * side : double.NegativeInfinity;
+            Bound += Math.Abs(d) <= 10 * DualTolerance * _termSizes[j] ? Math.Max(atBound, 0) : atBound;
+        }
     }
 
     public double Objective { get; }
@@ -60,6 +77,14 @@ internal sealed class ConicCertificate
         : Violation <= options.FeasibilityTolerance
             ? SolverResult.Stopped(otherwise) with { Point = _point, Objective = Objective, Bound = Math.Min(Bound, Objective) }
             : SolverResult.Stopped(otherwise) with { Bound = Bound };
+
+    /// <summary>Whether multipliers show, in a way that no choice of units can change, that nothing is feasible.</summary>
+    /// <remarks>An interior point leaves traces on rows that play no part. Any multipliers may be tried, so small ones can go.</remarks>
+    public static bool ProvesInfeasible(ConicProblem problem, StandardForm form, double[] z)
+    {
+        double largest = Dense.MaxNorm(z);
+        return Traces.Any(trace => new ConicCertificate(problem, form.RestoreDuals(z, 1 / largest, trace * largest)).Bound > 0);
+    }
 
     /// <summary>The largest miss of a cone, on the scale that <see cref="Tolerance.RowViolation"/> uses for a row.</summary>
     public static double ConeViolation(ConicProblem problem, double[] x)
@@ -137,7 +162,7 @@ internal sealed class ConicCertificate
         return -Dense.Dot(_coneDuals, problem.ConeOffsets);
     }
 
-    private double PriceColumns(LinearProblem linear, StandardForm form)
+    private double PriceColumns(LinearProblem linear, SparseMatrix? quadratic, StandardForm form)
     {
         double sum = 0;
         for (int j = 0; j < _point.Length; j++)
@@ -147,7 +172,11 @@ internal sealed class ConicCertificate
 
             // A column with no cost of its own inherits the noise of the multipliers, which follows the largest cost.
             double floor = (linear.Cost[j] == 0 ? 0.1 : 1e-4) * form.CostUnit(j);
-            double noise = DualTolerance * (Math.Abs(linear.Cost[j]) + _termSizes[j] + floor);
+            double terms = Math.Abs(linear.Cost[j]) + _termSizes[j], noise = DualTolerance * (terms + floor);
+
+            // A cost is not noise for being small: its column may be in small units and, with no curvature to hold it, go far.
+            bool mayGoFar = Math.Abs(linear.Cost[j]) > 1e-16 * form.CostUnit(j) && (quadratic is null || quadratic.ValuesOf(j).IsEmpty);
+            noise = mayGoFar ? Math.Min(noise, 1e-3 * terms) : noise;
             sum += Math.Abs(d) <= noise ? Math.Max(atBound, d * _point[j] - Math.Abs(d * _point[j])) : atBound;
         }
 

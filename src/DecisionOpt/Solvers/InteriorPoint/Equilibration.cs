@@ -6,12 +6,12 @@ namespace DecisionOpt.Solvers;
 /// <remarks>
 /// Each pass divides every row by its largest entry, so that the units of a row cannot matter, and then every column of
 /// [√Q; A; G] by the square root of its largest entry, after Ruiz (2001). The rows of a cone share one factor, since only that
-/// keeps it a cone. Bounds take no part: they can be scaled exactly afterwards.
+/// keeps it a cone. Bounds, and rows of one entry, take no part: they can be scaled exactly afterwards.
 /// </remarks>
 internal sealed class Equilibration
 {
     private const int MaxPasses = 10;
-    private const double MaxColumnFactor = 1e4;
+    private const double MaxColumnFactor = 1e8;
 
     /// <summary>Passes end once no factor moves by more than this ratio.</summary>
     private const double SettledRatio = 1.2;
@@ -76,7 +76,7 @@ internal sealed class Equilibration
         }
 
         double factor = Reciprocal(largest);
-        for (int k = 0; k < columns.Length; k++)
+        for (int k = 0; k < columns.Length && columns.Length > 1; k++)
         {
             _columnSizes[columns[k]] = double.MaxNative(_columnSizes[columns[k]], Math.Abs(values[k]) * factor);
         }

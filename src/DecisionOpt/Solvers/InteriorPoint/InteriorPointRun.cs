@@ -98,7 +98,8 @@ internal sealed class InteriorPointRun(ConicProblem problem, StandardForm form, 
     {
         var (at, residuals) = (path.Current, path.Residuals);
         double error = Math.Min(residuals.InfeasibilityError, residuals.UnboundednessError);
-        if (at.Tau < 1e-3 * at.Kappa && error < _noOptimumError)
+        if (at.Tau < 1e-3 * at.Kappa && error < _noOptimumError
+            && (error != residuals.InfeasibilityError || ConicCertificate.ProvesInfeasible(problem, form, [.. at.Z])))
         {
             _noOptimumError = error;
             _noOptimum = error == residuals.InfeasibilityError

@@ -83,19 +83,21 @@ internal sealed class StandardForm
     }
 
     /// <summary>The multipliers of the original rows and cones that stand for weight · z.</summary>
-    public (double[] Rows, double[] Cones) RestoreDuals(ReadOnlySpan<double> z, double weight)
+    /// <remarks>Entries below <paramref name="trace"/> count as zero, and so does what little the two sides of a range leave.</remarks>
+    public (double[] Rows, double[] Cones) RestoreDuals(ReadOnlySpan<double> z, double weight, double trace = 0)
     {
         var (rows, cones) = (new double[_problem.Linear.RowCount], new double[_problem.ConeOffsets.Length]);
         for (int i = 0; i < B.Length; i++)
         {
-            double dual = -weight * Units.Objective * z[i] * _rowFactors[i];
+            double factor = -weight * Units.Objective * _rowFactors[i], dual = Math.Abs(z[i]) < trace ? 0 : factor * z[i];
             if (i >= _sides.Length)
             {
                 cones[i - _sides.Length] = dual;
             }
             else if (!_sides[i].IsColumn)
             {
-                rows[_sides[i].Index] += dual;
+                double net = rows[_sides[i].Index] + dual;
+                rows[_sides[i].Index] = Math.Abs(net) < trace * Math.Abs(factor) ? 0 : net;
             }
         }
 
