@@ -82,6 +82,18 @@ public sealed record LinearProblem
         }
     }
 
+    /// <summary>The problem with the bounds of its integer columns drawn in to whole numbers.</summary>
+    internal LinearProblem WithWholeBounds()
+    {
+        double[] lower = [.. Lower], upper = [.. Upper];
+        foreach (int j in IntegerColumns)
+        {
+            (lower[j], upper[j]) = (Math.Ceiling(lower[j] - 1e-9), Math.Floor(upper[j] + 1e-9));
+        }
+
+        return this with { Lower = lower, Upper = upper };
+    }
+
     /// <summary>Whether some lower bound exceeds its upper bound, which makes the problem infeasible on sight.</summary>
     internal bool HasCrossedBounds => Crossed(Lower, Upper) || Crossed(RowLower, RowUpper);
 

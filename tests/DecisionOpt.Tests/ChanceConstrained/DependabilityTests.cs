@@ -104,7 +104,7 @@ public sealed class DependabilityTests
     {
         using var stop = new CancellationTokenSource();
         var progress = new OnReport(report => (report.Objective is null ? null : stop)?.Cancel());
-        var model = new ProductionPlan(seed: 1, variables: 15, rows: 8) { Integer = true }.Model();
+        var model = new ProductionPlan(seed: 1, variables: 30, rows: 15) { Integer = true }.Model();
 
         var result = model.Solve(new SolveOptions { StopToken = stop.Token, Progress = progress });
 

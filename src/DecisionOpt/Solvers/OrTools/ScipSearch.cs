@@ -13,7 +13,7 @@ internal static class ScipSearch
 
     public static SolverResult Solve(LinearProblem problem, SolveContext context)
     {
-        problem = WithWholeBounds(problem);
+        problem = problem.WithWholeBounds();
         if (problem.HasCrossedBounds)
         {
             return SolverResult.Infeasible;
@@ -47,17 +47,6 @@ internal static class ScipSearch
         }
 
         return best with { Limit = context.ReasonOr(LimitReason.Numerical) };
-    }
-
-    private static LinearProblem WithWholeBounds(LinearProblem problem)
-    {
-        double[] lower = [.. problem.Lower], upper = [.. problem.Upper];
-        foreach (int j in problem.IntegerColumns)
-        {
-            (lower[j], upper[j]) = (Math.Ceiling(lower[j] - 1e-9), Math.Floor(upper[j] + 1e-9));
-        }
-
-        return problem with { Lower = lower, Upper = upper };
     }
 
     private static Answer Search(LinearProblem problem, double tolerance, SolveContext context)

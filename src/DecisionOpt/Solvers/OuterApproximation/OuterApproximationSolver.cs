@@ -5,6 +5,7 @@ namespace DecisionOpt.Solvers;
 /// It replaces everything curved by tangent planes and solves the result on <see cref="SolveOptions.LinearSolver"/>, adding planes
 /// until the gap closes. The continuous engines suggest where the planes should touch, but every bound comes from the linear
 /// program alone, so it also serves as an independent check of them. It is the default when a problem has integer columns.
+/// Unless the options name a linear engine, a small cone program with integer columns first goes to a managed branch and cut.
 /// </remarks>
 public sealed class OuterApproximationSolver : IConicSolver, INonlinearSolver
 {
@@ -34,8 +35,17 @@ public sealed class OuterApproximationSolver : IConicSolver, INonlinearSolver
             return SolverResult.Stopped(context.StopReason);
         }
 
+        bool inOneTree = IsGuided && context.Options.LinearSolver is null && BranchAndCut.Suits(problem);
+        SolverResult known = !inOneTree ? SolverResult.Stopped(LimitReason.Numerical)
+            : problem.Quadratic is null ? BranchAndCut.Solve(problem, context)
+            : QuadraticEpigraph.Solve(problem, squares, context);
+        if (known.Status != SolveStatus.Limit || context.ShouldStop)
+        {
+            return known.Status == SolveStatus.Limit ? known with { Limit = context.StopReason } : known;
+        }
+
         using var master = new OuterMaster(problem.Linear, context);
-        return new OuterSearch(new ConicShape(problem, squares, master), master, context, IsGuided).Run();
+        return new OuterSearch(new ConicShape(problem, squares, master), master, context, IsGuided).Run(known);
     }
 
     /// <inheritdoc/>

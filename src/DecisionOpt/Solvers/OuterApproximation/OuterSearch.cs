@@ -27,9 +27,11 @@ internal sealed class OuterSearch(IConvexShape shape, OuterMaster master, SolveC
 
     private bool HasIntegers => _linear.IntegerColumns.Length > 0;
 
-    public SolverResult Run()
+    /// <summary>Runs to the end, from the point and the bound of an earlier search if there was one.</summary>
+    public SolverResult Run(SolverResult? known = null)
     {
-        _bound = Refine(_linear with { IntegerColumns = [] }, null, HasIntegers ? RelaxationRounds : MaxRounds);
+        _best = known ?? _best;
+        _bound = Math.Max(_best.Bound, Refine(_linear with { IntegerColumns = [] }, null, HasIntegers ? RelaxationRounds : MaxRounds));
         LimitReason reason = HasIntegers ? SearchWholeNumbers() : _iterations >= MaxRounds ? LimitReason.Iterations : LimitReason.Numerical;
         var result = _best with { Bound = Math.Min(_bound, _best.Objective), Iterations = _iterations, Limit = LimitReason.None };
         return _best.Point is null && double.IsPositiveInfinity(_bound) ? SolverResult.Infeasible
