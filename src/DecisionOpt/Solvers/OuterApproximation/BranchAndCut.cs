@@ -8,7 +8,7 @@ namespace DecisionOpt.Solvers;
 /// </remarks>
 internal sealed class BranchAndCut
 {
-    private const int MaxColumns = 150, MaxEntries = 100_000, MaxOpenNodes = 100_000, NodesPerDive = 150;
+    private const int MaxColumns = 150, MaxEntries = 100_000, MaxOpenNodes = 100_000, NodesPerDive = 60;
 
     /// <summary>The multiplications allowed before there is a solution, and after; and what closing the whole gap would earn.</summary>
     private const double WorkWithNoSolution = 2e8, FirstWork = 3e9, EarnedWork = 4e11;
