@@ -24,7 +24,7 @@ public sealed class MultilinearModel : AlgebraicModel
     public IReadOnlyList<Constraint> Constraints => AllConstraints;
 
     /// <summary>Adds a linear constraint.</summary>
-    /// <param name="relation">A comparison of linear expressions.</param>
+    /// <param name="relation">A comparison of linear expressions. One that is not linear is reported by the solve.</param>
     /// <param name="name">How results refer to it. Without one it is known by its text.</param>
     /// <exception cref="ModelException">The name is taken, or the relation belongs to another model.</exception>
     public Constraint Require(Relation relation, string? name = null) => Register(new Constraint(relation, name));

@@ -11,16 +11,16 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
 
     public MultilinearResult Solve(PolarCutSearch? cuts)
     {
-        var monomials = ReadObjective();
-        var constraints = LinearConstraints.Of(model).Build();
         try
         {
+            var monomials = ReadObjective();
+            var constraints = LinearConstraints.Of(model).Build();
             if (Partition.Of(constraints, column => _variables[column].Name, context) is not { } partition)
             {
                 return new(model, Verdicts.Infeasible(constraints, row => model.Constraints[row].Name, _variables, context), context);
             }
 
-            var problem = new BlockProblem(partition.Region, monomials.Select(monomial => ToTerm(monomial, partition)));
+            var problem = new BlockProblem(partition.Region, monomials.WithCheckpoints(context).Select(term => ToTerm(term, partition)));
             if (FindRunaway(problem, partition, constraints) is { } unbounded)
             {
                 return new(model, unbounded, context);
@@ -49,7 +49,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
                 $"Variable '{whole.Name}' is an integer, but a multilinear model is continuous. Drop that requirement.");
         }
 
-        var polynomial = Polynomial.TryFrom(_objective.AsMinimization) ?? throw new ModelException(
+        var polynomial = Polynomial.TryFrom(_objective.AsMinimization, checkpoint: context.Checkpoint) ?? throw new ModelException(
             $"The objective '{ExpressionText.Brief(_objective.Expression)}' is not a sum of products of variables. "
             + "Use only +, - and *, or use a ProgramModel.");
         List<Monomial> monomials = [.. polynomial.Monomials];

@@ -22,6 +22,19 @@ public class MultilinearModelTests
     }
 
     [Fact]
+    public void A_time_limit_ends_the_expansion_of_a_huge_objective()
+    {
+        var model = new MultilinearModel();
+        var (x, y) = (model.AddVariables("x", 3000, 0, 1), model.AddVariables("y", 3000, 0, 1));
+        model.Maximize(x.Sum() * y.Sum());
+
+        var result = model.SolveCuttingPlane(new SolveOptions { TimeLimit = TimeSpan.Zero });
+
+        result.Limit.Should().Be(LimitReason.Time);
+        result.Blocks.Should().BeEmpty();
+    }
+
+    [Fact]
     public void Finds_the_blocks_and_lets_no_fixed_variable_or_idle_constraint_join_them()
     {
         var model = new MultilinearModel();

@@ -8,6 +8,21 @@ public class RecourseModelTests
     public static TheoryData<RecourseRoute> Routes => [RecourseRoute.ExtensiveForm, RecourseRoute.Decomposition];
 
     [Fact]
+    public void Reading_recourse_from_a_plan_says_where_to_find_it()
+    {
+        var model = new RecourseModel();
+        var sold = model.AddRecourse("sold", lower: 0);
+        var demand = model.AddUncertainty(ProbabilityDistribution.Uniform("low", "high")).AddParameter("demand", 10, 30);
+        model.Require(sold <= demand);
+        model.Maximize(sold - model.AddVariable("stock", 0, 1));
+
+        var plan = model.Solve();
+
+        plan.Invoking(result => result[sold]).Should().Throw<InvalidOperationException>().WithMessage("*'sold'*In(outcomes)*");
+        plan.In("high")[sold].Should().BeApproximately(30, 1e-9);
+    }
+
+    [Fact]
     public void The_introductory_farm_balances_its_two_regrets()
     {
         var farm = new RecourseModel();

@@ -100,29 +100,49 @@ internal sealed class Examiner
         Report = (nodes, value, bound) => _frame.Context.Report("linked statements", nodes, sign * value, sign * bound),
     };
 
-    private Witness WitnessOf(Stake[] stakes, Answer answer) =>
-        new(_frame.Layout, Array.ConvertAll(stakes, stake => _frame.Strategies[stake.Strategy].Alternative), answer.Parts);
+    private Witness WitnessOf(Stake[] stakes, Answer answer) => new(_frame.Layout, Array.ConvertAll(stakes, AlternativeOf), answer.Parts);
 
     private Answer Ask(Stake[] stakes, SearchSettings settings)
     {
-        var sets = new DisjointSets(stakes.Length);
+        _frame.Context.Token.ThrowIfCancellationRequested();
+        var groups = LinkedGroups(stakes);
+        var (value, bound, parts) = (0.0, 0.0, new List<Dictionary<int, double[]>>(groups.Length));
+        foreach (var group in groups)
+        {
+            var answer = group is [var single]
+                ? SingleOf(single).Times(Math.Abs(single.Weight))
+                : Search(group, settings.SharedAmong(groups.Length));
+            (value, bound) = (value + answer.Value, bound + answer.Bound);
+            parts.AddRange(answer.Parts);
+        }
+
+        return new Answer(value, bound, [.. parts]);
+    }
+
+    private Stake[][] LinkedGroups(Stake[] stakes)
+    {
+        // Nearly all questions are pairs, and tens of thousands of them must still be answered after a time limit.
+        if (stakes is [var first, var second])
+        {
+            return _areLinked[AlternativeOf(first), AlternativeOf(second)] ? [stakes] : [[first], [second]];
+        }
+
+        var (sets, alternatives) = (new DisjointSets(stakes.Length), Array.ConvertAll(stakes, AlternativeOf));
         for (var i = 0; i < stakes.Length; i++)
         {
             for (var k = 0; k < i; k++)
             {
-                if (_areLinked[_frame.Strategies[stakes[i].Strategy].Alternative, _frame.Strategies[stakes[k].Strategy].Alternative])
+                if (_areLinked[alternatives[i], alternatives[k]])
                 {
                     sets.Union(i, k);
                 }
             }
         }
 
-        List<Stake[]> groups = [.. Enumerable.Range(0, stakes.Length).GroupBy(sets.Find, i => stakes[i]).Select(group => group.ToArray())];
-        var answers = groups.ConvertAll(group => group is [var single]
-            ? SingleOf(single).Times(Math.Abs(single.Weight))
-            : Search(group, settings.SharedAmong(groups.Count)));
-        return new Answer(answers.Sum(a => a.Value), answers.Sum(a => a.Bound), [.. answers.SelectMany(a => a.Parts)]);
+        return [.. Enumerable.Range(0, stakes.Length).GroupBy(sets.Find, i => stakes[i]).Select(group => group.ToArray())];
     }
+
+    private int AlternativeOf(Stake stake) => _frame.Strategies[stake.Strategy].Alternative;
 
     /// <summary>
     /// Searches strategies together. If that cannot be done or does not pass the recheck, it answers with the starting point.

@@ -1,4 +1,5 @@
 using DecisionOpt.Numerics;
+using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
@@ -35,20 +36,21 @@ internal sealed class BlockProblem
     private readonly List<(int Variable, BlockTerm Term)>[] _termsOf;
 
     public BlockProblem(Region region, IEnumerable<BlockTerm> terms)
+        : this(region, Collect(terms, out var constant), constant)
     {
-        Region = region;
-        var sums = new Dictionary<int[], double>(Polynomial.SymbolsComparer.Instance);
-        foreach (var term in terms)
-        {
-            sums[term.Factors] = sums.GetValueOrDefault(term.Factors) + term.Coefficient;
-        }
+    }
 
-        Constant = sums.GetValueOrDefault([]);
-        Terms = [.. sums.Where(sum => sum.Value != 0 && sum.Key.Length > 0).Select(sum => new BlockTerm(sum.Value, sum.Key))];
+    /// <summary>For terms that are collected already, since collecting a dense objective again is slow.</summary>
+    private BlockProblem(Region region, BlockTerm[] terms, double constant)
+    {
+        (Region, Terms, Constant) = (region, terms, constant);
         _termsOf = [.. region.Blocks.Select(_ => new List<(int, BlockTerm)>())];
         foreach (var term in Terms)
         {
-            Array.ForEach(term.Factors, factor => _termsOf[region.BlockOf[factor]].Add((factor, term)));
+            foreach (var factor in term.Factors)
+            {
+                _termsOf[region.BlockOf[factor]].Add((factor, term));
+            }
         }
     }
 
@@ -107,13 +109,13 @@ internal sealed class BlockProblem
             .Distinct()];
 
     /// <summary>The same objective with one block held at the given values, which then no longer appears in it.</summary>
-    public BlockProblem WithBlockAt(int block, double[] values) => new(Region, Terms.Select(term =>
+    public BlockProblem WithBlockAt(int block, double[] values, SolveContext context) => new(Region, Terms.Select(term =>
         Array.FindIndex(term.Factors, factor => Region.BlockOf[factor] == block) is >= 0 and var k
             ? new BlockTerm(term.Coefficient * values[Region.IndexOf(term.Factors[k])], [.. term.Factors[..k], .. term.Factors[(k + 1)..]])
-            : term).Append(new BlockTerm(Constant, [])));
+            : term).Append(new BlockTerm(Constant, [])).WithCheckpoints(context));
 
     /// <summary>The same objective over another region of the same shape.</summary>
-    public BlockProblem Over(Region region) => new(region, Terms.Append(new BlockTerm(Constant, [])));
+    public BlockProblem Over(Region region) => new(region, Terms, Constant);
 
     /// <summary>The problems that no product joins, each with its variables' places here. The constant is in none of them.</summary>
     public List<(BlockProblem Problem, int[] Places)> Components()
@@ -137,9 +139,21 @@ internal sealed class BlockProblem
 
             var region = new Region([.. blocksOf[terms.Key].Select(block => Region.Blocks[block])]);
             var own = terms.Select(term => term with { Factors = Array.ConvertAll(term.Factors, factor => renumbered[factor]) });
-            components.Add((new BlockProblem(region, own), places));
+            components.Add((new BlockProblem(region, [.. own], 0), places));
         }
 
         return components;
+    }
+
+    private static BlockTerm[] Collect(IEnumerable<BlockTerm> terms, out double constant)
+    {
+        var sums = new Dictionary<int[], double>(Polynomial.SymbolsComparer.Instance);
+        foreach (var term in terms)
+        {
+            sums[term.Factors] = sums.GetValueOrDefault(term.Factors) + term.Coefficient;
+        }
+
+        constant = sums.GetValueOrDefault([]);
+        return [.. sums.Where(sum => sum.Value != 0 && sum.Key.Length > 0).Select(sum => new BlockTerm(sum.Value, sum.Key))];
     }
 }

@@ -124,7 +124,7 @@ internal sealed class PolarCutSearch(SolveContext context)
     private static Minimum Respond(BlockProblem problem, int block, double[] values, SearchSettings inner)
     {
         inner.Context.Checkpoint();
-        var response = GlobalSearch.Minimize(problem.WithBlockAt(block, values), inner);
+        var response = GlobalSearch.Minimize(problem.WithBlockAt(block, values, inner.Context), inner);
         values.CopyTo(problem.Region.Part(response.Point, block));
         return response.Limit == LimitReason.None ? response : throw new SearchStoppedException(response.Limit);
     }

@@ -12,11 +12,28 @@ internal sealed class SearchStoppedException(LimitReason reason) : Exception($"T
 /// <summary>The places where a search can stop.</summary>
 internal static class SearchStops
 {
+    private const int ItemsPerCheckpoint = 4096;
+
     public static void Checkpoint(this SolveContext context)
     {
         if (context.StopReason is var reason and not LimitReason.None)
         {
             throw new SearchStoppedException(reason);
+        }
+    }
+
+    /// <summary>The same items, with a checkpoint now and then. A short sequence is left to finish.</summary>
+    public static IEnumerable<T> WithCheckpoints<T>(this IEnumerable<T> items, SolveContext context)
+    {
+        var count = 0;
+        foreach (var item in items)
+        {
+            if (++count % ItemsPerCheckpoint == 0)
+            {
+                context.Checkpoint();
+            }
+
+            yield return item;
         }
     }
 

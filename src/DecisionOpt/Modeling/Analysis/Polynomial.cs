@@ -12,6 +12,7 @@ internal sealed class Polynomial
     public const int MaxTerms = 10_000_000;
 
     private const int MaxDegree = 1024;
+    private const int TermsPerCheckpoint = 4096;
 
     private readonly Dictionary<int[], double> _terms = new(SymbolsComparer.Instance);
     private int _degree;
@@ -25,7 +26,9 @@ internal sealed class Polynomial
 
     /// <summary>The polynomial, or null if the expression is not one of at most the given degree.</summary>
     /// <exception cref="ModelException">It has more than <see cref="MaxTerms"/> terms.</exception>
-    public static Polynomial? TryFrom(Expression expression, int maxDegree = MaxDegree) => Expand(expression, maxDegree, []);
+    /// <remarks>The checkpoint is called now and then during a long expansion; it may throw to end it.</remarks>
+    public static Polynomial? TryFrom(Expression expression, int maxDegree = MaxDegree, Action? checkpoint = null) =>
+        Expand(expression, new Expansion(maxDegree, checkpoint));
 
     /// <summary>The same function as a form, or null if it has a product or a parameter.</summary>
     public AffineForm? AsAffine()
@@ -37,36 +40,36 @@ internal sealed class Polynomial
             : null;
     }
 
-    private static Polynomial? Expand(Expression expression, int maxDegree, Dictionary<Expression, Polynomial?> known)
+    private static Polynomial? Expand(Expression expression, Expansion expansion)
     {
-        if (known.TryGetValue(expression, out var done))
+        if (expansion.Known.TryGetValue(expression, out var done))
         {
             return done;
         }
 
         var sum = new Polynomial();
         var terms = Terms.Of(expression);
-        sum.Add([], terms.Constant);
+        sum.Add([], terms.Constant, expansion);
         foreach (var (weight, atom) in terms.Items)
         {
-            if (SymbolsOf(atom) is { } symbols && symbols.Length <= maxDegree)
+            if (SymbolsOf(atom) is { } symbols && symbols.Length <= expansion.MaxDegree)
             {
-                sum.Add(symbols, weight);
+                sum.Add(symbols, weight, expansion);
             }
-            else if (ExpandAtom(atom, maxDegree, known) is { } expanded)
+            else if (ExpandAtom(atom, expansion) is { } expanded)
             {
                 foreach (var (coefficient, factors) in expanded.Monomials)
                 {
-                    sum.Add(factors, weight * coefficient);
+                    sum.Add(factors, weight * coefficient, expansion);
                 }
             }
             else
             {
-                return known[expression] = null;
+                return expansion.Known[expression] = null;
             }
         }
 
-        return known[expression] = sum;
+        return expansion.Known[expression] = sum;
     }
 
     /// <summary>The symbols of a plain product such as x·y·z, which needs no multiplying out; otherwise null.</summary>
@@ -79,30 +82,30 @@ internal sealed class Polynomial
         _ => null,
     };
 
-    private static Polynomial? ExpandAtom(Expression atom, int maxDegree, Dictionary<Expression, Polynomial?> known)
+    private static Polynomial? ExpandAtom(Expression atom, Expansion expansion)
     {
         if (atom is Product product)
         {
-            return Multiply(Expand(product.Left, maxDegree, known), Expand(product.Right, maxDegree, known), maxDegree, atom);
+            return Multiply(Expand(product.Left, expansion), Expand(product.Right, expansion), expansion, atom);
         }
 
-        if (atom is not Power power || power.Exponent < 0 || power.Exponent > maxDegree || !double.IsInteger(power.Exponent))
+        if (atom is not Power power || power.Exponent < 0 || power.Exponent > expansion.MaxDegree || !double.IsInteger(power.Exponent))
         {
             return null;
         }
 
-        Polynomial? factor = Expand(power.Operand, maxDegree, known), result = factor;
+        Polynomial? factor = Expand(power.Operand, expansion), result = factor;
         for (int k = 1; k < power.Exponent; k++)
         {
-            result = Multiply(result, factor, maxDegree, atom);
+            result = Multiply(result, factor, expansion, atom);
         }
 
         return result;
     }
 
-    private static Polynomial? Multiply(Polynomial? left, Polynomial? right, int maxDegree, Expression source)
+    private static Polynomial? Multiply(Polynomial? left, Polynomial? right, Expansion expansion, Expression source)
     {
-        if (left is null || right is null || left._degree + right._degree > maxDegree)
+        if (left is null || right is null || left._degree + right._degree > expansion.MaxDegree)
         {
             return null;
         }
@@ -119,7 +122,7 @@ internal sealed class Polynomial
         {
             foreach (var b in second)
             {
-                product.Add(Join(a.Symbols, b.Symbols), a.Coefficient * b.Coefficient);
+                product.Add(Join(a.Symbols, b.Symbols), a.Coefficient * b.Coefficient, expansion);
             }
         }
 
@@ -133,13 +136,32 @@ internal sealed class Polynomial
         return symbols;
     }
 
-    private void Add(int[] symbols, double coefficient)
+    private void Add(int[] symbols, double coefficient, Expansion expansion)
     {
+        expansion.CountTerm();
         if (coefficient != 0)
         {
             ref double sum = ref CollectionsMarshal.GetValueRefOrAddDefault(_terms, symbols, out _);
             sum = Algebra.Finite(sum + coefficient);
             _degree = Math.Max(_degree, symbols.Length);
+        }
+    }
+
+    /// <summary>What the parts of one expansion share.</summary>
+    private sealed class Expansion(int maxDegree, Action? checkpoint)
+    {
+        private long _count;
+
+        public int MaxDegree => maxDegree;
+
+        public Dictionary<Expression, Polynomial?> Known { get; } = [];
+
+        public void CountTerm()
+        {
+            if (++_count % TermsPerCheckpoint == 0)
+            {
+                checkpoint?.Invoke();
+            }
         }
     }
 

@@ -42,7 +42,8 @@ public abstract class SolveResult
 
     /// <summary>The objective of the plan, in the model's own sense.</summary>
     /// <exception cref="InvalidOperationException">There is none: see <see cref="HasSolution"/>.</exception>
-    public double Objective => _objective ?? throw Missing("objective");
+    public double Objective =>
+        _objective ?? throw Missing(Status == SolveStatus.Optimal ? "objective, since it is not one plan" : "objective");
 
     /// <summary>A value that no plan can beat, in the model's own sense; or null if none was proven.</summary>
     public double? Bound { get; }
@@ -121,7 +122,11 @@ public abstract class SolveResult
     }
 
     /// <summary>The exception for reading something that this result does not have.</summary>
-    internal InvalidOperationException Missing(string what) => new($"The result has no {what}. {Message}");
+    internal InvalidOperationException Missing(string what) =>
+        new($"The result has no {what}." + (Status == SolveStatus.Optimal ? "" : $" {Message}"));
+
+    /// <summary>What a plan lacks when it gives a variable no value, with where to look for one.</summary>
+    private protected virtual string DescribeMissing(Variable variable) => $"value of '{variable.Name}'";
 
     /// <summary>A method's own lines of <see cref="ToString"/>.</summary>
     private protected virtual IEnumerable<string> Details() => [];
@@ -129,5 +134,5 @@ public abstract class SolveResult
     private double ValueOf(Variable variable) =>
         variable.Index < _point?.Length && !double.IsNaN(_point[variable.Index])
             ? _point[variable.Index]
-            : throw Missing($"value of '{variable.Name}'");
+            : throw Missing(DescribeMissing(variable));
 }

@@ -75,6 +75,11 @@ public sealed class RecourseResult : SolveResult
         .Where(source => !_model.Statement.Sources[source.Index].IsPrecise).Take(10)
         .Select(source => $"{source.Name}: {DistributionOf(source)}");
 
+    private protected override string DescribeMissing(Variable variable) =>
+        HasSolution && ((RecourseModel)_model.Model).Recourse.Contains(variable)
+            ? $"value of '{variable.Name}', which is decided once the outcome is known. Read it from In(outcomes) or Scenarios()"
+            : base.DescribeMissing(variable);
+
     private Replay Replay(CancellationToken token) =>
         new(_model, this, _distribution ?? throw Missing("plan"), new SolveContext(_options, token));
 }
