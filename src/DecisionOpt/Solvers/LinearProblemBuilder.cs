@@ -59,6 +59,9 @@ internal sealed class LinearProblemBuilder
     /// <summary>Adds an entry to the row that the next <see cref="EndRow"/> or <see cref="AddRow"/> closes.</summary>
     public void Add(int column, double coefficient) => _rows.Add(column, coefficient);
 
+    /// <inheritdoc cref="SparseMatrixBuilder.Reserve"/>
+    public void Reserve(int entries) => _rows.Reserve(entries);
+
     public int EndRow(double lower, double upper)
     {
         _built = null;

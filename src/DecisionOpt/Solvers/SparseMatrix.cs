@@ -97,7 +97,7 @@ public sealed class SparseMatrix
             if (Columns[k] <= previous || Columns[k] >= ColumnCount || !double.IsFinite(Values[k]))
             {
                 throw ModelException.Of(
-                    $"Row {row} has {Values[k]} in column {Columns[k]}, but needs finite entries in ascending columns below {ColumnCount}.");
+                    $"Row {row} has {Values[k]} in column {Columns[k]}, but needs finite entries in rising columns below {ColumnCount}.");
             }
         }
     }

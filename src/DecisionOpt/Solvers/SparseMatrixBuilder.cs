@@ -13,6 +13,13 @@ internal sealed class SparseMatrixBuilder(int rowCapacity = 0, int entryCapacity
 
     public int RowCount => _starts.Count - 1;
 
+    /// <summary>Makes room for more entries at once, which spares a large matrix the copies of growing by steps.</summary>
+    public void Reserve(int entries)
+    {
+        _columns.EnsureCapacity(_columns.Count + entries);
+        _values.EnsureCapacity(_values.Count + entries);
+    }
+
     /// <summary>Adds an entry to the open row.</summary>
     public void Add(int column, double value)
     {

@@ -7,6 +7,8 @@ namespace DecisionOpt.Benchmarks.Linear;
 /// </summary>
 internal sealed class LinearSuite : IBenchmarkSuite
 {
+    private delegate Expression RowWriter(Row row, KeyedList<Variable> x);
+
     public IEnumerable<Benchmark> Benchmarks(string? publicFolder) =>
     [
         Compare("linear/100k-nonzeros", () => Packing(rows: 100, columns: 10_000, perColumn: 10), "GLOP"),
@@ -15,6 +17,7 @@ internal sealed class LinearSuite : IBenchmarkSuite
             MinSpeedup = 0.91,
             TenTimes = "linear/100k-nonzeros",
         },
+        Compare("linear/1m-nonzeros, term by term", () => Packing(rows: 100, columns: 100_000, perColumn: 10), "GLOP", TermByTerm),
         Compare("linear/20k-rows-glop", () => Grid(100), "GLOP"),
         Compare("linear/20k-rows-highs", () => Grid(100), "HIGHS_LP"),
     ];
@@ -49,10 +52,10 @@ internal sealed class LinearSuite : IBenchmarkSuite
         return data;
     }
 
-    private static Benchmark Compare(string name, Func<Data> draw, string backEnd) => new(name, () =>
+    private static Benchmark Compare(string name, Func<Data> draw, string backEnd, RowWriter? write = null) => new(name, () =>
     {
         var data = draw();
-        return options => Ours(data, options);
+        return options => Ours(data, write ?? WithDot, options);
     })
     {
         Peer = new Peer(backEnd == "GLOP" ? "OR-Tools, GLOP dual" : "OR-Tools, HiGHS barrier", () =>
@@ -62,21 +65,17 @@ internal sealed class LinearSuite : IBenchmarkSuite
         }),
     };
 
-    private static Trial Ours(Data data, SolveOptions options)
+    private static Expression WithDot(Row row, KeyedList<Variable> x) =>
+        row.Entries.Select(entry => x[entry.Column]).Dot(row.Entries.Select(entry => entry.Amount));
+
+    private static Expression TermByTerm(Row row, KeyedList<Variable> x) =>
+        row.Entries.Aggregate((Expression)0, (sum, entry) => sum + (entry.Amount * x[entry.Column]));
+
+    private static Trial Ours(Data data, RowWriter write, SolveOptions options)
     {
         var model = new ProgramModel();
         var x = model.AddVariables("x", data.Profits.Length, 0, 1);
-        foreach (var row in data.Rows)
-        {
-            Expression used = 0;
-            foreach (var (column, amount) in row.Entries)
-            {
-                used += amount * x[column];
-            }
-
-            model.Require(used <= row.Limit);
-        }
-
+        data.Rows.ForEach(row => model.Require(write(row, x) <= row.Limit));
         model.Maximize(x.Dot(data.Profits));
         return Trial.Of(model.Solve(options));
     }

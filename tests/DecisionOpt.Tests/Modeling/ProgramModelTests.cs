@@ -72,6 +72,24 @@ public class ProgramModelTests
     }
 
     [Theory]
+    [InlineData(1e3, 0)]
+    [InlineData(1e6, 0)]
+    [InlineData(1e6, -3)]
+    [InlineData(1e9, -3)]
+    public void A_variable_in_tiny_units_is_not_taken_for_noise(double units, double slack)
+    {
+        Variable big = _model.AddVariable("big", 0, 1),
+        tiny = _model.AddVariable("tiny", -3 * units, 0), y = _model.AddVariable("y", -9, 9);
+        _model.Require(Exp(y) + (4 * units * big) + (tiny / units) + 1 + slack <= 0);
+        _model.Maximize(y);
+
+        var result = _model.Solve();
+
+        result.Status.Should().BeOneOf(SolveStatus.Optimal, SolveStatus.Limit);
+        (result.Bound ?? 9).Should().BeGreaterThan(Math.Log(2 - slack) - 2e-6, "with tiny at its lower bound, exp(y) may be 2 − slack");
+    }
+
+    [Theory]
     [InlineData(-3, -1)]
     [InlineData(3, 1)]
     public void A_nonconvex_program_is_only_locally_optimal_and_follows_its_start(double start, double valley)

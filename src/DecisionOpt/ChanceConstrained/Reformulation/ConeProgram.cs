@@ -32,6 +32,7 @@ internal sealed class ConeProgram
     public int AddCone(AffineForm head, double factor, Spread spread)
     {
         int first = _offsets.Count;
+        _coneRows.Reserve(head.Columns.Length + spread.Rows.Sum(row => row.Columns.Length));
         AddConeRow(head);
         foreach (var row in spread.Rows)
         {

@@ -17,7 +17,10 @@ internal static class Algebra
             (Constant a, Constant b) => subtract ? a.Value - b.Value : a.Value + b.Value,
             (_, Constant { Value: 0 }) => left,
             (Constant { Value: 0 }, _) => subtract ? Scale(-1, right) : right,
-            _ => new Addition(left, right, subtract),
+
+            // Taking the factor in leaves one lasting node for each term of a long sum, which halves the collector's work.
+            (_, Scaled scaled) => new Addition(left, subtract ? -scaled[0].Weight : scaled[0].Weight, scaled[0].Atom),
+            _ => new Addition(left, subtract ? -1 : 1, right),
         };
     }
 

@@ -14,12 +14,12 @@ internal abstract class LinearNode(params ReadOnlySpan<Expression> operands) : E
     public abstract Term this[int index] { get; }
 }
 
-/// <summary>left ± right.</summary>
-internal sealed class Addition(Expression left, Expression right, bool subtract) : LinearNode(left, right)
+/// <summary>left + weight · right.</summary>
+internal sealed class Addition(Expression left, double weight, Expression right) : LinearNode(left, right)
 {
     public override int Count => 2;
 
-    public override Term this[int index] => index == 0 ? new(1, left) : new(subtract ? -1 : 1, right);
+    public override Term this[int index] => index == 0 ? new(1, left) : new(weight, right);
 }
 
 /// <summary>factor · operand.</summary>

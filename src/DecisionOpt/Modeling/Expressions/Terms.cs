@@ -28,7 +28,7 @@ internal sealed class Terms
         {
             terms.Add(1, expression);
         }
-        else if (sum.TreeSize < SmallTree)
+        else if (sum.TreeSize < SmallTree || sum.TreeSize == sum.Count + 1)
         {
             terms.WalkSmall(1, sum);
         }
@@ -57,6 +57,7 @@ internal sealed class Terms
         }
     }
 
+    /// <summary>Recursion is safe in a small tree, and there is none in a sum of plain symbols.</summary>
     private void WalkSmall(double weight, LinearNode sum)
     {
         for (int k = 0, count = sum.Count; k < count; k++)
@@ -76,6 +77,7 @@ internal sealed class Terms
     /// <summary>Walks right to left, which keeps the stack short for the left-leaning chains that += builds.</summary>
     private void WalkTree(LinearNode root)
     {
+        Items.EnsureCapacity((int)(root.TreeSize / 2) + 1);
         var pending = new Stack<Term>();
         pending.Push(new Term(1, root));
         while (pending.TryPop(out var term))

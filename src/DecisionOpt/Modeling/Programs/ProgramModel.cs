@@ -33,17 +33,23 @@ public sealed class ProgramModel : AlgebraicModel
     /// <summary>Sets the objective, in place of any earlier one.</summary>
     public void Maximize(Expression objective) => SetObjective(ObjectiveSense.Maximize, objective);
 
-    /// <summary>Says where a nonlinear search starts, which decides the local optimum that it finds. A proven optimum does not depend on it.</summary>
+    /// <summary>
+    /// Says where a nonlinear search starts, which decides the local optimum that it finds. A proven optimum does not depend on it.
+    /// </summary>
     /// <exception cref="ModelException">The value is not finite, or the variable is another model's.</exception>
     public void SetStart(Variable variable, double value)
     {
         CheckOwns(variable);
         using var edit = Edit();
-        _start[variable] = double.IsFinite(value) ? value : throw ModelException.Of($"The start of '{variable.Name}' is {value}, but it must be finite.");
+        _start[variable] = double.IsFinite(value)
+            ? value
+            : throw ModelException.Of($"The start of '{variable.Name}' is {value}, but it must be finite.");
     }
 
     /// <summary>Finds the best plan.</summary>
-    /// <exception cref="ModelException">There is no objective, or there are integer variables in a nonlinear program that is not proven convex.</exception>
+    /// <exception cref="ModelException">
+    /// There is no objective, or there are integer variables in a nonlinear program that is not proven convex.
+    /// </exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public ProgramResult Solve(SolveOptions? options = null, CancellationToken cancellationToken = default) =>
         Run(options, context => ProgramSolver.Solve(this, context), cancellationToken);

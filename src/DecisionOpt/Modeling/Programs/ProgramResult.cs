@@ -17,7 +17,9 @@ public sealed class ProgramResult : SolveResult
         (_duals, _reducedCosts) = Status is SolveStatus.Optimal or SolveStatus.LocallyOptimal ? (duals, reducedCosts) : default;
     }
 
-    /// <summary>Whether <see cref="Dual"/> and <see cref="ReducedCost"/> can be read: at an optimum of a model with no integer variables.</summary>
+    /// <summary>
+    /// Whether <see cref="Dual"/> and <see cref="ReducedCost"/> can be read: at an optimum of a model with no integer variables.
+    /// </summary>
     public bool HasDuals => _duals is not null;
 
     /// <summary>The change of the objective per unit added to a constraint's right side; for a range, to the end that binds.</summary>
@@ -38,7 +40,8 @@ public sealed class ProgramResult : SolveResult
 
     private double Read<T>(double[]? prices, T[] known, T item, int index, string label)
         where T : class =>
-        index >= known.Length || !ReferenceEquals(known[index], item) ? throw ModelException.Of($"The {label} was not in the model that was solved.")
+        index >= known.Length || !ReferenceEquals(known[index], item)
+            ? throw ModelException.Of($"The {label} was not in the model that was solved.")
         : prices is null ? throw Missing($"price for {label}: prices exist only at an optimum with no integer variables")
         : prices[index] + 0.0;
 }

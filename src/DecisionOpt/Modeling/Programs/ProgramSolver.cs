@@ -33,11 +33,12 @@ internal static class ProgramSolver
     {
         double tolerance = context.Options.FeasibilityTolerance, value = Evaluation.Of(objective.Expression, point);
         string? fault = Recheck.Violation(model.Variables, point) > tolerance ? "a bound"
-            : model.Constraints.FirstOrDefault(constraint => !(Recheck.Violation(constraint.Relation, point) <= tolerance)) is { } missed ? missed.Label
+            : model.Constraints.FirstOrDefault(constraint => !(Recheck.Violation(constraint.Relation, point) <= tolerance)) is { } missed
+                ? missed.Label
             : double.IsFinite(value) ? null
             : "the objective";
         return fault is null
             ? outcome with { Objective = value }
-            : new Outcome { Status = SolveStatus.Limit, Bound = outcome.Bound, Notes = [$"The engine's point failed the recheck on {fault}."] };
+            : new Outcome { Status = SolveStatus.Limit, Bound = outcome.Bound, Notes = [$"The point failed the recheck on {fault}."] };
     }
 }

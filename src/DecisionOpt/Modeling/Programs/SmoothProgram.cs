@@ -89,6 +89,7 @@ internal sealed record SmoothProgram(IReadOnlyList<Variable> Variables, Expressi
     private LinearProblemBuilder LinearPart(AffineForm?[] rows)
     {
         var problem = new LinearProblemBuilder();
+        problem.Reserve(rows.Sum(row => row?.Columns.Length ?? 0));
         foreach (var variable in Variables)
         {
             var (lower, upper) = RangeOf(variable);
@@ -128,8 +129,9 @@ internal sealed record SmoothProgram(IReadOnlyList<Variable> Variables, Expressi
             : nonlinear.Find(constraint => !convexity.IsConvex(constraint.Relation))?.Label;
         if (doubt is not null && linear.IntegerColumns is [var column, ..])
         {
+            const string Remedy = "Bound its variables, or make them all continuous.";
             throw ModelException.Of(
-                $"'{Variables[column].Name}' is an integer variable, which needs a convex model, but {doubt} is not proven convex. Bound its variables, or make them all continuous.");
+                $"'{Variables[column].Name}' is an integer, which needs a convex model, but {doubt} is not proven convex. {Remedy}");
         }
 
         var result = context.Solve(new NonlinearProblem

@@ -10,6 +10,9 @@ internal sealed class KktCertificate
 {
     private const double DualTolerance = 1e-8;
 
+    /// <summary>A row whose multiplier weighs less than this share of the objective may be slack, and its multiplier only noise.</summary>
+    private const double BindingShare = 1e-4;
+
     private readonly SmoothSystem _program;
     private readonly double[] _rowDuals;
     private readonly double[] _residuals;
@@ -24,13 +27,16 @@ internal sealed class KktCertificate
     {
         (_program, At, _rowDuals, _residuals, _bound) = (program, at, step.RowDuals, [.. at.Gradient], at.Objective);
         double[] termSizes = Array.ConvertAll(at.Gradient, Math.Abs);
+        bool[] pulled = Array.ConvertAll(program.Problem.Linear.Cost, cost => cost != 0);
         double error = 0;
         for (int i = 0; i < _rowDuals.Length; i++)
         {
             double y = _rowDuals[i], slackness = y == 0 ? 0 : y * (at.Rows[i] - (y > 0 ? program.RowLower[i] : program.RowUpper[i]));
             (_bound, error) = (_bound - slackness, error + Math.Abs(slackness));
+            bool binds = program.Problem.IsConvex && Math.Abs(y) * at.RowUnit(i) > BindingShare * objectiveUnit;
             for (int k = at.Jacobian.RowStarts[i]; k < at.Jacobian.RowStarts[i + 1]; k++)
             {
+                pulled[at.Jacobian.Columns[k]] |= binds;
                 _residuals[at.Jacobian.Columns[k]] -= y * at.Jacobian.Values[k];
                 termSizes[at.Jacobian.Columns[k]] += Math.Abs(y * at.Jacobian.Values[k]);
             }
@@ -41,8 +47,8 @@ internal sealed class KktCertificate
             double r = Math.Abs(_residuals[j]), room = _residuals[j] > 0 ? at.Point[j] - program.Lower[j] : program.Upper[j] - at.Point[j];
             double curvature = hessian.ColumnsOf(j).BinarySearch(j) is int k and >= 0 ? hessian.ValuesOf(j)[k] : 0;
 
-            // A cost that no row balances and no curvature ends is real, however small.
-            bool unopposed = program.Problem.Linear.Cost[j] != 0 && curvature == 0 && r > Math.Abs(at.Gradient[j]) / 2;
+            // The pull of a cost or a binding row that nothing balances and no curvature ends is real, however small.
+            bool unopposed = pulled[j] && curvature == 0 && r > termSizes[j] / 2;
             double size = Math.Max(1, Math.Abs(at.Point[j]));
             bool noise = !unopposed && r <= DualTolerance * (termSizes[j] + 1e-3 * curvature / at.Unit(j) + 0.1 * objectiveUnit / size);
             double loss = r == 0 ? 0 : r * (noise ? Math.Min(room, size) : room);
