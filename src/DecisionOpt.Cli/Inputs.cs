@@ -5,6 +5,11 @@ namespace DecisionOpt.Cli;
 /// <summary>Picks the reader that a file's name calls for, and refuses options that would not apply to it.</summary>
 internal static class Inputs
 {
+    /// <summary>Has another core compile the reader of model files while this one is still parsing the command line.</summary>
+    public static void WarmUp() => Task.Run(() => ModelFile.Parse("""
+        { "format": 1, "kind": "program", "variables": { "x": { "lower": "1/3" } }, "minimize": "2*x - x", "constraints": ["x <= 1"] }
+        """));
+
     public static ModelFile Load(string path, Settings settings)
     {
         string extension = Path.GetExtension(path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path)

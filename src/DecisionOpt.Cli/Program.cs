@@ -6,6 +6,8 @@ using DecisionOpt.Cli;
 // The output is the same under every culture. The runtime's invariant mode would do that too, but cannot compose accents in names.
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.DefaultThreadCurrentUICulture = CultureInfo.InvariantCulture;
 
+Inputs.WarmUp();
+
 // The first Ctrl+C asks for the best answer so far, and a second one ends the process.
 using var stop = new CancellationTokenSource();
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal =>

@@ -13,6 +13,11 @@ internal static class SolveCommand
             return ExitCode.BadInput;
         }
 
+        if (!settings.Json)
+        {
+            TextOutput.WarmUp();
+        }
+
         var report = settings.Report is null ? null : new HtmlReport();
         var code = ExitCode.Solved;
         foreach (string path in settings.Files)

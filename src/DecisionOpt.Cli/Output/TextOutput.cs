@@ -11,17 +11,7 @@ internal static class TextOutput
 
     public static void Write(SolvedFile solved, Terminal terminal)
     {
-        var console = AnsiConsole.Create(new AnsiConsoleSettings
-        {
-            Out = new AnsiConsoleOutput(terminal.Out),
-            Ansi = terminal.OutIsLive ? AnsiSupport.Detect : AnsiSupport.No,
-            Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
-        });
-        if (!terminal.OutIsLive || console.Profile.Width < 20)
-        {
-            console.Profile.Width = WidthInFiles;
-        }
-
+        var console = Open(terminal.Out, terminal.OutIsLive);
         var result = solved.Answer.Result;
         var colour = result.Status switch
         {
@@ -58,6 +48,28 @@ internal static class TextOutput
             console.Write(new Text(Display.Printable(text), style));
             console.WriteLine();
         }
+    }
+
+    /// <summary>
+    /// Compiling the layout code takes as long as a small solve, so another core does it meanwhile, by drawing into nothing.
+    /// </summary>
+    public static void WarmUp() =>
+        Task.Run(() => Open(TextWriter.Null, isLive: false).Write(Grid(new Table("", ["Name", "Value"], [["a", 1.5]]))));
+
+    private static IAnsiConsole Open(TextWriter writer, bool isLive)
+    {
+        var console = AnsiConsole.Create(new AnsiConsoleSettings
+        {
+            Out = new AnsiConsoleOutput(writer),
+            Ansi = isLive ? AnsiSupport.Detect : AnsiSupport.No,
+            Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
+        });
+        if (!isLive || console.Profile.Width < 20)
+        {
+            console.Profile.Width = WidthInFiles;
+        }
+
+        return console;
     }
 
     private static Spectre.Console.Table Grid(Table table)
