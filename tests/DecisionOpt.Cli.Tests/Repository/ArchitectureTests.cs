@@ -15,7 +15,7 @@ public class ArchitectureTests
     [InlineData(Base + "Hierarchical")]
     [InlineData(Base + "ChanceConstrained")]
     [InlineData(Base + "DisjointMultilinear")]
-    [InlineData(Base + "DisjointMultilinear UncertainLP")]
+    [InlineData(Base + "UncertainLP")]
     public void A_layer_compiles_with_only_the_layers_below_it(string folders)
     {
         var sources = Checkout.Files("src/DecisionOpt", "*.cs")

@@ -12,6 +12,7 @@ namespace DecisionOpt.UncertainLP;
 /// </remarks>
 internal sealed class SampleAverage(Snapshot model, Sampling sampling, SolveContext context)
 {
+    private const string OneSample = "The objective is that of one sample, with no confidence bounds.";
     private const int FreshSamples = 20;
     private const double MaxValues = 2e8;
 
@@ -28,7 +29,7 @@ internal sealed class SampleAverage(Snapshot model, Sampling sampling, SolveCont
             string[] doubt = ["The sample is unbounded, though the model may not be."];
             return Result(outcome.Status == SolveStatus.Unbounded
                 ? new Outcome { Status = SolveStatus.Limit, Limit = LimitReason.Iterations, Notes = doubt }
-                : outcome with { Bound = null });
+                : outcome with { Bound = null, Notes = outcome.Point is null ? outcome.Notes : [.. outcome.Notes, OneSample] });
         }
 
         outcome = outcome with { Status = SolveStatus.Limit, Limit = LimitReason.Sampling };
@@ -40,7 +41,7 @@ internal sealed class SampleAverage(Snapshot model, Sampling sampling, SolveCont
         {
             string note = end.Status == SolveStatus.Infeasible
                 ? "This plan has no recourse in some scenarios outside its sample. Take a larger sample, or give the constraints penalties."
-                : "The objective is that of one sample, with no confidence bounds.";
+                : OneSample;
             var limit = end.Status == SolveStatus.Limit ? end.Limit : LimitReason.Iterations;
             return Result(outcome with { Limit = limit, Bound = null, Notes = [note] });
         }
