@@ -1,3 +1,4 @@
+using DecisionOpt.Solvers;
 using static DecisionOpt.Expression;
 
 namespace DecisionOpt.Tests.Modeling;
@@ -39,8 +40,10 @@ public sealed class ConeUnitsTests
         result.Objective.Should().BeApproximately(1 - 2 - 3, 4e-6);
     }
 
-    [Fact]
-    public void Columns_in_far_apart_units_do_not_make_a_model_infeasible()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Columns_in_far_apart_units_do_not_make_a_model_infeasible(bool bySqp)
     {
         // (0, 0, 0, −2) is feasible.
         var model = new ProgramModel();
@@ -50,7 +53,8 @@ public sealed class ConeUnitsTests
         model.Require(4 * w + z + 1.645 * Sqrt((2 * y).Squared()) <= -2);
         model.Require(5 * x + 3 * y + 1.645 * Sqrt(w.Squared() + x.Squared() + y.Squared() + 4) <= 12);
         model.Minimize(-3 * w + 4 * x + 2 * z + w.Squared() + x.Squared() + z.Squared() + (w + x + y + z - 2.3).Squared());
+        var options = new SolveOptions { NonlinearSolver = bySqp ? new SqpSolver() : null };
 
-        model.Solve().Status.Should().BeOneOf(SolveStatus.Optimal, SolveStatus.Limit);
+        model.Solve(options).Status.Should().BeOneOf(SolveStatus.Optimal, SolveStatus.Limit);
     }
 }

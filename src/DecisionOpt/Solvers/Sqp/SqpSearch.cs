@@ -65,7 +65,7 @@ internal sealed class SqpSearch(SmoothSystem program, SolveContext context, bool
 
             SolverResult least = LeastViolation(stranded);
             Linearization? restored = least.Point is null ? null : program.Evaluate(least.Point[..program.ColumnCount]);
-            if (least.Bound > context.Options.FeasibilityTolerance / 10 && best.Point is null)
+            if (least.Bound - Doubt(least) > context.Options.FeasibilityTolerance / 10 && best.Point is null)
             {
                 return SolverResult.Infeasible;
             }
@@ -73,6 +73,15 @@ internal sealed class SqpSearch(SmoothSystem program, SolveContext context, bool
             at = restored?.Violation <= context.Options.FeasibilityTolerance ? restored : Scatter(restored ?? stranded, round);
         }
     }
+
+    /// <summary>
+    /// What the slopes that passed for noise could take off a bound across their columns' whole ranges. A column in tiny units has
+    /// such a slope and a vast range, and may be all that feasibility needs.
+    /// </summary>
+    private double Doubt(SolverResult least) => least.ReducedCosts.Take(program.ColumnCount)
+        .Select((slope, j) => slope * (least.Point![j] - (slope > 0 ? program.Lower[j] : program.Upper[j])))
+        .Where(double.IsFinite)
+        .Sum();
 
     private SolverResult LeastViolation(Linearization from)
     {
