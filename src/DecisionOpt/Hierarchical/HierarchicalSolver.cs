@@ -9,6 +9,9 @@ namespace DecisionOpt.Hierarchical;
 /// </remarks>
 internal sealed class HierarchicalSolver
 {
+    /// <summary>How often the search may go on because the audit eased a bound that it had only just met.</summary>
+    private const int MostResumptions = 2;
+
     private readonly Organization _organization;
     private readonly SolveContext _context;
     private readonly SearchState _state;
@@ -24,7 +27,7 @@ internal sealed class HierarchicalSolver
     private bool IsInfeasible =>
         _state.Best is null && (_proposals.IsImpossible || _state.Relaxed?.Result.Status == SolveStatus.Infeasible);
 
-    public HierarchicalResult SolveAutomatically() => Guard(() =>
+    public HierarchicalResult SolveAutomatically() => Conclude(() =>
     {
         Response? start = _organization.HasPrivateUnits ? _proposals.Start() : null;
         if (start is not null)
@@ -46,7 +49,7 @@ internal sealed class HierarchicalSolver
         }
     });
 
-    public HierarchicalResult SolveByFeasibleDirections() => Guard(() =>
+    public HierarchicalResult SolveByFeasibleDirections() => Conclude(() =>
     {
         if (!_organization.HasPrivateUnits)
         {
@@ -76,17 +79,69 @@ internal sealed class HierarchicalSolver
         }
     }
 
-    private HierarchicalResult Guard(Action route)
+    private HierarchicalResult Conclude(Action route)
     {
-        var verdict = new Verdict(_state);
-        try
-        {
-            route();
-            return IsInfeasible ? verdict.Infeasible() : verdict.Reach();
-        }
-        catch (UnitFailedException failure)
+        route();
+        bool restsOnTrust = _state.Inquiry.Rounds > 0;
+        var verdict = new Verdict(_state, restsOnTrust ? Audit() : []);
+        if (_state.Inquiry.Failure is { } failure)
         {
             return verdict.CutShort(failure);
+        }
+
+        return IsInfeasible && double.IsFinite(_state.Allowance) ? verdict.Infeasible() : verdict.Reach();
+    }
+
+    /// <summary>Probes the private units, eases or voids the bound, and returns the notes that say so.</summary>
+    private List<string> Audit()
+    {
+        var audit = new BoundAudit(_state);
+        double[] center = _state.Best?.Point ?? [.. _organization.FairShares.Select(
+            (share, j) => Math.Max(_organization.Lower[j], Math.Min(share, _organization.Upper[j])))];
+        bool probed = _state.Inquiry.Failure is null or { IsContradiction: true } && audit.Probe(center);
+        Dictionary<Unit, double> allowances = [];
+        for (int resumed = 0; probed && _state.Tightest is { } relaxed; resumed++)
+        {
+            allowances = audit.Allowances(relaxed);
+            _state.Allowance = allowances.Values.Sum();
+            if (_state.IsFinished || resumed == MostResumptions || _state.Best is not { } best
+                || !_context.IsProven(best.Cost, relaxed.Result.Bound)
+                || !_context.IsProven(best.Cost, best.Cost - _state.Allowance))
+            {
+                break;
+            }
+
+            new Coordination(_state).Run(best);
+        }
+
+        bool refuted = _state.Inquiry.Failure is not null;
+        bool mayGain = refuted || _state.Allowance > AnswerCombination.Gap * Math.Abs(_state.Best?.Cost ?? 0);
+        _state.Allowance = probed && !refuted ? _state.Allowance : double.PositiveInfinity;
+        if (probed && mayGain && !_state.IsProven && AnswerCombination.Find(_state) is { } combined)
+        {
+            _state.Record("Combining answers", combined);
+        }
+
+        return probed ? [.. TrustNotes(allowances)] : ["There is no bound, since the private units were not probed."];
+    }
+
+    private IEnumerable<string> TrustNotes(Dictionary<Unit, double> allowances)
+    {
+        if (IsInfeasible || double.IsFinite(_state.Bound))
+        {
+            yield return $"The {(IsInfeasible ? "verdict" : "bound")} rests on trust: that the private units have "
+                + "diminishing returns, and report true prices and needs. Probes at other allocations found no "
+                + "contradiction, but they cannot try every allocation.";
+        }
+
+        if (_state.Best is { } best && !_state.IsProven && !_context.IsProven(best.Cost, best.Cost - _state.Allowance))
+        {
+            string[] names = [.. allowances.OrderByDescending(entry => entry.Value)
+                .Where(entry => !_context.IsProven(best.Cost, best.Cost - allowances.Count * entry.Value))
+                .Select(entry => entry.Key.Name)];
+            yield return $"The answers of {Wording.List(names)} look rounded or inexact: some are better than the "
+                + $"prices allow. The bound is eased by {Wording.Number(_state.Allowance)} to cover them. For a "
+                + "proven optimum, have the units answer with more digits, or accept a larger gap.";
         }
     }
 }

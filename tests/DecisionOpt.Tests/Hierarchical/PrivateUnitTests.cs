@@ -1,5 +1,6 @@
 using System.Text.Json;
 using DecisionOpt.Hierarchical;
+using static DecisionOpt.Tests.Hierarchical.Agent;
 
 namespace DecisionOpt.Tests.Hierarchical;
 
@@ -132,20 +133,9 @@ public sealed class PrivateUnitTests
         result.Allocation(farm, _water).Should().BeApproximately(1.72198, 1e-3);
     }
 
-    private static Dictionary<string, double> Price(double price) => new() { ["water"] = price };
-
-    private static UnitAnswer Farm(double size, double water, double needs = 0) =>
-        water < needs ? UnitAnswer.TooLittle("water", needs) : UnitAnswer.Enough(size * Math.Log(1 + water), Price(size / (1 + water)));
-
     private PrivateUnit Add(string name, Func<double, UnitAnswer> answer) =>
         Add(name, (amount, _) => Task.FromResult(answer(amount)), null);
 
     private PrivateUnit Add(string name, Func<double, CancellationToken, Task<UnitAnswer>> answer, TimeSpan? timeout) =>
         _model.AddPrivateUnit(name, new Agent(answer), [_water], ObjectiveSense.Maximize, timeout);
-
-    private sealed class Agent(Func<double, CancellationToken, Task<UnitAnswer>> answer) : IUnitAgent
-    {
-        public Task<UnitAnswer> RespondAsync(IReadOnlyDictionary<string, double> allocation, CancellationToken cancellationToken) =>
-            answer(allocation["water"], cancellationToken);
-    }
 }

@@ -95,11 +95,8 @@ internal sealed class FrontierSearch(Organization organization, UnitGroup joint,
     private static Outcome? Answer(SearchState state, double[] point, GroupResponse?[] answers)
     {
         var (organization, context) = (state.Organization, state.Context);
-        try
-        {
-            state.Inquiry.Ask(point, answers);
-        }
-        catch (UnitFailedException failure)
+        state.Inquiry.Ask(point, answers);
+        if (state.Inquiry.Failure is { } failure)
         {
             return new Outcome { Status = SolveStatus.Limit, Limit = LimitReason.CallbackFailed, Notes = [failure.Message] };
         }

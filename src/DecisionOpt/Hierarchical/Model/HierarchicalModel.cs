@@ -73,7 +73,8 @@ public sealed class HierarchicalModel : Model
     /// <param name="agent">The code that answers for it.</param>
     /// <param name="resources">The resources that it is given.</param>
     /// <param name="sense">Whether the value that it answers with is better small or large.</param>
-    /// <param name="timeout">How long one answer may take. If left out, only the solve's own time limit applies.</param>
+    /// <param name="timeout">How long one answer may take, not counting time for which the thread pool is stalled. If left
+    /// out, only the solve's own time limit applies.</param>
     /// <exception cref="ModelException">The name is empty or taken, a resource is another model's, or the timeout is not
     /// positive.</exception>
     public PrivateUnit AddPrivateUnit(

@@ -1,123 +1,144 @@
+using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
 
 namespace DecisionOpt.Hierarchical;
 
-/// <summary>Asks the private units about allocations, checks what they say, and keeps every answer as a <see cref="Cut"/>.</summary>
+/// <summary>Asks the private units about allocations, checks what they say, and keeps every answer.</summary>
 internal sealed class PrivateInquiry(Organization organization, SolveContext context)
 {
-    private readonly UnitGroup[] _groups = Array.FindAll(organization.Groups, group => group.IsPrivate);
-    private readonly Dictionary<UnitGroup, List<Cut>> _answers = organization.Groups.Where(g => g.IsPrivate)
-        .ToDictionary(g => g, _ => new List<Cut>());
+    /// <summary>The relative amount by which a proposal overshoots a need, so that round-off cannot miss it.</summary>
+    private const double NeedMargin = 1e-8;
+
+    private const string Contradiction = "gave answers that contradict each other, so no bound can rest on them. Its "
+        + "returns must diminish, with no steps or economies of scale, and a price is the improvement for one more "
+        + "unit.";
+
+    private readonly Dictionary<UnitGroup, (List<Observation> Answers, List<Cut> Cuts)> _known =
+        organization.PrivateGroups.ToDictionary(group => group, _ => (new List<Observation>(), new List<Cut>()));
+
     private readonly List<Cut> _cuts = [];
 
-    /// <summary>Every cut so far. It grows with each round.</summary>
+    /// <summary>The cuts of the relaxation. The list grows with each round.</summary>
     public IReadOnlyList<Cut> Cuts => _cuts;
 
     /// <summary>The number of times that questions went out.</summary>
     public int Rounds { get; private set; }
 
-    public IReadOnlyList<Cut> CutsOf(UnitGroup group) => _answers[group];
+    /// <summary>The first reason not to rely on a unit. After it, <see cref="Ask"/> asks nothing new.</summary>
+    public UnitFailure? Failure { get; private set; }
 
-    /// <summary>
-    /// Writes each private unit's value into the point, and its prices among the responses. False unless all found it enough.
-    /// </summary>
-    /// <exception cref="UnitFailedException">A unit failed, or said something that cannot be true.</exception>
+    public IReadOnlyList<Cut> CutsOf(UnitGroup group) => _known[group].Cuts;
+
+    /// <summary>The unit's answers to the allocations that it could work with.</summary>
+    public IEnumerable<Observation> AcceptedBy(UnitGroup group) =>
+        _known[group].Answers.Where(answer => !answer.IsNeed);
+
+    public void Fail(UnitFailure failure) => Failure ??= failure;
+
+    /// <summary>Writes each private unit's value into the point, and its prices among the responses.</summary>
+    /// <returns>Whether all of them answered, and found the allocation enough.</returns>
     public bool Ask(double[] point, GroupResponse?[] responses)
     {
-        double[] SharesOf(UnitGroup group) => Array.ConvertAll(group.Allocations, allocation => point[allocation.Index]);
-        Cut? Known(UnitGroup group) =>
-            SharesOf(group) is var shares ? _answers[group].Find(cut => cut.At.AsSpan().SequenceEqual(shares)) : null;
-
-        UnitGroup[] unknown = Array.FindAll(_groups, group => Known(group) is null);
-        if (unknown.Length > 0 && !Learn(unknown, Array.ConvertAll(unknown, SharesOf)))
+        var questions = Array.ConvertAll(
+            organization.PrivateGroups, group => (Group: group, At: group.SharesIn(point)));
+        if (Failure is null && Put(questions, isFatal: _ => true) is [var failure, ..])
         {
-            return false;
+            Fail(failure);
         }
 
-        foreach (Cut cut in _groups.Select(group => Known(group)!).Where(cut => !cut.IsNeed))
+        foreach (var (group, at) in questions)
         {
-            Unit unit = cut.Group.Members[0];
-            point[unit.Value.Index] = unit.Sign * cut.ValueAt(cut.At);
-            responses[cut.Group.Index] = new GroupResponse([1], cut.Slopes, IsProven: true);
+            if (Find(group, at) is not { } answer)
+            {
+                continue;
+            }
+
+            AddCut(group, answer);
+            if (!answer.IsNeed)
+            {
+                Unit unit = group.Members[0];
+                point[unit.Value.Index] = unit.Sign * answer.Level;
+                responses[group.Index] = new GroupResponse([1], answer.Slopes, IsProven: true);
+            }
         }
 
-        return Array.TrueForAll(_groups, group => responses[group.Index] is not null);
+        return Array.TrueForAll(questions, question => responses[question.Group.Index] is not null);
+    }
+
+    /// <summary>Puts the new questions among these in one round, and keeps the answers, but adds no cuts.</summary>
+    /// <param name="questions">At most one allocation for each unit.</param>
+    /// <param name="isFatal">Whether a failure makes it pointless to wait for the others.</param>
+    /// <returns>The failures of the units that gave no usable answer.</returns>
+    public List<UnitFailure> Put((UnitGroup Group, double[] At)[] questions, Predicate<UnitFailure> isFatal)
+    {
+        questions = Array.FindAll(questions, question => Find(question.Group, question.At) is null);
+        if (questions.Length == 0 || context.ShouldStop)
+        {
+            return [];
+        }
+
+        AgentCall[] calls = Array.ConvertAll(questions, question => new AgentCall(UnitOf(question.Group), question.At));
+        AgentCall.MakeAll(calls, isFatal, context);
+        Rounds++;
+        var failures = calls.Zip(questions, (call, question) =>
+            call.Answer is null ? call.Failure : Keep(question.Group, question.At, call.Answer));
+        return [.. failures.OfType<UnitFailure>()];
     }
 
     private static PrivateUnit UnitOf(UnitGroup group) => (PrivateUnit)group.Members[0];
 
-    private static double[] Read(PrivateUnit unit, IReadOnlyDictionary<string, double>? numbers, string what)
-    {
-        foreach (var (name, number) in numbers ?? throw new UnitFailedException(unit, $"answered with null in place of its {what}s."))
-        {
-            if (!unit.Resources.Any(resource => resource.Name == name))
-            {
-                string known = Wording.List([.. unit.Resources.Select(resource => resource.Name)]);
-                throw new UnitFailedException(unit, $"gave a {what} for '{name}', but its resources are {known}.");
-            }
+    /// <summary>By how much an allocation that was refused exceeds the need that it was refused with.</summary>
+    private static double Surplus(Observation need) => -need.Level - Dense.Dot(need.Slopes, need.At);
 
-            Check(unit, number, $"{what} for '{name}'");
-        }
+    private Observation? Find(UnitGroup group, double[] at) =>
+        _known[group].Answers.Find(answer => answer.At.AsSpan().SequenceEqual(at));
 
-        return [.. unit.Resources.Select(resource => numbers.GetValueOrDefault(resource.Name))];
-    }
-
-    private static double Check(PrivateUnit unit, double number, string what) => Math.Abs(number) < Tolerance.Infinity
-        ? number
-        : throw new UnitFailedException(
-        unit, $"gave {Wording.Number(number)} as its {what}, but that must be a number below 1e20 in size.");
-
-    private bool Learn(UnitGroup[] groups, double[][] shares)
-    {
-        var questions = groups.Zip(shares, (group, amounts) =>
-            (UnitOf(group), UnitOf(group).Resources.Select(resource => resource.Name).Zip(amounts).ToDictionary()));
-        if (context.ShouldStop || AgentCalls.AskAll([.. questions], context) is not { } answers)
-        {
-            return false;
-        }
-
-        Rounds++;
-        for (int k = 0; k < groups.Length; k++)
-        {
-            Keep(ToCut(groups[k], shares[k], answers[k] ?? throw new UnitFailedException(UnitOf(groups[k]), "answered with null.")));
-        }
-
-        return true;
-    }
-
-    private Cut ToCut(UnitGroup group, double[] at, UnitAnswer answer)
+    private UnitFailure? Keep(UnitGroup group, double[] at, UnitAnswer answer)
     {
         PrivateUnit unit = UnitOf(group);
-        double[] slopes =
-            Array.ConvertAll(answer.IsEnough ? Read(unit, answer.Prices, "price") : Read(unit, answer.Weights, "weight"), v => -v);
-        double along = Numerics.Dense.Dot(slopes, at);
-        if (answer.IsEnough)
+        var (observation, fault) = Observation.Read(unit, at, answer);
+        if (observation is { IsNeed: true } && !IsRealNeed(group, observation))
         {
-            return new Cut(group, at, slopes, Check(unit, unit.Sign * answer.Value - along, "value"), isNeed: false, margin: 0);
+            return new UnitFailure(unit, $"called an allocation too little that meets the need it gave ({answer}).");
         }
 
-        double size = slopes.Zip(group.Allocations, (slope, allocation) => Math.Abs(slope) * organization.ScaleOf(allocation)).Sum();
-        return Check(unit, answer.Minimum, "minimum") + along > -1e-9 * size && (size > 0 || answer.Minimum > 0)
-            ? new Cut(group, at, slopes, answer.Minimum, isNeed: true, margin: 1e-8 * Math.Max(Math.Abs(answer.Minimum), Math.Min(1, size)))
-            : throw new UnitFailedException(unit, $"called an allocation too little that meets the need it gave ({answer}).");
+        if (observation is not null)
+        {
+            List<Observation> answers = _known[group].Answers;
+            if (answers.Exists(earlier => earlier.Contradicts(observation) || observation.Contradicts(earlier)))
+            {
+                Fail(new UnitFailure(unit, Contradiction) { IsContradiction = true });
+            }
+
+            answers.Add(observation);
+        }
+
+        return fault is null ? null : new UnitFailure(unit, fault);
     }
 
-    private void Keep(Cut cut)
+    /// <summary>Whether the allocation misses the need, or meets it only because the minimum was rounded.</summary>
+    private bool IsRealNeed(UnitGroup group, Observation need) =>
+        Surplus(need) < NeedMargin * SizeOf(group, need) + RoundingOf(group, need);
+
+    private double RoundingOf(UnitGroup group, Observation need) =>
+        Math.Min(Observation.RoundingOf(need.Level) / 2, Observation.Cent * SizeOf(group, need));
+
+    private double SizeOf(UnitGroup group, Observation need) =>
+        need.Slopes!.Zip(group.Allocations, (slope, share) => Math.Abs(slope) * organization.ScaleOf(share)).Sum();
+
+    private void AddCut(UnitGroup group, Observation answer)
     {
-        if (_answers[cut.Group].Exists(earlier => earlier.Contradicts(cut) || cut.Contradicts(earlier)))
+        // A linear unit gives the same cut for a whole range of allocations, and the relaxation needs it once. But a
+        // rounded need that was met and still refused comes again, with a margin that covers the rounding.
+        List<Cut> cuts = _known[group].Cuts;
+        bool wasMet = answer.IsNeed && Surplus(answer) > NeedMargin * SizeOf(group, answer);
+        if (answer.Slopes is null || cuts.Exists(cut => wasMet ? cut.Source == answer : cut.Source.HasSameCut(answer)))
         {
-            const string What =
-                "gave answers that contradict each other. Its returns must diminish, and a price is the improvement for one more unit.";
-            throw new UnitFailedException(UnitOf(cut.Group), What) { VoidsBound = true };
+            return;
         }
 
-        // A linear unit gives the same plane for a whole range of allocations, and the master needs it once.
-        if (!_answers[cut.Group].Exists(
-            earlier => earlier.IsNeed == cut.IsNeed && earlier.Constant == cut.Constant && earlier.Slopes.SequenceEqual(cut.Slopes)))
-        {
-            _cuts.Add(cut);
-        }
-
-        _answers[cut.Group].Add(cut);
+        double size = answer.IsNeed ? Math.Max(Math.Abs(answer.Level), Math.Min(1, SizeOf(group, answer))) : 0;
+        cuts.Add(new Cut(group, answer, NeedMargin * size + (wasMet ? RoundingOf(group, answer) : 0)));
+        _cuts.Add(cuts[^1]);
     }
 }

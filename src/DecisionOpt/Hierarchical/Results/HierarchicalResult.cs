@@ -13,15 +13,15 @@ public sealed class HierarchicalResult : SolveResult
     private readonly (int Group, double Rate)[] _compromise;
 
     internal HierarchicalResult(
-        SearchState state, Outcome outcome, Response? response, Margins? margins, Dictionary<Resource, double> shortages,
-            UnitFailedException? failure)
+        SearchState state, Outcome outcome, Response? response, Margins? margins, Dictionary<Resource, double> shortages)
         : base(state.Organization.Model, outcome, state.Context)
     {
         Organization organization = state.Organization;
         (_units, _resources, _variableCount) = (organization.Units, [.. organization.Model.Resources], organization.Variables.Length);
         _margins = Status is SolveStatus.Optimal or SolveStatus.LocallyOptimal ? margins : null;
         (Shortages, Iterates, Rounds) = (shortages.AsReadOnly(), state.Iterates.AsReadOnly(), state.Inquiry.Rounds);
-        (FailedUnit, Failure) = (failure?.Unit, failure?.InnerException);
+        FailedUnit = state.Inquiry.Failure?.Unit;
+        Failure = state.Inquiry.Failure?.Cause;
         _compromise = new (int, double)[_units.Length];
         foreach (var (group, answer) in organization.Groups.Zip(response?.Groups ?? []))
         {

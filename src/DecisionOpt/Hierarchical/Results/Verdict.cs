@@ -5,7 +5,7 @@ namespace DecisionOpt.Hierarchical;
 /// <summary>
 /// Judges what a search found: it confirms the best response, rechecks it on the user's model, and decides what may be claimed.
 /// </summary>
-internal sealed class Verdict(SearchState state)
+internal sealed class Verdict(SearchState state, IReadOnlyList<string> trustNotes)
 {
     private readonly Organization _organization = state.Organization;
     private readonly SolveContext _context = state.Context;
@@ -15,33 +15,38 @@ internal sealed class Verdict(SearchState state)
     {
         if (Runaways() is { } runaways)
         {
-            return new(state, new Outcome { Status = SolveStatus.Unbounded, UnboundedVariables = runaways }, null, null, [], null);
+            return new(state, new Outcome { Status = SolveStatus.Unbounded, UnboundedVariables = runaways }, null, null, []);
         }
 
         var (best, confirmed, answer) = Choose();
         SolveStatus status = answer is null || confirmed is null ? SolveStatus.Limit : StatusOf(answer, best!);
-        var outcome = Claim(answer, state.Bound) with { Status = status, Notes = [.. Notes(status, answer)] };
-        return new(state, outcome, answer, status == SolveStatus.Optimal ? state.Relaxed?.Margins : state.Stationary?.Margins, [], null);
+        var outcome = Claim(answer, state.Bound) with { Status = status, Notes = [.. Notes(status, answer), .. trustNotes] };
+        return new(state, outcome, answer, status == SolveStatus.Optimal ? state.Relaxed?.Margins : state.Stationary?.Margins, []);
     }
 
     /// <summary>The best answer from before a private unit failed.</summary>
-    public HierarchicalResult CutShort(UnitFailedException failure)
+    public HierarchicalResult CutShort(UnitFailure failure)
     {
         Response? answer = Choose().Answer;
-        Outcome outcome = Claim(answer, failure.VoidsBound ? double.NegativeInfinity : state.Bound);
-        return new(state, outcome with { Limit = LimitReason.CallbackFailed, Notes = [failure.Message] }, answer, null, [], failure);
+        Outcome outcome = Claim(answer, double.NegativeInfinity);
+        return new(state, outcome with { Limit = LimitReason.CallbackFailed, Notes = [failure.Message] }, answer, null, []);
     }
 
     public HierarchicalResult Infeasible()
     {
         var shortages = Shortage.Find(state);
+        if (state.Inquiry.Failure is { } failure)
+        {
+            return CutShort(failure);
+        }
+
         var outcome = new Outcome
         {
             Status = SolveStatus.Infeasible,
             Conflict = Shortage.Conflict(state, shortages),
-            Notes = [.. shortages.Select(shortage => Describe(shortage.Key, shortage.Value))],
+            Notes = [.. shortages.Select(shortage => Describe(shortage.Key, shortage.Value)), .. trustNotes],
         };
-        return new(state, outcome, null, null, shortages, null);
+        return new(state, outcome, null, null, shortages);
 
         string Describe(Resource resource, double amount) =>
             $"'{resource.Name}' is short by {Wording.Number(amount)}: there is {Wording.Number(resource.Total)}, and "

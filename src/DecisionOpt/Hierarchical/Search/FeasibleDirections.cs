@@ -33,7 +33,7 @@ internal sealed class FeasibleDirections(SearchState state, Proposals proposals,
         Reset(variable => asInPaper ? 1 : 0.1 * SizeOf(variable, current));
         (IsStationary, Margins) = (false, null);
         double atReset = double.PositiveInfinity;
-        for (int iteration = 0; iteration < MaxIterations && !state.Context.ShouldStop; iteration++)
+        for (int iteration = 0; iteration < MaxIterations && !state.MustStop; iteration++)
         {
             double value = merit.Of(current), least = accuracy * Math.Max(1e-6, Math.Abs(value));
             if (state.IsFeasible(current) && current.Cost - state.Bound <= least)
@@ -50,7 +50,7 @@ internal sealed class FeasibleDirections(SearchState state, Proposals proposals,
 
             if (atReset - value <= least / 10)
             {
-                IsStationary = Margins is not null && !state.Context.ShouldStop;
+                IsStationary = Margins is not null && !state.MustStop;
                 break;
             }
 

@@ -48,7 +48,7 @@ internal sealed class Proposals(SearchState state)
         Response? response = admissible ? state.Responder.Respond(proposal, choose) : null;
         for (int cuts = -1; !(response?.Violation <= state.Context.Options.FeasibilityTolerance / 1000) && refusals > 0; refusals--)
         {
-            if (cuts == state.Inquiry.Cuts.Count || state.Context.ShouldStop)
+            if (cuts == state.Inquiry.Cuts.Count || state.MustStop)
             {
                 break;
             }

@@ -28,7 +28,13 @@ internal sealed class SearchState
     /// <summary>The relaxation's latest answer.</summary>
     public RelaxedPlan? Relaxed { get; private set; }
 
-    public double Bound { get; private set; } = double.NegativeInfinity;
+    /// <summary>The relaxation's answer with the highest bound.</summary>
+    public RelaxedPlan? Tightest { get; private set; }
+
+    /// <summary>What the private units' answers take off the relaxation's bound; infinite if they void it.</summary>
+    public double Allowance { get; set; }
+
+    public double Bound => (Tightest?.Result.Bound ?? double.NegativeInfinity) - Allowance;
 
     /// <summary>The cheapest response at which a search found no way down, and its multipliers.</summary>
     public (Response Response, Margins? Margins)? Stationary { get; private set; }
@@ -40,14 +46,20 @@ internal sealed class SearchState
     /// <summary>A relaxation that is not exact, or that knows private units only by their planes, can be unbounded by itself.</summary>
     public bool IsUnbounded => Relaxed?.Result.Status == SolveStatus.Unbounded && Relaxation.IsExact && !Organization.HasPrivateUnits;
 
-    public bool IsFinished => IsProven || Context.ShouldStop;
+    public bool IsFinished => IsProven || MustStop;
+
+    public bool MustStop => Context.ShouldStop || Inquiry.Failure is not null;
 
     public bool IsFeasible(Response response) => response.Violation <= Context.Options.FeasibilityTolerance;
 
     public RelaxedPlan Relax()
     {
         Relaxed = Relaxation.Solve(Context.WithGap(Context.Options.Gap / 2));
-        Bound = Math.Max(Bound, Relaxed.Result.Bound);
+        if (double.IsFinite(Relaxed.Result.Bound) && !(Relaxed.Result.Bound < Tightest?.Result.Bound))
+        {
+            Tightest = Relaxed;
+        }
+
         return Relaxed;
     }
 

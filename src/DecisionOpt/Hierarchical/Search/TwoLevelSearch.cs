@@ -49,7 +49,7 @@ internal sealed class TwoLevelSearch(SearchState state, Proposals proposals, Res
         double[] proposal = [.. start.Point];
         foreach (Resource resource in _organization.Model.Resources)
         {
-            Variable[] shares = [.. _organization.Units.Select(unit => unit.Allocations.GetValueOrDefault(resource)).OfType<Variable>()];
+            Variable[] shares = _organization.SharesOf(resource);
             double[] parts = Array.ConvertAll(shares, _ => -Math.Log(1 - random.NextDouble()));
             double spent = Math.Min(1, 1.2 * Math.Pow(random.NextDouble(), 1.0 / Math.Min(2, shares.Length))), whole = parts.Sum();
             for (int k = 0; k < shares.Length; k++)

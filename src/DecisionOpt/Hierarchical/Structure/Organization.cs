@@ -13,6 +13,7 @@ internal sealed class Organization
         (Lower, Upper) = (Array.ConvertAll(Variables, variable => variable.Lower), Array.ConvertAll(Variables, variable => variable.Upper));
         Center = new Center(model);
         Groups = FindGroups();
+        PrivateGroups = Array.FindAll(Groups, group => group.IsPrivate);
         GroupOf = new UnitGroup[Units.Length];
         foreach (UnitGroup group in Groups)
         {
@@ -36,6 +37,8 @@ internal sealed class Organization
 
     public UnitGroup[] Groups { get; }
 
+    public UnitGroup[] PrivateGroups { get; }
+
     /// <summary>The group of each unit, by the unit's index.</summary>
     public UnitGroup[] GroupOf { get; }
 
@@ -57,7 +60,10 @@ internal sealed class Organization
         .. Groups.Where(group => group.Interacts).SelectMany(group => group.Members).Select(unit => unit.Value),
     ];
 
-    public bool HasPrivateUnits => Array.Exists(Units, unit => unit is PrivateUnit);
+    public bool HasPrivateUnits => PrivateGroups.Length > 0;
+
+    public Variable[] SharesOf(Resource resource) =>
+        [.. Units.Select(unit => unit.Allocations.GetValueOrDefault(resource)).OfType<Variable>()];
 
     /// <summary>The size of a large change in an allocation or a unit's value.</summary>
     public double ScaleOf(Variable variable) => Model.RoleOf(variable) == VariableRole.Value
@@ -86,7 +92,7 @@ internal sealed class Organization
 
     private Constraint Share(Resource resource)
     {
-        Variable[] shares = [.. Units.Select(unit => unit.Allocations.GetValueOrDefault(resource)).OfType<Variable>()];
+        Variable[] shares = SharesOf(resource);
         Array.ForEach(shares, share => FairShares[share.Index] = resource.Total / shares.Length);
         return new Constraint(shares.Sum() <= resource.Total, $"total of {resource.Name}");
     }

@@ -60,6 +60,28 @@ internal sealed class Relaxation
         return Read(SolveWithMargins(_cost, lower, upper, margins: center is not null, context));
     }
 
+    /// <summary>Minimises the centre's cost with other rows, and further variables, in place of the cuts.</summary>
+    public RelaxedPlan SolveWithoutCuts(List<Variable> variables, List<Constraint> rows, SolveContext context)
+    {
+        var added = variables[_lower.Length..];
+        var box = new LinearProblemBuilder();
+        foreach (var (lower, upper) in _lower.Zip(_upper).Concat(added.Select(v => (v.Lower, v.Upper))))
+        {
+            box.AddColumn(lower, upper, integer: variables[box.ColumnCount].IsInteger);
+        }
+
+        try
+        {
+            var result = new SmoothProgram(variables, _cost, [.. _rows, .. rows]) { Box = box.Build() }.Solve(context);
+            return Read(result with { RowDuals = [] });
+        }
+        catch (ModelException)
+        {
+            // Integer variables need a convex program, which the user's own model need not be.
+            return Read(SolverResult.Stopped(LimitReason.Numerical));
+        }
+    }
+
     /// <summary>The feasible allocation nearest to a point's, with plans and values that go with it.</summary>
     public SolverResult Nearest(double[] target, SolveContext context)
     {
@@ -143,12 +165,19 @@ internal sealed class Relaxation
         Margins? margins = result.RowDuals.Length == 0 ? null : new Margins(
             Array.ConvertAll(result.RowDuals[..resources], dual => Math.Max(0, -dual)),
             _organization.Center.Weights(point, result.RowDuals.AsSpan(resources, _organization.Center.OutcomeRules.Count)));
-        return new RelaxedPlan(result, point, margins);
+        return new RelaxedPlan(result, point, margins)
+        {
+            CutMultipliers = [.. result.RowDuals.Skip(_rows.Count).Take(_cuts.Count).Select(dual => Math.Max(0, -dual))],
+        };
     }
 }
 
 /// <summary>The engine's answer to the <see cref="Relaxation"/>, its point over the model's variables, and its multipliers.</summary>
-internal sealed record RelaxedPlan(SolverResult Result, double[]? Point, Margins? Margins);
+internal sealed record RelaxedPlan(SolverResult Result, double[]? Point, Margins? Margins)
+{
+    /// <summary>The multiplier of each cut that there was at the time; empty if the engine gave none.</summary>
+    public double[] CutMultipliers { get; init; } = [];
+}
 
 /// <summary>What the centre's cost falls by for one more of each resource, and for one less of each unit's cost.</summary>
 internal sealed record Margins(double[] Prices, double[] Weights);

@@ -39,6 +39,8 @@ internal sealed class UnitGroup
 
     public Tangents[] LimitTangents => _limitTangents ??= [.. Limits.Select(limit => new Tangents(limit.Relation.Body))];
 
+    public double[] SharesIn(double[] point) => Array.ConvertAll(Allocations, share => point[share.Index]);
+
     /// <summary>
     /// Writes the value of each modelled member's objective at a point into that point, and says whether all are numbers.
     /// </summary>
