@@ -33,7 +33,8 @@ internal static class AnswerCombination
             variables.AddRange(chosen);
             choices.AddRange(answers.Zip(chosen, (answer, isChosen) => (group, answer, isChosen)));
             rows.Add(new Constraint(chosen.Sum() == 1, null));
-            rows.Add(new Constraint(chosen.Dot(answers.Select(answer => unit.Sign * answer.Level)) == unit.Value, null));
+            Expression cost = chosen.Dot(answers.Select(answer => answer.Level));
+            rows.Add(new Constraint(cost == unit.Sign * unit.Value, null));
             rows.AddRange(group.Allocations.Select(
                 (share, r) => new Constraint(chosen.Dot(answers.Select(answer => answer.At[r])) == share, null)));
         }
