@@ -3,6 +3,7 @@ using DecisionOpt.Solvers;
 namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>The global optimum of a <see cref="MultilinearModel"/>, or the best point and a valid bound at a limit.</summary>
+[ResultJson]
 public sealed class MultilinearResult : SolveResult
 {
     internal MultilinearResult(MultilinearModel model, Outcome outcome, SolveContext context)

@@ -49,9 +49,14 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
                 $"Variable '{whole.Name}' is an integer, but a multilinear model is continuous. Drop that requirement.");
         }
 
-        var polynomial = Polynomial.TryFrom(_objective.AsMinimization, checkpoint: context.Checkpoint) ?? throw new ModelException(
-            $"The objective '{ExpressionText.Brief(_objective.Expression)}' is not a sum of products of variables. "
-            + "Use only +, - and *, or use a ProgramModel.");
+        if (Polynomial.TryFrom(_objective.AsMinimization, context: context) is not { } polynomial)
+        {
+            context.Checkpoint();
+            throw new ModelException(
+                $"The objective '{ExpressionText.Brief(_objective.Expression)}' is not a sum of products of variables. "
+                + "Use only +, - and *, or use a ProgramModel.");
+        }
+
         List<Monomial> monomials = [.. polynomial.Monomials];
         monomials.ForEach(monomial => LinearProblem.CheckCoefficients(monomial.Coefficient));
         return monomials;

@@ -4,6 +4,7 @@ namespace DecisionOpt.ChanceConstrained;
 
 /// <summary>Efficient plans for a <see cref="ChanceModel"/>: in none can one level improve unless another gets worse.</summary>
 /// <remarks>It has no plan or objective of its own. At a limit it keeps the plans found so far.</remarks>
+[ResultJson]
 public sealed class ChanceFrontierResult : SolveResult
 {
     internal ChanceFrontierResult(

@@ -3,6 +3,7 @@ using DecisionOpt.Solvers;
 namespace DecisionOpt.ChanceConstrained;
 
 /// <summary>A plan for a <see cref="ChanceModel"/>, with the level of each objective and the risk and price of each constraint.</summary>
+[ResultJson]
 public sealed class ChanceResult : SolveResult
 {
     private const int RisksInSummary = 10;

@@ -1,6 +1,7 @@
 namespace DecisionOpt.ChanceConstrained;
 
 /// <summary>How a plan stands against one constraint, one joint constraint, or one row of a joint constraint.</summary>
+[ResultJson]
 public sealed class ConstraintRisk
 {
     internal ConstraintRisk(object subject) => Subject = subject;

@@ -1,6 +1,7 @@
 namespace DecisionOpt.ChanceConstrained;
 
 /// <summary>What a plan does for one objective, in that objective's own sense and units.</summary>
+[ResultJson]
 public sealed class ObjectiveLevel
 {
     internal ObjectiveLevel(ChanceObjective objective, Level level, double[] point, double? ideal)

@@ -4,6 +4,7 @@ namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>What holds of the alternatives over all admissible values. It is optimal when every end of every range is proven.</summary>
 /// <remarks>There is no single plan, so it has no <see cref="SolveResult.Objective"/>: read <see cref="Alternatives"/>.</remarks>
+[ResultJson]
 public sealed class DecisionResult : SolveResult
 {
     private readonly double _tie;

@@ -18,6 +18,7 @@ public sealed class ValueRange
 }
 
 /// <summary>A least or greatest value, with the admissible values that attain it. It formats as its <see cref="Value"/>.</summary>
+[ResultJson]
 public sealed class Extreme : IFormattable
 {
     internal Extreme(double value, double bound, IReadOnlyDictionary<string, double> at) =>

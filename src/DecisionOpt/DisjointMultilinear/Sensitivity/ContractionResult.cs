@@ -5,6 +5,7 @@ namespace DecisionOpt.DisjointMultilinear;
 /// <summary>
 /// How far the ranges must contract before one alternative wins. Its <see cref="SolveResult.Values"/> are the central point.
 /// </summary>
+[ResultJson]
 public sealed class ContractionResult : SolveResult
 {
     private readonly (string Leader, double Level)? _finding;

@@ -3,6 +3,7 @@ using DecisionOpt.Solvers;
 namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>How likely each alternative can be to end below a security level.</summary>
+[ResultJson]
 public sealed class SecurityResult : SolveResult
 {
     internal SecurityResult(DecisionModel model, Outcome outcome, SolveContext context)

@@ -3,6 +3,7 @@ using DecisionOpt.Solvers;
 namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>Which ranges matter most to an expected utility or to a lead.</summary>
+[ResultJson]
 public sealed class TornadoResult : SolveResult
 {
     private const int BarsInSummary = 10;
@@ -25,6 +26,7 @@ public sealed class TornadoResult : SolveResult
 }
 
 /// <summary>The effect of moving one probability, utility or weight across its range.</summary>
+[ResultJson]
 public sealed class TornadoBar
 {
     internal TornadoBar(Variable variable, Estimate range, double atLow, double atHigh) =>

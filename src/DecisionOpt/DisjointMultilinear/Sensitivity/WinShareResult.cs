@@ -5,6 +5,7 @@ namespace DecisionOpt.DisjointMultilinear;
 /// <summary>
 /// How often one alternative beats another. It is an estimate, so it ends as a limit for <see cref="LimitReason.Sampling"/>.
 /// </summary>
+[ResultJson]
 public sealed class WinShareResult : SolveResult
 {
     private readonly (double Share, double Error)? _estimate;

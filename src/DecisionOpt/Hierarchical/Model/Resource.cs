@@ -1,6 +1,7 @@
 namespace DecisionOpt.Hierarchical;
 
 /// <summary>Something that the centre shares among the units, such as a budget or water.</summary>
+[ResultJson]
 public sealed class Resource
 {
     internal Resource(HierarchicalModel owner, int index, string name, double total) =>

@@ -3,6 +3,7 @@ using DecisionOpt.Solvers;
 namespace DecisionOpt.Hierarchical;
 
 /// <summary>The compromises that are open to the units at one allocation. It has no single plan: read <see cref="Points"/>.</summary>
+[ResultJson]
 public sealed class HierarchicalFrontierResult : SolveResult
 {
     private const int PointsInSummary = 20;

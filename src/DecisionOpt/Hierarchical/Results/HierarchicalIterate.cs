@@ -1,6 +1,7 @@
 namespace DecisionOpt.Hierarchical;
 
 /// <summary>A response that a search passed through, and the step that led to it.</summary>
+[ResultJson]
 public sealed class HierarchicalIterate : NoninferiorPoint
 {
     private readonly double[]? _change;

@@ -1,6 +1,7 @@
 namespace DecisionOpt.Hierarchical;
 
 /// <summary>An allocation, with one noninferior response of the units to it.</summary>
+[ResultJson]
 public class NoninferiorPoint
 {
     private readonly HierarchicalModel _model;

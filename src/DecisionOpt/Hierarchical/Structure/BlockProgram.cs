@@ -24,7 +24,7 @@ internal sealed class BlockProgram(SmoothProgram program)
     /// <summary>The optimum; null if the program has another shape, or if the lean engine could not prove one.</summary>
     public SolverResult? TrySolve(int borderRows, SolveContext context)
     {
-        if (borderRows > MostBorderRows || ReadRows() is not { } linear || !ReadObjective())
+        if (borderRows > MostBorderRows || ReadRows() is not { } linear || !ReadObjective(context))
         {
             return null;
         }
@@ -59,7 +59,7 @@ internal sealed class BlockProgram(SmoothProgram program)
         return program.Box! with { Matrix = rows.Build(_cost.Length), RowLower = lower, RowUpper = upper };
     }
 
-    private bool ReadObjective()
+    private bool ReadObjective(SolveContext context)
     {
         Terms terms = Terms.Of(program.Objective);
         _offset = terms.Constant;
@@ -71,7 +71,7 @@ internal sealed class BlockProgram(SmoothProgram program)
             }
             else if (!(weight > 0 && atom is Power { Exponent: 2 } square && Load(square.Operand) && AddSquare(weight)))
             {
-                return ReadMixedObjective();
+                return ReadMixedObjective(context);
             }
         }
 
@@ -79,9 +79,9 @@ internal sealed class BlockProgram(SmoothProgram program)
     }
 
     /// <summary>Starts again by completing squares, which is slower but also takes products such as x·y.</summary>
-    private bool ReadMixedObjective()
+    private bool ReadMixedObjective(SolveContext context)
     {
-        if (SumOfSquares.TryFrom(program.Objective) is not var (squares, rest))
+        if (SumOfSquares.TryFrom(program.Objective, context) is not var (squares, rest))
         {
             return false;
         }

@@ -1,94 +1,135 @@
+using System.Runtime.InteropServices;
+
 namespace DecisionOpt;
 
 /// <summary>
-/// An expression that is linear in the variables for fixed parameters, and the reverse: certain(x) + Σ parameterₖ · factorₖ(x).
+/// An expression that is linear in the variables for fixed parameters, and the reverse:
+/// certain(x) + Σ parameterₖ · factorₖ(x).
 /// </summary>
 /// <param name="Certain">The part with no parameter in it.</param>
 /// <param name="Uncertain">Each parameter's index, ascending, with the form that it multiplies.</param>
 internal sealed record BiaffineForm(AffineForm Certain, (int Parameter, AffineForm Factor)[] Uncertain)
 {
-    /// <summary>The form of an expression. <paramref name="label"/> names its place in the message of a refusal.</summary>
+    /// <summary>The index of a term's parameter or variable when it has none.</summary>
+    private const int None = -1;
+
+    /// <summary>The form of an expression. <paramref name="label"/> names its place in a refusal.</summary>
+    /// <remarks>It takes time in proportion to the entries of the form, as reading a matrix of that size does.</remarks>
     public static BiaffineForm From(Expression expression, string label)
     {
-        var entries = new List<(int Parameter, int Variable, double Coefficient)>();
         var terms = Terms.Of(expression);
+        var factors = new Factors();
+        factors.Add(None, None, terms.Constant);
         foreach (var (weight, atom) in terms.Items)
         {
             switch (atom)
             {
                 case Variable variable:
-                    entries.Add((-1, variable.Index, weight));
+                    factors.Add(None, variable.Index, weight);
                     break;
                 case Product { Left: Parameter parameter, Right: Variable variable }:
-                    entries.Add((parameter.Index, variable.Index, weight));
+                    factors.Add(parameter.Index, variable.Index, weight);
+                    break;
+                case Product product when ExpansionSize.Check(product, maxDegree: 2)
+                    && (TryOuterProduct(weight, product.Left, product.Right, factors)
+                        || TryOuterProduct(weight, product.Right, product.Left, factors)):
                     break;
                 default:
-                    Expand(weight, atom, label, entries);
+                    Expand(weight, atom, label, factors);
                     break;
             }
         }
 
-        // A stable sort, so that repeated entries always add up in the same order.
-        var sorted = entries.OrderBy(entry => entry.Parameter).ToArray();
-        var certain = new AffineForm([], [], terms.Constant);
-        var uncertain = new List<(int, AffineForm)>();
-        for (int start = 0, end = 0; start < sorted.Length; start = end)
-        {
-            int parameter = sorted[start].Parameter;
-            while (end < sorted.Length && sorted[end].Parameter == parameter)
-            {
-                end++;
-            }
+        return factors.ToForm();
+    }
 
-            var form = Collect(sorted.AsSpan(start..end), parameter < 0 ? terms.Constant : 0);
-            if (parameter < 0)
+    /// <summary>Adds a sum of parameters times a sum of variables, which has no like terms to look for.</summary>
+    private static bool TryOuterProduct(double weight, Expression uncertain, Expression chosen, Factors factors)
+    {
+        var parameters = Terms.Of(uncertain);
+        if (!parameters.Items.TrueForAll(term => term.Atom is Parameter) || AffineForm.TryFrom(chosen) is not { } form)
+        {
+            return false;
+        }
+
+        var multipliers = parameters.Items.Select(term => (((Parameter)term.Atom).Index, term.Weight));
+        foreach (var (parameter, multiplier) in multipliers.Prepend((None, parameters.Constant)))
+        {
+            factors.Add(parameter, None, weight * Algebra.Finite(multiplier * form.Constant));
+            for (int k = 0; k < form.Columns.Length; k++)
             {
-                certain = form;
-            }
-            else if (form.Columns.Length > 0 || form.Constant != 0)
-            {
-                uncertain.Add((parameter, form));
+                factors.Add(parameter, form.Columns[k], weight * Algebra.Finite(multiplier * form.Coefficients[k]));
             }
         }
 
-        return new BiaffineForm(certain, [.. uncertain]);
+        return true;
     }
 
-    private static void Expand(double weight, Expression atom, string label, List<(int, int, double)> entries)
+    private static void Expand(double weight, Expression atom, string label, Factors factors)
     {
-        var polynomial = Polynomial.TryFrom(atom, maxDegree: 2) ?? throw ModelException.Of(
-            $"In {label}, '{ExpressionText.Brief(atom)}' is not linear: a term may hold one variable and one uncertain quantity.");
+        const string Rule = "a term may hold one variable and one uncertain quantity";
+        var polynomial = Polynomial.TryFrom(atom, maxDegree: 2)
+            ?? throw ModelException.Of($"In {label}, '{ExpressionText.Brief(atom)}' is not linear: {Rule}.");
         foreach (var (coefficient, symbols) in polynomial.Monomials)
         {
             // Parameters are negative and so come first.
             if (symbols is [< 0, < 0] or [>= 0, >= 0] && atom.Owner is { } model)
             {
-                string[] names = Array.ConvertAll(symbols, s => s < 0 ? model.AllParameters[~s].Name : model.AllVariables[s].Name);
-                string remedy = symbols[0] < 0
-                    ? "a product of two random or uncertain quantities is not allowed. Make the product a quantity of its own"
-                    : "it must be linear in the variables";
-                throw ModelException.Of($"In {label}, '{names[0]}' is multiplied by '{names[1]}', but {remedy}.");
+                throw NotBiaffine(symbols, model, label);
             }
 
-            entries.Add((symbols is [< 0, ..] ? ~symbols[0] : -1, symbols is [.., >= 0] ? symbols[^1] : -1, weight * coefficient));
+            int parameter = symbols is [< 0, ..] ? ~symbols[0] : None;
+            int variable = symbols is [.., >= 0] ? symbols[^1] : None;
+            factors.Add(parameter, variable, weight * coefficient);
         }
     }
 
-    private static AffineForm Collect(ReadOnlySpan<(int Parameter, int Variable, double Coefficient)> entries, double constant)
+    private static ModelException NotBiaffine(int[] symbols, Model model, string label)
     {
-        var (columns, coefficients, count) = (new int[entries.Length], new double[entries.Length], 0);
-        foreach (var (_, variable, coefficient) in entries)
-        {
-            if (variable < 0)
-            {
-                constant += coefficient;
-                continue;
-            }
+        string NameOf(int symbol) => symbol < 0 ? model.AllParameters[~symbol].Name : model.AllVariables[symbol].Name;
+        string remedy = symbols[0] < 0
+            ? "a product of two random or uncertain quantities is not allowed. Make the product a quantity of its own"
+            : "it must be linear in the variables";
+        return ModelException.Of(
+            $"In {label}, '{NameOf(symbols[0])}' is multiplied by '{NameOf(symbols[1])}', but {remedy}.");
+    }
 
-            (columns[count], coefficients[count]) = (variable, coefficient);
-            count++;
+    /// <summary>The terms that each parameter multiplies, in written order, so that repeats add up alike.</summary>
+    private sealed class Factors
+    {
+        private readonly Dictionary<int, List<(int Variable, double Coefficient)>> _terms = [];
+
+        public void Add(int parameter, int variable, double coefficient) =>
+            (CollectionsMarshal.GetValueRefOrAddDefault(_terms, parameter, out _) ??= []).Add((variable, coefficient));
+
+        public BiaffineForm ToForm()
+        {
+            var uncertain = _terms.Keys.Where(parameter => parameter != None).Order()
+                .Select(parameter => (Parameter: parameter, Factor: FactorOf(parameter)))
+                .Where(entry => entry.Factor is not { Columns: [], Constant: 0 });
+            return new BiaffineForm(FactorOf(None), [.. uncertain]);
         }
 
-        return AffineForm.Merged(columns, coefficients, count, constant);
+        private AffineForm FactorOf(int parameter)
+        {
+            var terms = _terms[parameter];
+            var columns = new int[terms.Count];
+            var coefficients = new double[terms.Count];
+            int count = 0;
+            double constant = 0;
+            foreach (var (variable, coefficient) in terms)
+            {
+                if (variable == None)
+                {
+                    constant += coefficient;
+                    continue;
+                }
+
+                columns[count] = variable;
+                coefficients[count++] = coefficient;
+            }
+
+            return AffineForm.Merged(columns, coefficients, count, constant);
+        }
     }
 }

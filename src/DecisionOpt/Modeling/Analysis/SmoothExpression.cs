@@ -7,15 +7,17 @@ internal sealed class SmoothExpression : ISmoothFunction
 {
     private readonly Tape _tape;
     private readonly (int Step, int Place)[] _loads;
+    private readonly SolveContext? _context;
     private TapeHessian? _hessian;
 
-    /// <summary>Compiles an expression. A variable's column is its index, unless <paramref name="columnOf"/> gives another.</summary>
-    public SmoothExpression(Expression expression, Func<Variable, int>? columnOf = null)
+    /// <summary>Compiles an expression for a solve. A variable's column is its index.</summary>
+    public SmoothExpression(Expression expression, SolveContext? context = null)
     {
-        _tape = new Tape(expression, columnOf ?? (variable => variable.Index));
-        int[] loads = [.. Enumerable.Range(0, _tape.Steps.Length).Where(s => _tape.Steps[s].Operation == Tape.Operation.Load)];
-        Columns = [.. loads.Select(s => _tape.Steps[s].Column).Distinct().Order()];
-        _loads = Array.ConvertAll(loads, s => (s, Array.BinarySearch(Columns, _tape.Steps[s].Column)));
+        _tape = new Tape(expression);
+        _context = context;
+        var loads = _tape.Steps.Index().Where(step => step.Item.Operation == Tape.Operation.Load).ToList();
+        Columns = [.. loads.Select(load => load.Item.Column).Distinct().Order()];
+        _loads = [.. loads.Select(load => (load.Index, Array.BinarySearch(Columns, load.Item.Column)))];
     }
 
     public int[] Columns { get; }
@@ -23,7 +25,7 @@ internal sealed class SmoothExpression : ISmoothFunction
     public (int Row, int Column)[] HessianPattern => SecondOrder.Pattern;
 
     // The pattern can be far larger than the expression, so it is built only for an engine that asks.
-    private TapeHessian SecondOrder => _hessian ??= new TapeHessian(_tape);
+    private TapeHessian SecondOrder => _hessian ??= new TapeHessian(_tape, _context);
 
     public double Evaluate(ReadOnlySpan<double> x) => _tape.Forward(x, withPartials: false);
 

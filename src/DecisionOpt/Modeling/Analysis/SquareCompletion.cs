@@ -1,15 +1,14 @@
 using System.Runtime.InteropServices;
 using DecisionOpt.Numerics;
+using DecisionOpt.Solvers;
 
 namespace DecisionOpt;
 
-/// <summary>
-/// Completes the squares of a quadratic one variable at a time, which is a Cholesky factorisation that allows zero pivots.
-/// </summary>
+/// <summary>Completes the squares of a quadratic, by a Cholesky factorisation that allows zero pivots.</summary>
 /// <remarks>
-/// The quadratic is zᵀ·M·z with z = (x, 1). A pivot d > 0 with row r takes out the square (r·z)²/d. A zero pivot must have a zero
-/// row, but for its entry beside the constant, which is a linear term; anything else shows a direction of negative curvature.
-/// Short rows are eliminated sparsely, and what remains as a dense matrix with the largest pivot first.
+/// The quadratic is zᵀ·M·z with z = (x, 1). A pivot d > 0 with row r takes out the square (r·z)²/d. A zero pivot must
+/// have a zero row, but for its entry beside the constant, which is a linear term; anything else shows a direction of
+/// negative curvature. Short rows are eliminated sparsely, and the rest as a dense matrix with diagonal pivoting.
 /// </remarks>
 internal sealed class SquareCompletion
 {
@@ -17,52 +16,84 @@ internal sealed class SquareCompletion
     private const int One = int.MaxValue;
 
     /// <summary>An entry this small, relative to the diagonal entries that it came from, is rounding error.</summary>
-    private const double Noise = 1e-13;
+    private const double EntryRoundoff = 1e-13;
+
+    /// <summary>The same for what is left of the constant. It is tighter, since a true constant shifts the value.</summary>
+    private const double ConstantRoundoff = 1e-15;
 
     private const int LongestSparseRow = 32;
 
-    /// <summary>The largest dense part. Its elimination cannot be interrupted, and takes about a second.</summary>
+    /// <summary>The largest dense part, whose elimination takes a few seconds.</summary>
     private const int LargestDensePart = 2500;
 
     private readonly Dictionary<int, Dictionary<int, double>> _rows = new() { [One] = [] };
-    private readonly Dictionary<int, double> _sizes;
+
+    /// <summary>The root of each original diagonal entry, which is the scale of its row and column.</summary>
+    private readonly Dictionary<int, double> _scales = [];
     private readonly List<AffineForm> _squares = [];
     private readonly Dictionary<int, double> _linear = [];
+    private readonly SolveContext? _context;
+    private long _workSincePoll;
 
-    public SquareCompletion(Polynomial quadratic)
+    private SquareCompletion(SolveContext? context) => _context = context;
+
+    /// <summary>
+    /// The squares and the rest; null if the quadratic is not convex or too large to tell, or if the solve must stop.
+    /// </summary>
+    public static SumOfSquares? Of(Polynomial quadratic, SolveContext? context) =>
+        new SquareCompletion(context).Complete(quadratic);
+
+    private static void Swap<T>(T[] items, int i, int j) => (items[i], items[j]) = (items[j], items[i]);
+
+    private SumOfSquares? Complete(Polynomial quadratic)
     {
-        foreach (var (coefficient, symbols) in quadratic.Monomials)
-        {
-            int i = symbols.Length > 0 ? symbols[0] : One, j = symbols.Length > 1 ? symbols[1] : One;
-            Row(i)[j] = Row(j)[i] = i == j ? coefficient : coefficient / 2;
-        }
-
-        _sizes = _rows.ToDictionary(row => row.Key, row => Math.Sqrt(Math.Abs(row.Value.GetValueOrDefault(row.Key))));
-
-        Dictionary<int, double> Row(int i) => CollectionsMarshal.GetValueRefOrAddDefault(_rows, i, out _) ??= [];
-    }
-
-    /// <summary>The squares and the rest, or null if the quadratic is not convex or too large to tell.</summary>
-    public SumOfSquares? Run()
-    {
-        if (!EliminateSparse() || _rows.Count > LargestDensePart || EliminateDense() is not { } constant)
+        if (!Load(quadratic) || !EliminateSparse() || _rows.Count > LargestDensePart
+            || EliminateDense() is not { } constant)
         {
             return null;
         }
 
-        constant = Math.Abs(constant) <= 1e-15 * _sizes[One] * _sizes[One] ? 0 : constant;
-        return new SumOfSquares(_squares, AffineForm.Merged([.. _linear.Keys], [.. _linear.Values], _linear.Count, constant));
+        if (Math.Abs(constant) <= ConstantRoundoff * _scales[One] * _scales[One])
+        {
+            constant = 0;
+        }
+
+        var rest = AffineForm.Merged([.. _linear.Keys], [.. _linear.Values], _linear.Count, constant);
+        return new SumOfSquares(_squares, rest);
+    }
+
+    private bool Load(Polynomial quadratic)
+    {
+        foreach (var (coefficient, symbols) in quadratic.Monomials)
+        {
+            int i = symbols.Length > 0 ? symbols[0] : One;
+            int j = symbols.Length > 1 ? symbols[1] : One;
+            Row(i)[j] = Row(j)[i] = i == j ? coefficient : coefficient / 2;
+            if (MustStopAfter(1))
+            {
+                return false;
+            }
+        }
+
+        foreach (var (i, row) in _rows)
+        {
+            _scales[i] = Math.Sqrt(Math.Abs(row.GetValueOrDefault(i)));
+        }
+
+        return true;
+
+        Dictionary<int, double> Row(int i) => CollectionsMarshal.GetValueRefOrAddDefault(_rows, i, out _) ??= [];
     }
 
     private bool EliminateSparse()
     {
-        foreach (int pivot in _rows.Keys.Where(i => i != One).OrderBy(i => (_rows[i].Count, i))
-            .ToList().Where(i => _rows[i].Count <= LongestSparseRow))
+        int[] shortestFirst = [.. _rows.Keys.Where(i => i != One).OrderBy(i => (_rows[i].Count, i))];
+        foreach (int pivot in shortestFirst.Where(i => _rows[i].Count <= LongestSparseRow))
         {
             var row = _rows[pivot];
             _rows.Remove(pivot);
             row.Remove(pivot, out double diagonal);
-            if (!TakeOut(pivot, diagonal, [.. row.Keys], [.. row.Values]))
+            if (!TakeOut(pivot, diagonal, [.. row.Keys], [.. row.Values]) || MustStopAfter(row.Count * row.Count))
             {
                 return false;
             }
@@ -70,7 +101,12 @@ internal sealed class SquareCompletion
             foreach (var (i, a) in row)
             {
                 _rows[i].Remove(pivot);
-                foreach (var (j, b) in row.Where(_ => IsPositive(pivot, diagonal)))
+                if (!IsPositive(pivot, diagonal))
+                {
+                    continue;
+                }
+
+                foreach (var (j, b) in row)
                 {
                     CollectionsMarshal.GetValueRefOrAddDefault(_rows[i], j, out _) -= a * b / diagonal;
                 }
@@ -80,57 +116,88 @@ internal sealed class SquareCompletion
         return true;
     }
 
-    /// <summary>Returns what is left of the constant. The constant is place 0, and each pivot is swapped to the last open place.</summary>
+    /// <summary>
+    /// Returns what is left of the constant. The constant is place 0, and each pivot is swapped to the last open place.
+    /// </summary>
     private double? EliminateDense()
     {
         int[] open = [.. _rows.Keys.OrderDescending()];
-        double[][] matrix = [.. open.Select(i => Array.ConvertAll(open, j => _rows[i].GetValueOrDefault(j)))];
+        var matrix = new double[open.Length][];
+        for (int k = 0; k < open.Length; k++)
+        {
+            matrix[k] = Array.ConvertAll(open, _rows[open[k]].GetValueOrDefault);
+            if (MustStopAfter(open.Length))
+            {
+                return null;
+            }
+        }
+
         for (int last = open.Length - 1; last > 0; last--)
         {
-            int best = Enumerable.Range(1, last).MaxBy(k => _sizes[open[k]] > 0 ? matrix[k][k] / _sizes[open[k]] / _sizes[open[k]] : -1);
-            (open[best], open[last], matrix[best], matrix[last]) = (open[last], open[best], matrix[last], matrix[best]);
+            int best = Enumerable.Range(1, last).MaxBy(ScaledDiagonal);
+            Swap(open, best, last);
+            Swap(matrix, best, last);
             foreach (double[] other in matrix.AsSpan(0, last + 1))
             {
-                (other[best], other[last]) = (other[last], other[best]);
+                Swap(other, best, last);
             }
 
             double[] row = matrix[last];
-            if (!TakeOut(open[last], row[last], open[..last], row[..last]))
+            if (!TakeOut(open[last], row[last], open[..last], row[..last]) || MustStopAfter(last * last))
             {
                 return null;
             }
 
-            for (int k = IsPositive(open[last], row[last]) ? 0 : last; k < last; k++)
+            if (IsPositive(open[last], row[last]))
             {
-                Dense.AddScaled(matrix[k].AsSpan(0, last), -row[k] / row[last], row.AsSpan(0, last));
+                for (int k = 0; k < last; k++)
+                {
+                    Dense.AddScaled(matrix[k].AsSpan(0, last), -row[k] / row[last], row.AsSpan(0, last));
+                }
             }
         }
 
         return matrix[0][0];
+
+        double ScaledDiagonal(int k) => _scales[open[k]] is > 0 and var scale ? matrix[k][k] / scale / scale : -1;
     }
 
-    private bool IsPositive(int pivot, double diagonal) => diagonal > Noise * _sizes[pivot] * _sizes[pivot];
+    /// <summary>Counts some entries' worth of work, and looks at the solve's limits once enough has been done.</summary>
+    private bool MustStopAfter(int entries)
+    {
+        _workSincePoll += entries;
+        if (_workSincePoll < Polynomial.TermsPerPoll)
+        {
+            return false;
+        }
 
-    private bool IsNoise(int i, int j, double entry) => Math.Abs(entry) <= Noise * _sizes[i] * _sizes[j];
+        _workSincePoll = 0;
+        return _context?.ShouldStop == true;
+    }
+
+    private bool IsPositive(int pivot, double diagonal) => diagonal > EntryRoundoff * _scales[pivot] * _scales[pivot];
+
+    private bool IsRoundoff(int i, int j, double entry) => Math.Abs(entry) <= EntryRoundoff * _scales[i] * _scales[j];
 
     /// <summary>Records a pivot's square or linear term; false if it shows negative curvature.</summary>
     private bool TakeOut(int pivot, double diagonal, int[] columns, double[] entries)
     {
-        int one = Array.IndexOf(columns, One);
-        double constant = one < 0 ? 0 : entries[one];
-        if (one >= 0)
+        double constant = 0;
+        if (Array.IndexOf(columns, One) is >= 0 and var one)
         {
+            constant = entries[one];
             entries[one] = 0;
         }
 
         if (IsPositive(pivot, diagonal))
         {
-            _squares.Add(
-                1 / Math.Sqrt(diagonal) * AffineForm.Merged([pivot, .. columns], [diagonal, .. entries], columns.Length + 1, constant));
+            var root = AffineForm.Merged([pivot, .. columns], [diagonal, .. entries], columns.Length + 1, constant);
+            _squares.Add(1 / Math.Sqrt(diagonal) * root);
             return true;
         }
 
-        _linear[pivot] = IsNoise(pivot, One, constant) ? 0 : 2 * constant;
-        return IsNoise(pivot, pivot, diagonal) && columns.Zip(entries).All(entry => IsNoise(pivot, entry.First, entry.Second));
+        _linear[pivot] = IsRoundoff(pivot, One, constant) ? 0 : 2 * constant;
+        return IsRoundoff(pivot, pivot, diagonal)
+            && columns.Zip(entries).All(entry => IsRoundoff(pivot, entry.First, entry.Second));
     }
 }

@@ -11,14 +11,15 @@ internal sealed class Tape
     private readonly List<int> _operands = [];
     private readonly List<double> _weights = [];
     private readonly Dictionary<Expression, int> _recorded = [];
-    private readonly Func<Variable, int> _columnOf;
 
-    public Tape(Expression expression, Func<Variable, int> columnOf)
+    public Tape(Expression expression)
     {
-        _columnOf = columnOf;
         Record(expression);
-        (Steps, Operands, Partials) = ([.. _steps], [.. _operands], [.. _weights]);
-        (Values, Adjoints) = (new double[Steps.Length], new double[Steps.Length]);
+        Steps = [.. _steps];
+        Operands = [.. _operands];
+        Partials = [.. _weights];
+        Values = new double[Steps.Length];
+        Adjoints = new double[Steps.Length];
         _recorded.Clear();
     }
 
@@ -143,7 +144,7 @@ internal sealed class Tape
         _weights.AddRange(terms?.Items.Select(term => term.Weight) ?? new double[operands.Length]);
         _steps.Add(expression switch
         {
-            Variable variable => step with { Operation = Operation.Load, Column = _columnOf(variable) },
+            Variable variable => step with { Operation = Operation.Load, Column = variable.Index },
             Parameter parameter =>
                 throw ModelException.Of($"'{parameter.Name}' is uncertain, but only variables and numbers are allowed here."),
             Product => step with { Operation = Operation.Product },

@@ -1,10 +1,13 @@
+using DecisionOpt.Solvers;
+
 namespace DecisionOpt;
 
 /// <summary>The exact sparse Hessian of a <see cref="Tape"/>.</summary>
 /// <remarks>
 /// With v = φ(a, b, …) a step and v̄ its adjoint,   ∇²result = Σ over steps of  v̄ · Σ over operand pairs of  φ_ab · ∇a ∇bᵀ.
 /// Sums have no φ_ab, so sparse gradients are carried forward only for the steps beneath a nonlinear one. Every index is
-/// worked out once, and an evaluation only multiplies and adds.
+/// worked out once, and an evaluation only multiplies and adds. If the solve must stop while a large pattern is
+/// worked out, the Hessian is left empty: engines use it only to choose a step, and are about to return.
 /// </remarks>
 internal sealed class TapeHessian
 {
@@ -18,9 +21,13 @@ internal sealed class TapeHessian
 
     private readonly List<Pair> _pairs = [];
 
-    public TapeHessian(Tape tape)
+    private readonly SolveContext? _context;
+    private long _entriesPlanned;
+
+    public TapeHessian(Tape tape, SolveContext? context)
     {
         _tape = tape;
+        _context = context;
         _gradients = new (int[], double[])[tape.Steps.Length];
         _places = new int[tape.Operands.Length][];
         var entries = new Dictionary<(int Row, int Column), int>();
@@ -32,7 +39,12 @@ internal sealed class TapeHessian
                 PlanGradient(s);
             }
 
-            PlanPairs(s, entries);
+            if (!TryPlanPairs(s, entries))
+            {
+                _pairs.Clear();
+                entries.Clear();
+                break;
+            }
         }
 
         Pattern = [.. entries.Keys];
@@ -107,7 +119,7 @@ internal sealed class TapeHessian
         }
     }
 
-    private void PlanPairs(int s, Dictionary<(int Row, int Column), int> entries)
+    private bool TryPlanPairs(int s, Dictionary<(int Row, int Column), int> entries)
     {
         var step = _tape.Steps[s];
         int count = step.Operation == Tape.Operation.Sum ? 0 : step.End - step.Start;
@@ -115,17 +127,27 @@ internal sealed class TapeHessian
         {
             for (int second = 0; second < count; second++)
             {
-                if (step.Operation != Tape.Operation.Product || first != second)
+                if (step.Operation == Tape.Operation.Product && first == second)
                 {
-                    int[] rows = _gradients[_tape.Operands[step.Start + first]].Columns;
-                    int[] columns = _gradients[_tape.Operands[step.Start + second]].Columns;
-                    _pairs.Add(new Pair(s, first, second, PlanEntries(rows, columns, entries)));
+                    continue;
                 }
+
+                int[] rows = _gradients[_tape.Operands[step.Start + first]].Columns;
+                int[] columns = _gradients[_tape.Operands[step.Start + second]].Columns;
+                if (PlanEntries(rows, columns, entries) is not { } places)
+                {
+                    return false;
+                }
+
+                _pairs.Add(new Pair(s, first, second, places));
             }
         }
+
+        return true;
     }
 
-    private static int[] PlanEntries(int[] rows, int[] columns, Dictionary<(int Row, int Column), int> entries)
+    /// <summary>The entry of each pair of columns in the lower triangle; null if the solve must stop.</summary>
+    private int[]? PlanEntries(int[] rows, int[] columns, Dictionary<(int Row, int Column), int> entries)
     {
         if ((long)rows.Length * columns.Length > 2L * Polynomial.MaxTerms)
         {
@@ -139,6 +161,10 @@ internal sealed class TapeHessian
             foreach (int column in columns.TakeWhile(column => column <= row))
             {
                 places.Add(entries.TryAdd((row, column), entries.Count) ? entries.Count - 1 : entries[(row, column)]);
+                if (++_entriesPlanned % Polynomial.TermsPerPoll == 0 && _context?.ShouldStop == true)
+                {
+                    return null;
+                }
             }
         }
 

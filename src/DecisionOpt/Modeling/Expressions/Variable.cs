@@ -1,6 +1,7 @@
 namespace DecisionOpt;
 
 /// <summary>A quantity that the solve chooses. A model makes these, and a result gives their values.</summary>
+[ResultJson]
 public sealed class Variable : Expression
 {
     internal Variable(Model owner, int index, string name, double lower, double upper, bool integer)

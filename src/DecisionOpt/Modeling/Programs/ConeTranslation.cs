@@ -10,7 +10,7 @@ namespace DecisionOpt;
 ///   ‖v‖² in the objective   becomes Σ yᵢ² with rows y = v, which keeps Q diagonal however long the sums in v are
 ///   ‖v‖² in a constraint    becomes a column s with (s + 1, s − 1, 2v) in a cone
 /// </remarks>
-internal sealed class ConeTranslation(LinearProblemBuilder problem)
+internal sealed class ConeTranslation(LinearProblemBuilder problem, SolveContext context)
 {
     private readonly SparseMatrixBuilder _coneRows = new();
     private readonly List<double> _offsets = [];
@@ -77,14 +77,15 @@ internal sealed class ConeTranslation(LinearProblemBuilder problem)
     public double[] DualsOf(SolverResult result) =>
         result.RowDuals.Length == problem.RowCount ? [.. _constraints.Select(entry => entry.Sign * result.RowDuals[entry.Row])] : [];
 
-    private static Parts? Parse(Expression expression)
+    private Parts? Parse(Expression expression)
     {
         var terms = Terms.Of(expression);
         var norms = new List<(double, List<AffineForm>)>();
         Expression rest = terms.Constant;
         foreach (var (weight, atom) in terms.Items)
         {
-            if (weight > 0 && atom is Power { Exponent: 0.5 } root && SumOfSquares.TryNormOf(root.Operand) is { } entries)
+            if (weight > 0 && atom is Power { Exponent: 0.5 } root
+                && SumOfSquares.TryNormOf(root.Operand, context) is { } entries)
             {
                 norms.Add((weight, entries));
             }
@@ -94,7 +95,7 @@ internal sealed class ConeTranslation(LinearProblemBuilder problem)
             }
         }
 
-        return SumOfSquares.TryFrom(rest) is { } quadratic ? new Parts(quadratic, norms) : null;
+        return SumOfSquares.TryFrom(rest, context) is { } quadratic ? new Parts(quadratic, norms) : null;
     }
 
     /// <summary>The affine part of a function, with a new column in place of each norm.</summary>

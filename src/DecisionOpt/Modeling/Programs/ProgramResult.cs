@@ -3,6 +3,7 @@ using DecisionOpt.Solvers;
 namespace DecisionOpt;
 
 /// <summary>The answer of a <see cref="ProgramModel"/>.</summary>
+[ResultJson]
 public sealed class ProgramResult : SolveResult
 {
     private readonly Constraint[] _constraints;

@@ -108,7 +108,7 @@ internal sealed record SmoothProgram(IReadOnlyList<Variable> Variables, Expressi
 
     private SolverResult? SolveAsCones(AffineForm?[] rows, SolveContext context)
     {
-        var cones = new ConeTranslation(LinearPart(rows));
+        var cones = new ConeTranslation(LinearPart(rows), context);
         if (!cones.TryTranslate(Objective, NonlinearConstraints(rows).ConvertAll(constraint => constraint.Relation)))
         {
             return null;
@@ -123,10 +123,16 @@ internal sealed record SmoothProgram(IReadOnlyList<Variable> Variables, Expressi
         var linear = LinearPart(rows);
         AffineForm.Split(Objective, out var curved).AddToObjective(linear);
         var nonlinear = NonlinearConstraints(rows);
-        var convexity = new Convexity(RangeOf);
+        var convexity = new Convexity(RangeOf, context);
         string? doubt = !convexity.IsConvex(Objective)
             ? "the objective"
             : nonlinear.Find(constraint => !convexity.IsConvex(constraint.Relation))?.Label;
+        if (doubt is not null && context.ShouldStop)
+        {
+            // The analysis may have been cut short, so the doubt says nothing about the model.
+            return SolverResult.Stopped(context.StopReason);
+        }
+
         if (doubt is not null && linear.IntegerColumns is [var column, ..])
         {
             const string Remedy = "Bound its variables, or make them all continuous.";
@@ -137,9 +143,9 @@ internal sealed record SmoothProgram(IReadOnlyList<Variable> Variables, Expressi
         var result = context.Solve(new NonlinearProblem
         {
             Linear = linear.Build(),
-            Objective = curved.Count == 0 ? null : new SmoothExpression(curved.Sum(term => term.Weight * term.Atom)),
+            Objective = curved.Count == 0 ? null : new SmoothExpression(curved.Sum(term => term.Weight * term.Atom), context),
             Constraints =
-                nonlinear.ConvertAll(c => new SmoothConstraint(new SmoothExpression(c.Relation.Body), c.Relation.Lower, c.Relation.Upper)),
+                nonlinear.ConvertAll(c => new SmoothConstraint(new SmoothExpression(c.Relation.Body, context), c.Relation.Lower, c.Relation.Upper)),
             IsConvex = doubt is null,
             Start = Start is { Count: > 0 } given
                 ? [.. Variables.Select(v => given.GetValueOrDefault(v, Math.Clamp(1, v.Lower, v.Upper)))]

@@ -5,6 +5,7 @@ using DecisionOpt.Solvers;
 namespace DecisionOpt;
 
 /// <summary>The answer of a solve: immutable, plain data. Each method's result adds its own findings to this.</summary>
+[ResultJson]
 public abstract class SolveResult
 {
     private const int ValuesInSummary = 20;

@@ -1,5 +1,5 @@
+using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
-using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 
 namespace DecisionOpt.UncertainLP;
@@ -139,7 +139,7 @@ internal sealed class SampleAverage(Snapshot model, Sampling sampling, SolveCont
     }
 
     private double Margin(double[] values) =>
-        StudentT.InvCDF(0, 1, values.Length - 1, (1 + sampling.Confidence) / 2) * StandardError(values);
+        Quantiles.StudentTwoSided(values.Length - 1, sampling.Confidence) * StandardError(values);
 
     private static double StandardError(double[] values) => values.StandardDeviation() / Math.Sqrt(values.Length);
 

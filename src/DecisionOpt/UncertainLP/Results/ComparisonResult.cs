@@ -5,6 +5,7 @@ namespace DecisionOpt.UncertainLP;
 
 /// <summary>The plan of each criterion, scored under all of them. It has no plan or objective of its own.</summary>
 /// <remarks>It is optimal when every plan and every score is proven, and otherwise has the status of the first that is not.</remarks>
+[ResultJson]
 public sealed class ComparisonResult : SolveResult
 {
     private static readonly PlanCriterion[] Order =

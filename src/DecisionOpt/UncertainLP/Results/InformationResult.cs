@@ -4,6 +4,7 @@ namespace DecisionOpt.UncertainLP;
 
 /// <summary>The plan with the best expected objective, and how it compares with knowing more and with ignoring the uncertainty.</summary>
 /// <remarks>A value is null if a limit came first or the model has no best plan.</remarks>
+[ResultJson]
 public sealed class InformationResult : SolveResult
 {
     internal InformationResult(Snapshot model, Outcome outcome, double? withForesight, double? ofMeanPlan, SolveContext context)

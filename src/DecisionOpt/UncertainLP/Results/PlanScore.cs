@@ -4,6 +4,7 @@ namespace DecisionOpt.UncertainLP;
 /// <remarks>
 /// Reading a value that was not found, as for a plan that is not feasible, throws <see cref="InvalidOperationException"/>.
 /// </remarks>
+[ResultJson]
 public sealed class PlanScore
 {
     private readonly Findings _found;

@@ -6,6 +6,7 @@ namespace DecisionOpt.UncertainLP;
 /// <remarks>
 /// The objective is the expected value, penalties included, in the model's own sense; for minimax regret it is the largest regret.
 /// </remarks>
+[ResultJson]
 public sealed class RecourseResult : SolveResult
 {
     private readonly Snapshot _model;

@@ -1,6 +1,7 @@
 namespace DecisionOpt.UncertainLP;
 
 /// <summary>How far a sampled answer can be trusted. Values are in the model's own sense.</summary>
+[ResultJson]
 public sealed class SampleEstimate
 {
     internal SampleEstimate(double lower, double upper, double standardError, Sampling sampling) =>

@@ -1,6 +1,7 @@
 namespace DecisionOpt.UncertainLP;
 
 /// <summary>What a plan comes to in one scenario, with its best recourse.</summary>
+[ResultJson]
 public sealed class ScenarioResult
 {
     private readonly Snapshot _model;
