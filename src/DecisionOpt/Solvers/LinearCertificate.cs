@@ -1,3 +1,5 @@
+using DecisionOpt.Numerics;
+
 namespace DecisionOpt.Solvers;
 
 /// <summary>Turns an engine's point and multipliers into a proof, or rejects them.</summary>
@@ -79,7 +81,7 @@ internal static class LinearCertificate
     /// <summary>Sets to zero the multipliers whose rows weigh less than a share of the heaviest.</summary>
     private static void DropResidue(LinearProblem problem, double[] rowDuals, double share)
     {
-        double[] weights = [.. rowDuals.Select((y, i) => Math.Abs(y) * LinearDiagnosis.TypicalSize(problem.Matrix.ValuesOf(i)))];
+        double[] weights = [.. rowDuals.Select((y, i) => Math.Abs(y) * Magnitude.Geometric(problem.Matrix.ValuesOf(i)))];
         double least = share * weights.Concat(problem.Cost.Select(Math.Abs)).DefaultIfEmpty().Max();
         for (int i = 0; i < rowDuals.Length; i++)
         {

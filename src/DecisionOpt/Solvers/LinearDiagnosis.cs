@@ -1,3 +1,5 @@
+using DecisionOpt.Numerics;
+
 namespace DecisionOpt.Solvers;
 
 /// <summary>The two auxiliary programs that settle whether a linear program with no optimum is infeasible or unbounded.</summary>
@@ -18,7 +20,7 @@ internal static class LinearDiagnosis
 
         for (int i = 0; i < problem.RowCount; i++)
         {
-            double size = TypicalSize(problem.Matrix.ValuesOf(i));
+            double size = Magnitude.Geometric(problem.Matrix.ValuesOf(i));
             if (double.IsFinite(problem.RowLower[i]))
             {
                 elastic.Add(elastic.AddColumn(0, double.PositiveInfinity, 1), size);
@@ -97,21 +99,5 @@ internal static class LinearDiagnosis
 
         double slope = problem.Cost.Zip(direction, (c, d) => c * d).Sum();
         return slope < -1e-9 * problem.Cost.Zip(direction, (c, d) => Math.Abs(c * d)).Sum();
-    }
-
-    /// <summary>
-    /// The power of two nearest the geometric middle of some numbers' sizes, so that dividing by it is exact. 1 if all are zero.
-    /// </summary>
-    public static double TypicalSize(ReadOnlySpan<double> values)
-    {
-        double smallest = double.PositiveInfinity, largest = 0;
-        foreach (double value in values)
-        {
-            smallest = value != 0 ? Math.Min(smallest, Math.Abs(value)) : smallest;
-            largest = Math.Max(largest, Math.Abs(value));
-        }
-
-        // Entries far below the largest are usually rounding residue, and must not pull the scale down with them.
-        return largest < 1e-100 ? 1 : Math.ScaleB(1, Math.ILogB(Math.Sqrt(Math.Max(smallest, 1e-8 * largest) * largest)));
     }
 }

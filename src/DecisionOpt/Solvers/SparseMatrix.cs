@@ -58,6 +58,22 @@ public sealed class SparseMatrix
         return sum;
     }
 
+    internal double At(int row, int column) => ColumnsOf(row).BinarySearch(column) is >= 0 and var k ? ValuesOf(row)[k] : 0;
+
+    internal double[] Diagonal() => [.. Enumerable.Range(0, RowCount).Select(i => At(i, i))];
+
+    internal SparseMatrix LowerTriangle()
+    {
+        var lower = new SparseMatrixBuilder(RowCount, Values.Length / 2 + RowCount);
+        for (int i = 0; i < RowCount; i++)
+        {
+            int count = ColumnsOf(i).BinarySearch(i) is var found && found < 0 ? ~found : found + 1;
+            lower.AddRow(ColumnsOf(i)[..count], ValuesOf(i)[..count]);
+        }
+
+        return lower.Build(ColumnCount);
+    }
+
     internal SparseMatrix Transpose()
     {
         var starts = new int[ColumnCount + 1];

@@ -15,7 +15,7 @@ public class AnalysisLimitTests
         Func<SolveContext, bool>[] finishes =
         [
             context => Polynomial.TryFrom(quadratic, context: context) is not null,
-            context => SquareCompletion.Of(polynomial, context) is not null,
+            context => SumOfSquares.Complete(polynomial, context) is not null,
             context => new Convexity(context: context).IsConvex(quadratic),
             context => new SmoothExpression(quadratic, context).HessianPattern.Length > 0,
         ];

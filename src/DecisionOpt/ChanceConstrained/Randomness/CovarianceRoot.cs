@@ -23,7 +23,7 @@ internal static class CovarianceRoot
     }
 
     /// <summary>Dense rows of a given width beside a diagonal, without their zeros. Either part may be empty.</summary>
-    public static SparseMatrix Compress(double[][] rows, int width, double[] diagonal)
+    private static SparseMatrix Compress(double[][] rows, int width, double[] diagonal)
     {
         var root = new SparseMatrixBuilder();
         int[] columns = [.. Enumerable.Range(0, width)];
@@ -84,9 +84,9 @@ internal static class CovarianceRoot
             }
         }
 
-        var factor = new PivotedCholesky(matrix);
+        var factor = SemidefiniteFactor.Of(matrix);
         string involved = Wording.List([.. factor.Obstacle.Select(i => names[i])]);
-        return factor.Obstacle.Length == 0 ? Compress(factor.Rows, factor.Rank, []) : throw new ModelException(
+        return factor.Obstacle.Length == 0 ? factor.Rows.Transpose() : throw new ModelException(
             $"The covariance is indefinite: a combination of {involved} would have a negative variance. It must be positive semidefinite. "
             + "Rounding and missing data often cause this: give more digits, or give the samples themselves.");
     }

@@ -90,7 +90,7 @@ internal sealed class FormSampler
             }
         }
 
-        var factor = new PivotedCholesky(covariance);
-        return factor.Obstacle.Length == 0 ? CovarianceRoot.Compress(factor.Rows, factor.Rank, []) : loadings;
+        var factor = SemidefiniteFactor.Of(covariance);
+        return factor.Obstacle.Length == 0 ? factor.Rows.Transpose() : loadings;
     }
 }

@@ -99,7 +99,7 @@ internal sealed class SlackFrame
         return (least, most);
     }
 
-    /// <summary>Gram-Schmidt, run twice for accuracy, on the slacks of a point and of each direction. T undergoes the same steps.</summary>
+    /// <summary>Gram-Schmidt on the slacks of a point and of each direction. T undergoes the same steps.</summary>
     private (Grid TransposedT, Grid TransposedU) Orthonormalize(BilinearSide side, double[] point)
     {
         var t = new Grid(side.Directions.Length + 1, side.Size + 1);
@@ -110,18 +110,13 @@ internal sealed class SlackFrame
         }
 
         var u = t.Times(G.Transposed());
+        var basis = new OrthonormalBasis();
         for (var k = 0; k < t.Rows; k++)
         {
-            for (var step = 0; step < 2 * k; step++)
-            {
-                var overlap = Dense.Dot(u.Row(k), u.Row(step % k));
-                Dense.AddScaled(u.Row(k), -overlap, u.Row(step % k));
-                Dense.AddScaled(t.Row(k), -overlap, t.Row(step % k));
-            }
-
-            var inverse = 1 / Dense.Norm(u.Row(k));
-            Dense.Scale(u.Row(k), inverse);
-            Dense.Scale(t.Row(k), inverse);
+            double[] slacks = [.. u.Row(k)], direction = [.. t.Row(k)];
+            basis.Add(slacks, direction);
+            slacks.CopyTo(u.Row(k));
+            direction.CopyTo(t.Row(k));
         }
 
         return (t, u);

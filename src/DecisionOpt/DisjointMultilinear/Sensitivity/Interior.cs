@@ -176,19 +176,11 @@ internal sealed class Interior
     private double[] Orthonormalize(double[] slacks, SolveContext context)
     {
         var relative = Array.ConvertAll(_axes, axis => axis.Slacks.Zip(slacks, (change, slack) => change / slack).ToArray());
+        var basis = new OrthonormalBasis();
         for (var k = 0; k < _axes.Length; k++)
         {
             context.Checkpoint();
-            for (var i = 0; i < k; i++)
-            {
-                var overlap = Dense.Dot(relative[k], relative[i]);
-                Dense.AddScaled(relative[k], -overlap, relative[i]);
-                Dense.AddScaled(_axes[k].Point, -overlap, _axes[i].Point);
-            }
-
-            var inverse = 1 / Dense.Norm(relative[k]);
-            Dense.Scale(relative[k], inverse);
-            Dense.Scale(_axes[k].Point, inverse);
+            basis.Add(relative[k], _axes[k].Point);
             _axes[k].Slacks = [.. relative[k].Zip(slacks, (change, slack) => change * slack)];
         }
 

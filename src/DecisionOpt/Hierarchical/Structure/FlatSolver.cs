@@ -1,3 +1,4 @@
+using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
 
 namespace DecisionOpt.Hierarchical;
@@ -12,7 +13,7 @@ internal sealed class FlatSolver(Organization organization)
 {
     private readonly Dictionary<int, double> _units = organization.Allocations
         .Where(allocation => organization.ScaleOf(allocation) is < 1e-2 or > 1e3)
-        .ToDictionary(allocation => allocation.Index, allocation => Math.ScaleB(1, Math.ILogB(organization.ScaleOf(allocation))));
+        .ToDictionary(allocation => allocation.Index, allocation => Magnitude.PowerOfTwo(organization.ScaleOf(allocation)));
 
     /// <summary>Solves within the given bounds.</summary>
     public SolverResult Solve(SmoothProgram program, double[] lower, double[] upper, SolveContext context)

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
@@ -58,7 +59,7 @@ internal static unsafe class HighsBarrier
             start(highs, SimplexInterrupt);
             start(highs, BarrierInterrupt);
 
-            double costSize = LinearDiagnosis.TypicalSize(problem.Cost);
+            double costSize = Magnitude.Geometric(problem.Cost);
             bool solved = Pass(highs, problem, costSize) && ((delegate* unmanaged<nint, int>)Export("run"))(highs) >= 0
                 && ((delegate* unmanaged<nint, int>)Export("getModelStatus"))(highs) == OptimalModel;
             return solved ? Certify(highs, problem, costSize, context) : null;

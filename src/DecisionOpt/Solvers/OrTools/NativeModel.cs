@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using DecisionOpt.Numerics;
 using Google.OrTools.LinearSolver;
 using Native = Google.OrTools.LinearSolver;
 
@@ -55,7 +56,7 @@ internal sealed class NativeModel : IDisposable
 
     public void AddRow(ReadOnlySpan<int> columns, ReadOnlySpan<double> values, double lower, double upper)
     {
-        double size = LinearDiagnosis.TypicalSize(values);
+        double size = Magnitude.Geometric(values);
         var row = Unowned(_solver.MakeConstraint(lower / size, upper / size));
         for (int k = 0; k < columns.Length; k++)
         {
@@ -75,7 +76,7 @@ internal sealed class NativeModel : IDisposable
     /// <summary>Passes on the costs that differ from those the solver has.</summary>
     public void SetObjective(double[] cost, double offset)
     {
-        CostSize = LinearDiagnosis.TypicalSize(cost);
+        CostSize = Magnitude.Geometric(cost);
         for (int j = 0; j < cost.Length; j++)
         {
             if (_scaledCosts[j] != cost[j] / CostSize)

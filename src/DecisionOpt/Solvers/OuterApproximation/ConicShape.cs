@@ -108,7 +108,7 @@ internal sealed class ConicShape : IConvexShape
         {
             Range entries = problem.ConeMatrix!.RowStarts[first]..problem.ConeMatrix.RowStarts[first + problem.ConeSizes[cone]];
             double largest = Dense.MaxNorm(problem.ConeMatrix.Values.AsSpan(entries));
-            Array.Fill(factors, 1 / LinearDiagnosis.TypicalSize([largest]), first, problem.ConeSizes[cone]);
+            Array.Fill(factors, 1 / Magnitude.Geometric([largest]), first, problem.ConeSizes[cone]);
         }
 
         return factors;

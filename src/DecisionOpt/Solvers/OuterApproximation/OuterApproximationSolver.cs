@@ -1,3 +1,5 @@
+using DecisionOpt.Numerics;
+
 namespace DecisionOpt.Solvers;
 
 /// <summary>An engine for convex smooth, quadratic and second-order cone programs, with or without integer columns.</summary>
@@ -30,7 +32,9 @@ public sealed class OuterApproximationSolver : IConicSolver, INonlinearSolver
             return SolverResult.Infeasible;
         }
 
-        if (QuadraticRoot.Factor(problem.Quadratic, context) is not { } squares)
+        // Tangents to each square apart describe the sum as well as exponentially many tangents to the whole would.
+        SparseMatrix curvature = problem.Quadratic ?? SparseMatrix.Empty(0, 0);
+        if (SemidefiniteFactor.Of(curvature, double.PositiveInfinity, () => context.ShouldStop)?.Rows is not { } squares)
         {
             return SolverResult.Stopped(context.StopReason);
         }

@@ -26,7 +26,7 @@ internal sealed class OuterMaster(LinearProblem linear, SolveContext context) : 
     /// <summary>Adds coefficients·x ≤ limit, multiplied by the returned factor so that the engine's tolerance suits its size.</summary>
     public (int Row, double Factor) AddCut(ReadOnlySpan<int> columns, Span<double> coefficients, double limit)
     {
-        double factor = 1 / LinearDiagnosis.TypicalSize(coefficients), largest = Dense.MaxNorm(coefficients);
+        double factor = 1 / Magnitude.Geometric(coefficients), largest = Dense.MaxNorm(coefficients);
         factor = largest > 0 ? Math.Min(Math.Max(factor, 1), 1e6 / largest) : 1;
         Dense.Scale(coefficients, factor);
         return (AddRow(columns, coefficients, double.NegativeInfinity, Math.Clamp(limit * factor, -1e19, Tolerance.Infinity)), factor);

@@ -195,7 +195,7 @@ internal sealed class Tableau
 
     private void Define(int variable, double size, double lower, double upper)
     {
-        var scale = Scale[variable] = size > 0 ? Math.ScaleB(1, Math.ILogB(size)) : 1;
+        var scale = Scale[variable] = Magnitude.PowerOfTwo(size);
         (Lower[variable], Upper[variable]) = (lower / scale, upper / scale);
     }
 

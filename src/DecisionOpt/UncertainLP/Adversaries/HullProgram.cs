@@ -36,7 +36,7 @@ internal sealed class HullProgram
         var priced = groups.Select(group => group.Against(target)).ToList();
         (_base, _target, _context) = (certain, target, context);
         (Groups, _costs) = ([.. priced.Select(entry => entry.Group)], [.. priced.Select(entry => entry.Costs)]);
-        _size = LinearDiagnosis.TypicalSize(
+        _size = Magnitude.Geometric(
             [Groups.SelectMany(group => group.Facets.Corners).Select(corner => Dense.MaxNorm(corner)).Median()]);
         var problem = new LinearProblemBuilder(certain);
         _firstColumns = [.. Groups.Select(group => AddGroup(problem, group))];

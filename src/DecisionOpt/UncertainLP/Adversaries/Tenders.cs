@@ -12,14 +12,14 @@ internal sealed record Tenders(double[][] Forms, double[][] Axes)
     /// <summary>The tenders of some pieces, or null if there are more than a limit.</summary>
     public static Tenders? Of(IEnumerable<Piece> pieces, int planSize, int limit)
     {
-        List<double[]> forms = [], orthonormal = [];
+        List<double[]> forms = [];
+        var orthonormal = new OrthonormalBasis();
 
         // Short forms first: a lone decision keeps its own bounds.
         foreach (double[] form in pieces.SelectMany(piece => FormsOf(piece, planSize)).OrderBy(form => form.Count(value => value != 0)))
         {
             double[] rest = [.. form];
-            orthonormal.ForEach(unit => Dense.AddScaled(rest, -Dense.Dot(rest, unit), unit));
-            if (Dense.Norm(rest) <= 1e-13 * Dense.Norm(form))
+            if (orthonormal.Orthogonalize(rest) <= 1e-13 * Dense.Norm(form))
             {
                 continue;
             }
@@ -30,7 +30,6 @@ internal sealed record Tenders(double[][] Forms, double[][] Axes)
                 return null;
             }
 
-            Dense.Scale(rest, 1 / Dense.Norm(rest));
             Dense.Scale(form, 1 / Dense.MaxNorm(form));
             orthonormal.Add(rest);
             forms.Add(form);
@@ -41,7 +40,7 @@ internal sealed record Tenders(double[][] Forms, double[][] Axes)
             return new Tenders([], []);
         }
 
-        var (rows, basis) = (Matrix<double>.Build.DenseOfRowArrays(forms), Matrix<double>.Build.DenseOfColumnArrays(orthonormal));
+        var (rows, basis) = (Matrix<double>.Build.DenseOfRowArrays(forms), Matrix<double>.Build.DenseOfColumnArrays(orthonormal.Vectors));
         return new Tenders([.. forms], (basis * (rows * basis).Inverse()).ToColumnArrays());
     }
 

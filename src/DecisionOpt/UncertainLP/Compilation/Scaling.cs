@@ -1,4 +1,4 @@
-using DecisionOpt.Solvers;
+using DecisionOpt.Numerics;
 
 namespace DecisionOpt.UncertainLP;
 
@@ -24,11 +24,11 @@ internal sealed class Scaling
             .ToLookup(entry => entry.Variable, entry => entry.Size);
         foreach (var column in columns.Where(column => !keepUnits && !statement.Columns[column.Key].IsInteger))
         {
-            Units[column.Key] /= LinearDiagnosis.TypicalSize([.. column]);
+            Units[column.Key] /= Magnitude.Geometric([.. column]);
         }
 
         var costs = statement.Cost.Where(entry => entry.Variable >= 0).Select(SizeOf);
-        Cost = Median(costs.Concat(statement.Rows.Select((row, i) => (row.Penalty ?? 0) * Rows[i])));
+        Cost = Magnitude.Median(costs.Concat(statement.Rows.Select((row, i) => (row.Penalty ?? 0) * Rows[i])));
     }
 
     /// <summary>For each parameter, its source and its place among that source's values.</summary>
@@ -47,12 +47,6 @@ internal sealed class Scaling
     public Statement.Entry Apply(Statement.Entry entry, double size) =>
         entry with { Coefficient = entry.Coefficient * (entry.Variable < 0 ? 1 : Units[entry.Variable]) / size };
 
-    /// <summary>Not the mean, since a few huge penalties or bounds must not push the ordinary numbers below the tolerances.</summary>
-    private static double Median(IEnumerable<double> sizes) =>
-        sizes.Where(size => size > 0 && double.IsFinite(size)).Order().ToList() is [_, ..] sorted
-            ? LinearDiagnosis.TypicalSize([sorted[(sorted.Count - 1) / 2]])
-            : 1;
-
     /// <summary>The unit that brings the right sides, measured in their rows' variables, to between 1 and 1,024.</summary>
     private double TypicalQuantity()
     {
@@ -61,7 +55,7 @@ internal sealed class Scaling
             where row.Entries.Any(entry => entry.Variable >= 0 && !_statement.Columns[entry.Variable].IsInteger)
             let constants = row.Entries.Where(entry => entry.Variable < 0).Select(SizeOf).Concat([row.Lower, row.Upper])
             select constants.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max() / SizeOf(row);
-        double typical = Median(sides);
+        double typical = Magnitude.Median(sides);
         return typical / Math.Clamp(typical, 1, 1024);
     }
 
@@ -74,6 +68,6 @@ internal sealed class Scaling
     private double SizeOf(Statement.Row row)
     {
         var entries = row.Entries.Any(IsRecourse) ? row.Entries.Where(IsRecourse) : row.Entries.Where(entry => entry.Variable >= 0);
-        return LinearDiagnosis.TypicalSize([.. (entries.Any() ? entries : row.Entries).Select(SizeOf)]);
+        return Magnitude.Geometric([.. (entries.Any() ? entries : row.Entries).Select(SizeOf)]);
     }
 }

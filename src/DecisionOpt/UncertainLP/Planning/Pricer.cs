@@ -66,7 +66,7 @@ internal sealed class Pricer(TwoStageProgram program, IScenarioEvaluator evaluat
         where answers[index].Status == SolveStatus.Infeasible
         let cut = Cut(index, answers[index], plan)
         let scenario = answers[index].Scenario
-        select (1 / LinearDiagnosis.TypicalSize(cut.Coefficients) * cut, new Batch(Batches[index].Piece, scenario, scenario + 1));
+        select (1 / Magnitude.Geometric(cut.Coefficients) * cut, new Batch(Batches[index].Piece, scenario, scenario + 1));
 
     private EarlyEnd Unbounded(Piece piece, double[] plan, long scenario)
     {

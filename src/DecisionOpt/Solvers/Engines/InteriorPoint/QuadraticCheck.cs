@@ -2,13 +2,15 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>Checks that a quadratic term is symmetric and positive semidefinite, without which a dual bound proves nothing.</summary>
+/// <summary>Checks that a quadratic term is positive semidefinite, without which a dual bound proves nothing.</summary>
 /// <remarks>
-/// Scaled to a unit diagonal, the matrix passes if no row's other entries add up to more than 1, or else if it has a Cholesky
-/// factor once a little is added to the diagonal.
+/// Scaled to a unit diagonal, the matrix passes if it is diagonally dominant, or else if it has the inertia of a
+/// definite one once a little is added to the diagonal. No <see cref="SemidefiniteFactor"/> is needed for that, so the
+/// sparse LDLᵀ of the KKT systems does it, at less than the cost of one interior-point iteration.
 /// </remarks>
 internal static class QuadraticCheck
 {
+    /// <summary>The asymmetry and the negative curvature that are taken for round-off, in the scaled matrix.</summary>
     private const double Slack = 1e-8;
 
     /// <exception cref="ModelException">The matrix is asymmetric or indefinite.</exception>
@@ -16,38 +18,35 @@ internal static class QuadraticCheck
     {
         if (!IsSemidefinite(quadratic, checkpoint))
         {
-            throw new ModelException(
-                "The quadratic term curves downwards in some direction, but it must be positive semidefinite. Use a nonlinear solver.");
+            throw new ModelException("The quadratic term curves downwards in some direction, but it must be positive "
+                + "semidefinite. Use a nonlinear solver.");
         }
     }
 
     /// <exception cref="ModelException">The matrix is asymmetric.</exception>
     public static bool IsSemidefinite(SparseMatrix quadratic, Action checkpoint)
     {
-        int n = quadratic.RowCount;
-        var roots = new double[n];
-        for (int j = 0; j < n; j++)
+        double[] roots = Array.ConvertAll(quadratic.Diagonal(), Math.Sqrt);
+        if (Array.Exists(roots, double.IsNaN))
         {
-            roots[j] = Math.Sqrt(Entry(quadratic, j, j));
-            if (double.IsNaN(roots[j]))
-            {
-                return false;
-            }
+            return false;
         }
 
-        var lower = new SparseMatrixBuilder();
+        var scaled = new double[quadratic.Values.Length];
         bool dominant = true;
-        for (int i = 0; i < n; i++)
+        for (int i = 0; i < roots.Length; i++)
         {
-            double total = 0;
+            double rowSum = 0;
             for (int k = quadratic.RowStarts[i]; k < quadratic.RowStarts[i + 1]; k++)
             {
                 int j = quadratic.Columns[k];
-                double value = quadratic.Values[k], mirror = Entry(quadratic, j, i), unit = roots[i] * roots[j];
-                if (Math.Abs(value - mirror) > Slack * unit)
+                double value = quadratic.Values[k];
+                double unit = roots[i] * roots[j];
+                if (quadratic.At(j, i) is var mirror && Math.Abs(value - mirror) > Slack * unit)
                 {
+                    const string Remedy = "Store both symmetric triangles.";
                     throw ModelException.Of(
-                        $"The quadratic term has {value} at ({i}, {j}) but {mirror} at ({j}, {i}). Store both symmetric triangles.");
+                        $"The quadratic term has {value} at ({i}, {j}) but {mirror} at ({j}, {i}). {Remedy}");
                 }
 
                 if (Math.Abs(value) > 2 * unit)
@@ -55,27 +54,22 @@ internal static class QuadraticCheck
                     return false;
                 }
 
-                double scaled = value == 0 ? 0 : value / unit;
-                total += Math.Abs(scaled);
-                lower.Add(j, j <= i ? scaled : 0);
+                scaled[k] = value == 0 ? 0 : value / unit;
+                rowSum += Math.Abs(scaled[k]);
             }
 
-            lower.EndRow();
-            dominant &= total <= 2 + Slack;
+            dominant &= rowSum <= 2 + Slack;
         }
 
-        return dominant || HasFactor(lower.Build(n), checkpoint);
-    }
+        if (dominant)
+        {
+            return true;
+        }
 
-    private static bool HasFactor(SparseMatrix lower, Action checkpoint)
-    {
-        var positive = new bool[lower.RowCount];
-        Array.Fill(positive, true);
-        var factors = new SupernodalLdl(new SupernodalStructure(lower.RowStarts, lower.Columns, checkpoint), positive);
+        var lower = new SparseMatrix(roots.Length, quadratic.RowStarts, quadratic.Columns, scaled).LowerTriangle();
+        var structure = new SupernodalStructure(lower.RowStarts, lower.Columns, checkpoint);
+        var factors = new SupernodalLdl(structure, positive: Array.ConvertAll(roots, _ => true));
         factors.Factor(lower.Values, Slack, checkpoint);
         return factors.ReplacedPivots == 0;
     }
-
-    private static double Entry(SparseMatrix matrix, int row, int column) =>
-        matrix.ColumnsOf(row).BinarySearch(column) is int k and >= 0 ? matrix.ValuesOf(row)[k] : 0;
 }

@@ -1,0 +1,39 @@
+namespace DecisionOpt.Numerics;
+
+/// <summary>The size to divide some numbers by so that they lie near 1. It is a power of two, so division is exact.</summary>
+/// <remarks>This scales one row, column or objective. <see cref="Solvers.Equilibration"/> scales a whole problem.</remarks>
+internal static class Magnitude
+{
+    /// <summary>A size below this is taken for zero, since its reciprocal would overflow in products.</summary>
+    public const double Tiny = 1e-100;
+
+    /// <summary>Entries below this share of the largest are usually round-off, and do not pull the size down.</summary>
+    private const double Residue = 1e-8;
+
+    /// <summary>The size itself, or 1 if it is zero and so says nothing.</summary>
+    public static double OrOne(double size) => size > Tiny ? size : 1;
+
+    /// <summary>The largest power of two that is at most a size; 1 for zero.</summary>
+    public static double PowerOfTwo(double size) => Math.ScaleB(1, Math.ILogB(OrOne(size)));
+
+    /// <summary>Geometric scaling: about √(smallest · largest) of the sizes that are not zero; 1 if all are.</summary>
+    public static double Geometric(ReadOnlySpan<double> values)
+    {
+        double smallest = double.PositiveInfinity;
+        double largest = 0;
+        foreach (double value in values)
+        {
+            smallest = value != 0 ? Math.Min(smallest, Math.Abs(value)) : smallest;
+            largest = Math.Max(largest, Math.Abs(value));
+        }
+
+        return largest < Tiny ? 1 : PowerOfTwo(Math.Sqrt(Math.Max(smallest, Residue * largest) * largest));
+    }
+
+    /// <summary>About the median of the positive, finite sizes, which a few huge ones cannot move; 1 for none.</summary>
+    public static double Median(IEnumerable<double> sizes)
+    {
+        double[] sorted = [.. sizes.Where(size => size > 0 && double.IsFinite(size)).Order()];
+        return sorted.Length == 0 ? 1 : PowerOfTwo(sorted[(sorted.Length - 1) / 2]);
+    }
+}
