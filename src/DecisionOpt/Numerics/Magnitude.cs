@@ -1,7 +1,7 @@
 namespace DecisionOpt.Numerics;
 
 /// <summary>The size to divide some numbers by so that they lie near 1. It is a power of two, so division is exact.</summary>
-/// <remarks>This scales one row, column or objective. <see cref="Solvers.Equilibration"/> scales a whole problem.</remarks>
+/// <remarks>This scales one row, column or objective. Equilibration scales a whole problem.</remarks>
 internal static class Magnitude
 {
     /// <summary>A size below this is taken for zero, since its reciprocal would overflow in products.</summary>

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
-using DecisionOpt.Solvers;
+using DecisionOpt.Numerics;
 
-namespace DecisionOpt.Numerics;
+namespace DecisionOpt.Solvers;
 
 /// <summary>The Cholesky factor of a symmetric matrix that may be singular, or proof that it is indefinite.</summary>
 /// <remarks>
