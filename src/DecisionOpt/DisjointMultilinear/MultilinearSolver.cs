@@ -35,7 +35,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
                 Cuts = cuts?.Cuts ?? 0,
             };
         }
-        catch (SearchStoppedException stop)
+        catch (SolveStoppedException stop)
         {
             return new(model, Verdicts.Stopped(stop.Reason), context);
         }

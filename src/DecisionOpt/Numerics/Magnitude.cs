@@ -19,16 +19,18 @@ internal static class Magnitude
     /// <summary>Geometric scaling: about √(smallest · largest) of the sizes that are not zero; 1 if all are.</summary>
     public static double Geometric(ReadOnlySpan<double> values)
     {
-        double smallest = double.PositiveInfinity;
-        double largest = 0;
+        var range = new MagnitudeRange();
         foreach (double value in values)
         {
-            smallest = value != 0 ? Math.Min(smallest, Math.Abs(value)) : smallest;
-            largest = Math.Max(largest, Math.Abs(value));
+            range.Include(value);
         }
 
-        return largest < Tiny ? 1 : PowerOfTwo(Math.Sqrt(Math.Max(smallest, Residue * largest) * largest));
+        return Geometric(range);
     }
+
+    /// <inheritdoc cref="Geometric(ReadOnlySpan{double})"/>
+    public static double Geometric(MagnitudeRange range) =>
+        PowerOfTwo(Math.Sqrt(Math.Max(range.Smallest, Residue * range.Largest) * range.Largest));
 
     /// <summary>About the median of the positive, finite sizes, which a few huge ones cannot move; 1 for none.</summary>
     public static double Median(IEnumerable<double> sizes)

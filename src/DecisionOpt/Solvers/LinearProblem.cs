@@ -1,7 +1,11 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>Minimise cost·x + offset subject to rowLower ≤ A·x ≤ rowUpper and lower ≤ x ≤ upper, with some of x whole numbers.</summary>
-/// <remarks>A missing bound is an infinity. The arrays are shared, not copied: do not change them while a solver has them.</remarks>
+/// <summary>
+/// Minimise cost·x + offset subject to rowLower ≤ A·x ≤ rowUpper and lower ≤ x ≤ upper, with some of x integers.
+/// </summary>
+/// <remarks>
+/// A missing bound is an infinity. The arrays are shared, not copied: do not change them while a solver has them.
+/// </remarks>
 public sealed record LinearProblem
 {
     /// <summary>The objective coefficient of each column.</summary>
@@ -45,7 +49,7 @@ public sealed record LinearProblem
         return sum;
     }
 
-    /// <summary>The largest relative amount by which a point misses a bound, a row or a whole number.</summary>
+    /// <summary>The largest relative residual of a point, which measures an iteration's progress.</summary>
     internal double ViolationAt(ReadOnlySpan<double> x)
     {
         double worst = 0;
@@ -61,10 +65,48 @@ public sealed record LinearProblem
 
         for (int i = 0; i < RowCount; i++)
         {
-            worst = Math.Max(worst, Tolerance.RowViolation(Matrix.ColumnsOf(i), Matrix.ValuesOf(i), x, RowLower[i], RowUpper[i]));
+            double row = Tolerance.RowViolation(Matrix.ColumnsOf(i), Matrix.ValuesOf(i), x, RowLower[i], RowUpper[i]);
+            worst = Math.Max(worst, row);
         }
 
         return double.IsNaN(worst) ? double.PositiveInfinity : worst;
+    }
+
+    /// <summary>Whether a point that went through <see cref="Snap"/> meets every row, as a verdict requires.</summary>
+    internal bool IsFeasible(ReadOnlySpan<double> x, double tolerance)
+    {
+        bool[] isInteger = IntegerMask();
+        for (int i = 0; i < RowCount; i++)
+        {
+            if (!(ActivityOf(i, x, isInteger).Against(RowLower[i], RowUpper[i]).Scaled <= tolerance))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    internal RowActivity ActivityOf(int row, ReadOnlySpan<double> x, bool[] isInteger)
+    {
+        var activity = new RowActivity();
+        for (int k = Matrix.RowStarts[row]; k < Matrix.RowStarts[row + 1]; k++)
+        {
+            activity.Add(Matrix.Values[k], x[Matrix.Columns[k]], isExact: isInteger[Matrix.Columns[k]]);
+        }
+
+        return activity;
+    }
+
+    internal bool[] IntegerMask()
+    {
+        var isInteger = new bool[ColumnCount];
+        foreach (int j in IntegerColumns)
+        {
+            isInteger[j] = true;
+        }
+
+        return isInteger;
     }
 
     /// <summary>Rounds the integer columns of a point and moves every column inside its bounds.</summary>
@@ -82,13 +124,36 @@ public sealed record LinearProblem
         }
     }
 
-    /// <summary>The problem with the bounds of its integer columns drawn in to whole numbers.</summary>
-    internal LinearProblem WithWholeBounds()
+    /// <summary>A copy with arrays of its own, apart from the matrix, in which every missing bound is an infinity.</summary>
+    internal LinearProblem Normalized() => this with
+    {
+        Cost = [.. Cost],
+        Lower = Array.ConvertAll(Lower, Tolerance.Saturate),
+        Upper = Array.ConvertAll(Upper, Tolerance.Saturate),
+        RowLower = Array.ConvertAll(RowLower, Tolerance.Saturate),
+        RowUpper = Array.ConvertAll(RowUpper, Tolerance.Saturate),
+    };
+
+    /// <summary>The problem with the bounds of its integer columns rounded inward.</summary>
+    internal LinearProblem WithIntegerBounds()
     {
         double[] lower = [.. Lower], upper = [.. Upper];
         foreach (int j in IntegerColumns)
         {
-            (lower[j], upper[j]) = (Math.Ceiling(lower[j] - 1e-9), Math.Floor(upper[j] + 1e-9));
+            lower[j] = Math.Ceiling(lower[j] - Tolerance.Noise);
+            upper[j] = Math.Floor(upper[j] + Tolerance.Noise);
+        }
+
+        return this with { Lower = lower, Upper = upper };
+    }
+
+    /// <summary>The problem with its integer columns fixed at a point's values, rounded.</summary>
+    internal LinearProblem WithIntegersAt(ReadOnlySpan<double> x)
+    {
+        double[] lower = [.. Lower], upper = [.. Upper];
+        foreach (int j in IntegerColumns)
+        {
+            lower[j] = upper[j] = Math.Clamp(Math.Round(x[j]), Lower[j], Upper[j]);
         }
 
         return this with { Lower = lower, Upper = upper };
@@ -113,6 +178,14 @@ public sealed record LinearProblem
         CheckBounds(Upper);
         CheckBounds(RowLower);
         CheckBounds(RowUpper);
+    }
+
+    /// <summary>A user's problem, validated and normalised.</summary>
+    internal static LinearProblem Checked(LinearProblem problem)
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        problem.Validate();
+        return problem.Normalized();
     }
 
     internal static void CheckCoefficients(params ReadOnlySpan<double> values)

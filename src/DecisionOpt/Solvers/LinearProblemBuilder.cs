@@ -10,15 +10,15 @@ internal sealed class LinearProblemBuilder
     {
     }
 
-    /// <summary>Starts from a copy of a problem.</summary>
-    public LinearProblemBuilder(LinearProblem problem)
+    /// <summary>Starts from a copy of a problem, with all its rows or some of them.</summary>
+    public LinearProblemBuilder(LinearProblem problem, IEnumerable<int>? rows = null)
     {
         Cost.AddRange(problem.Cost);
         Lower.AddRange(problem.Lower);
         Upper.AddRange(problem.Upper);
         IntegerColumns.AddRange(problem.IntegerColumns);
         Offset = problem.Offset;
-        for (int i = 0; i < problem.RowCount; i++)
+        foreach (int i in rows ?? Enumerable.Range(0, problem.RowCount))
         {
             AddRow(problem.Matrix.ColumnsOf(i), problem.Matrix.ValuesOf(i), problem.RowLower[i], problem.RowUpper[i]);
         }

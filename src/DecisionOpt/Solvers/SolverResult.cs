@@ -44,4 +44,23 @@ public sealed record SolverResult
     internal static SolverResult Infeasible { get; } = new() { Status = SolveStatus.Infeasible };
 
     internal static SolverResult Stopped(LimitReason reason) => new() { Status = SolveStatus.Limit, Limit = reason };
+
+    /// <summary>What a finished search shows. The reason is the one to give if that is no verdict.</summary>
+    internal static SolverResult Of(Incumbent<double[]> best, LimitReason reason, SolveContext context)
+    {
+        if (double.IsPositiveInfinity(best.Bound) && best.Solution is null)
+        {
+            return Infeasible;
+        }
+
+        bool isProven = context.IsProven(best.Value, best.Bound);
+        return new SolverResult
+        {
+            Status = isProven ? SolveStatus.Optimal : SolveStatus.Limit,
+            Limit = isProven ? LimitReason.None : context.ReasonOr(reason),
+            Point = best.Solution,
+            Objective = best.Value,
+            Bound = Math.Min(best.Bound, best.Value),
+        };
+    }
 }

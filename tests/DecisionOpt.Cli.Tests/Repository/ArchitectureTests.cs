@@ -29,7 +29,7 @@ public class ArchitectureTests
     [Fact]
     public void Only_one_folder_names_OR_Tools() =>
         Checkout.Files("src", "*.cs").Where(path => Checkout.Read(path).Contains("Google.OrTools", StringComparison.Ordinal))
-            .Should().OnlyContain(path => path.StartsWith("src/DecisionOpt/Solvers/OrTools/", StringComparison.Ordinal));
+            .Should().OnlyContain(path => path.StartsWith("src/DecisionOpt/Solvers/Engines/OrTools/", StringComparison.Ordinal));
 
     [Fact]
     public void The_libraries_never_touch_the_console_and_the_outer_projects_see_only_their_public_API()

@@ -186,7 +186,7 @@ public class RecourseModelTests
     {
         var model = new RecourseModel { Route = RecourseRoute.Decomposition };
         var capacity = model.AddVariable("capacity", 0, 10);
-        var flow = model.AddRecourses("flow", RevisedSimplex.MaxRows, lower: 0);
+        var flow = model.AddRecourses("flow", LegacySimplex.MaxRows, lower: 0);
         var demand = model.AddUncertainty(ProbabilityDistribution.Uniform("low", "high")).AddParameter("demand", 2, 6);
         flow.Zip(flow.Prepend(capacity)).ToList().ForEach(link => model.Require(link.First <= link.Second));
         model.Require(flow[^1] >= demand);

@@ -1,3 +1,5 @@
+using DecisionOpt.Solvers;
+
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using DecisionOpt.Numerics;
@@ -120,7 +122,7 @@ internal sealed class ProductRelaxation
         var functions = multipliers.Times(_y.G);
         if (!double.IsFinite(Dense.MaxNorm(functions.Cells)))
         {
-            throw new SearchStoppedException(LimitReason.Numerical);
+            throw new SolveStoppedException(LimitReason.Numerical);
         }
 
         var floor = new double[_x.G.Columns];

@@ -16,7 +16,7 @@ internal sealed class LinearOracle(SolveContext context)
     public double Minimize(Block block, ReadOnlySpan<double> cost, Span<double> point)
     {
         var value = Minimize(block, block.Polytope.Lower, block.Polytope.Upper, cost, point);
-        return double.IsPositiveInfinity(value) ? throw new SearchStoppedException(LimitReason.Numerical) : value;
+        return double.IsPositiveInfinity(value) ? throw new SolveStoppedException(LimitReason.Numerical) : value;
     }
 
     /// <summary>The minimum over the part of a block inside a box: +∞ if there is no such part, and −∞ if there is no minimum.</summary>

@@ -35,7 +35,7 @@ internal sealed class SmallestConflict(LinearProblem problem, SolveContext conte
 
             IsComplete = true;
         }
-        catch (SearchStoppedException)
+        catch (SolveStoppedException)
         {
             // The caller's conflict stands.
         }
@@ -62,7 +62,7 @@ internal sealed class SmallestConflict(LinearProblem problem, SolveContext conte
         context.Checkpoint();
         if ((_work += work + 100) > WorkLimit)
         {
-            throw new SearchStoppedException(LimitReason.Iterations);
+            throw new SolveStoppedException(LimitReason.Iterations);
         }
     }
 

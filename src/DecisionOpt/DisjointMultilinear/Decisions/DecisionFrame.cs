@@ -24,7 +24,7 @@ internal sealed class DecisionFrame
         double[] start = [.. model.Variables.Select(variable => Layout.ValueOf(variable.Index, _noValues))];
         if (!(problem.ViolationAt(start) <= context.Options.FeasibilityTolerance))
         {
-            throw new SearchStoppedException(LimitReason.Numerical);
+            throw new SolveStoppedException(LimitReason.Numerical);
         }
     }
 
@@ -51,7 +51,7 @@ internal sealed class DecisionFrame
     /// <summary>The same model with narrower ranges for its variables, which must leave some values admissible.</summary>
     public DecisionFrame Within(double[] lower, double[] upper) =>
         Of(Model, Strategies, _statements, _statements.Merged(lower, upper), Context)
-            ?? throw new SearchStoppedException(LimitReason.Numerical);
+            ?? throw new SolveStoppedException(LimitReason.Numerical);
 
     public int IndexOf(string strategy)
     {

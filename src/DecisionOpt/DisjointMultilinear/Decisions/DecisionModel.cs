@@ -206,7 +206,7 @@ public sealed class DecisionModel : Model
                     ? analyze(frame)
                     : fail(Verdicts.Infeasible(statements.Problem, statements.NameOf, Variables, context), context);
             }
-            catch (SearchStoppedException stop)
+            catch (SolveStoppedException stop)
             {
                 return fail(Verdicts.Stopped(stop.Reason), context);
             }

@@ -167,7 +167,7 @@ internal sealed class Examiner
             var value = stakes.Sum(stake => stake.Weight * _frame.Evaluate(stake.Strategy, found.Values));
             return new Answer(value, Math.Min(value, Math.Max(apart, found.Bound)), [found.Values]);
         }
-        catch (SearchStoppedException)
+        catch (SolveStoppedException)
         {
             return fallback;
         }

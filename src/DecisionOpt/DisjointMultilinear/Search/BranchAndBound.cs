@@ -122,7 +122,7 @@ internal sealed class BranchAndBound<TNode>(Func<INodeSolver<TNode>> createSolve
                         Limit = context.StopReason;
                     }
                 }
-                catch (SearchStoppedException stop)
+                catch (SolveStoppedException stop)
                 {
                     Stack.Push(next);
                     Limit = stop.Reason;

@@ -1,3 +1,5 @@
+using DecisionOpt.Solvers;
+
 namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>Finds a proven minimum by the route that suits each independent part of a problem.</summary>
@@ -63,7 +65,7 @@ internal static class GlobalSearch
             var value = climber.Climb(point);
             return found with { Value = value, Bound = Math.Min(found.Bound, value), Point = point };
         }
-        catch (SearchStoppedException stop)
+        catch (SolveStoppedException stop)
         {
             return found with { Limit = stop.Reason };
         }

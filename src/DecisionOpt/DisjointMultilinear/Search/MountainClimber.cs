@@ -75,7 +75,7 @@ internal sealed class MountainClimber(BlockProblem problem, SolveContext context
         var next = problem.Region.Part(_next, block);
         if (!double.IsFinite(_oracle.Minimize(problem.Region.Blocks[block], problem.Gradient(point, block, _gradient), next)))
         {
-            throw new SearchStoppedException(LimitReason.Numerical);
+            throw new SolveStoppedException(LimitReason.Numerical);
         }
 
         next.CopyTo(problem.Region.Part(point, block));

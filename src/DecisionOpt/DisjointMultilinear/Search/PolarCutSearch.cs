@@ -43,11 +43,11 @@ internal sealed class PolarCutSearch(SolveContext context)
                 settings.Report?.Invoke(Cuts, best.Value, Math.Min(best.DroppedBound, problem.TermwiseBound));
             }
         }
-        catch (SearchStoppedException stop) when (stop.Reason != LimitReason.Numerical)
+        catch (SolveStoppedException stop) when (stop.Reason != LimitReason.Numerical)
         {
             return new Minimum(best.Value, Math.Min(best.DroppedBound, problem.TermwiseBound), best.Point, Limit: stop.Reason);
         }
-        catch (SearchStoppedException)
+        catch (SolveStoppedException)
         {
             // The cuts made so far are valid, and the search below needs no more of them.
         }
@@ -126,6 +126,6 @@ internal sealed class PolarCutSearch(SolveContext context)
         inner.Context.Checkpoint();
         var response = GlobalSearch.Minimize(problem.WithBlockAt(block, values, inner.Context), inner);
         values.CopyTo(problem.Region.Part(response.Point, block));
-        return response.Limit == LimitReason.None ? response : throw new SearchStoppedException(response.Limit);
+        return response.Limit == LimitReason.None ? response : throw new SolveStoppedException(response.Limit);
     }
 }

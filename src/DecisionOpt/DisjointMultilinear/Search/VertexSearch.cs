@@ -1,3 +1,5 @@
+using DecisionOpt.Solvers;
+
 namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>Proves a minimum by trying every combination of vertices of the small blocks, with linear programs for the rest.</summary>
@@ -70,7 +72,7 @@ internal sealed class VertexSearch(EnumerationPlan plan, SearchSettings settings
             value += _oracle.Minimize(region.Blocks[block], region.Part(costs, block), region.Part(_point, block));
         }
 
-        return double.IsFinite(value) ? value : throw new SearchStoppedException(LimitReason.Numerical);
+        return double.IsFinite(value) ? value : throw new SolveStoppedException(LimitReason.Numerical);
     }
 
     /// <summary>

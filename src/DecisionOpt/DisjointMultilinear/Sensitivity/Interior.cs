@@ -141,7 +141,7 @@ internal sealed class Interior
             decrement = Dense.Norm(gradient);
             if (!double.IsFinite(decrement))
             {
-                throw new SearchStoppedException(LimitReason.Numerical);
+                throw new SolveStoppedException(LimitReason.Numerical);
             }
 
             var length = StepLength(gradient, slacks, safe: 1 / (1 + decrement));

@@ -1,3 +1,5 @@
+using DecisionOpt.Solvers;
+
 namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>Finds a strategy's largest probability of an outcome below a security level.</summary>
@@ -46,7 +48,7 @@ internal sealed class Security(DecisionFrame frame, Strategy strategy, double le
                 }
             }
         }
-        catch (SearchStoppedException)
+        catch (SolveStoppedException)
         {
             bound = Math.Max(bound, pending.Max(open => open.Bound));
         }

@@ -1,3 +1,5 @@
+using DecisionOpt.Solvers;
+
 using DecisionOpt.Numerics;
 
 namespace DecisionOpt.DisjointMultilinear;
@@ -52,7 +54,7 @@ internal sealed class RegretBound(LinkedTree tree, LinearOracle oracle)
             bound += Agree(b, domains[b]);
         }
 
-        return double.IsNaN(bound) || double.IsNegativeInfinity(bound) ? throw new SearchStoppedException(LimitReason.Numerical) : bound;
+        return double.IsNaN(bound) || double.IsNegativeInfinity(bound) ? throw new SolveStoppedException(LimitReason.Numerical) : bound;
     }
 
     /// <summary>regret_f at <see cref="Point"/>.</summary>

@@ -47,7 +47,7 @@ internal sealed class RegretSearch : INodeSolver<Domain[]>
         var bound = first._bound.Compute(whole);
         if (double.IsInfinity(bound))
         {
-            throw new SearchStoppedException(LimitReason.Numerical);
+            throw new SolveStoppedException(LimitReason.Numerical);
         }
 
         var best = new Incumbent(tree.Evaluate(first._bound.Point, first._below), [.. first._bound.Point], settings);

@@ -1,3 +1,5 @@
+using DecisionOpt.Solvers;
+
 namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>Proves the minimum of a tree that only one block ties together, such as the weights of criteria at its leaves.</summary>
@@ -75,7 +77,7 @@ internal sealed class SharedBlockSweep(LinkedTree tree, int shared, IReadOnlyLis
         var region = tree.Region;
         if (!double.IsFinite(_oracle.Minimize(region.Blocks[fork.Block], region.Part(_cost, fork.Block), region.Part(_point, fork.Block))))
         {
-            throw new SearchStoppedException(LimitReason.Numerical);
+            throw new SolveStoppedException(LimitReason.Numerical);
         }
     }
 }

@@ -1,3 +1,4 @@
+using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
 
 namespace DecisionOpt;
@@ -5,6 +6,12 @@ namespace DecisionOpt;
 /// <summary>constant + Σ coefficients[k] · x[columns[k]], with ascending columns, which are variable indices, and no zeros.</summary>
 internal sealed record AffineForm(int[] Columns, double[] Coefficients, double Constant)
 {
+    /// <summary>A constant of this size rounds away digits of its row that the tolerances can see.</summary>
+    public const double BigConstant = Tolerance.Noise / Tolerance.Rounding;
+
+    /// <summary>What rounding took from the form, at the point where its big terms cancel a big constant.</summary>
+    public double Residue { get; init; }
+
     /// <summary>The form of an expression, or null if it is not linear in the variables alone.</summary>
     public static AffineForm? TryFrom(Expression expression) =>
         Split(expression, out var rest) is var affine && rest.Count == 0
@@ -42,26 +49,36 @@ internal sealed record AffineForm(int[] Columns, double[] Coefficients, double C
             }
         }
 
-        return Merged(columns, coefficients, count, terms.Constant);
+        return Merged(columns, coefficients, count, terms.Constant, terms.Residue);
     }
 
     /// <summary>A form from the first entries of two arrays, in any order and with repeats. It takes over the arrays.</summary>
-    public static AffineForm Merged(int[] columns, double[] coefficients, int count, double constant)
+    public static AffineForm Merged(int[] columns, double[] coefficients, int count, double constant, double residue = 0)
     {
+        residue += Math.Abs(constant) < BigConstant ? 0 : LostByMerging(columns, coefficients, count, constant);
         count = SparseMatrixBuilder.Merge(columns.AsSpan(0, count), coefficients.AsSpan(0, count));
         Array.Resize(ref columns, count);
         Array.Resize(ref coefficients, count);
-        return new AffineForm(columns, coefficients, constant);
+        return new AffineForm(columns, coefficients, constant) { Residue = residue };
     }
 
     public static AffineForm operator *(double factor, AffineForm form) =>
-        new(form.Columns, Array.ConvertAll(form.Coefficients, coefficient => factor * coefficient), factor * form.Constant);
+        new(form.Columns, Array.ConvertAll(form.Coefficients, value => factor * value), factor * form.Constant)
+        {
+            Residue = factor * form.Residue,
+        };
 
-    public static AffineForm operator +(AffineForm left, AffineForm right) => Merged(
-        [.. left.Columns, .. right.Columns],
-        [.. left.Coefficients, .. right.Coefficients],
-        left.Columns.Length + right.Columns.Length,
-        left.Constant + right.Constant);
+    public static AffineForm operator +(AffineForm left, AffineForm right)
+    {
+        var constant = new CompensatedSum(left.Constant);
+        constant.Add(right.Constant);
+        return Merged(
+            [.. left.Columns, .. right.Columns],
+            [.. left.Coefficients, .. right.Coefficients],
+            left.Columns.Length + right.Columns.Length,
+            constant.Rounded,
+            constant.Error + left.Residue + right.Residue);
+    }
 
     public double ValueAt(ReadOnlySpan<double> x)
     {
@@ -85,5 +102,23 @@ internal sealed record AffineForm(int[] Columns, double[] Coefficients, double C
         {
             problem.Cost[Columns[k]] += Coefficients[k];
         }
+    }
+
+    /// <summary>In 4.3·y + 1e12·(1 − y), the merged coefficient of y loses digits that matter at y = 1.</summary>
+    private static double LostByMerging(int[] columns, double[] coefficients, int count, double constant)
+    {
+        double lost = 0;
+        foreach (var repeats in Enumerable.Range(0, count).GroupBy(k => columns[k], k => coefficients[k]))
+        {
+            var sum = new CompensatedSum();
+            foreach (double coefficient in repeats)
+            {
+                sum.Add(coefficient);
+            }
+
+            lost += sum.Rounded * constant < 0 ? sum.Error : 0;
+        }
+
+        return lost;
     }
 }

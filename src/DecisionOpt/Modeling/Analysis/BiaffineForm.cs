@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using DecisionOpt.Numerics;
 
 namespace DecisionOpt;
 
@@ -20,6 +21,7 @@ internal sealed record BiaffineForm(AffineForm Certain, (int Parameter, AffineFo
         var terms = Terms.Of(expression);
         var factors = new Factors();
         factors.Add(None, None, terms.Constant);
+        factors.Add(None, None, terms.Residue);
         foreach (var (weight, atom) in terms.Items)
         {
             switch (atom)
@@ -116,12 +118,12 @@ internal sealed record BiaffineForm(AffineForm Certain, (int Parameter, AffineFo
             var columns = new int[terms.Count];
             var coefficients = new double[terms.Count];
             int count = 0;
-            double constant = 0;
+            var constant = new CompensatedSum();
             foreach (var (variable, coefficient) in terms)
             {
                 if (variable == None)
                 {
-                    constant += coefficient;
+                    constant.Add(coefficient);
                     continue;
                 }
 
@@ -129,7 +131,7 @@ internal sealed record BiaffineForm(AffineForm Certain, (int Parameter, AffineFo
                 coefficients[count++] = coefficient;
             }
 
-            return AffineForm.Merged(columns, coefficients, count, constant);
+            return AffineForm.Merged(columns, coefficients, count, constant.Value, constant.Plus(-constant.Value));
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using DecisionOpt.Numerics;
 
 namespace DecisionOpt;
 
@@ -15,9 +16,14 @@ internal sealed class Terms
     /// <summary>Below this size a sum is shallow enough for recursion, which needs no stack on the heap.</summary>
     public const float SmallTree = 64;
 
+    private CompensatedSum _constant;
+
     private Terms(int capacity) => Items = new List<Term>(capacity);
 
-    public double Constant { get; private set; }
+    public double Constant => _constant.Value;
+
+    /// <summary>The part of the constant that a double cannot hold, as when 4.3 is added to 1e12.</summary>
+    public double Residue => _constant.Plus(-Constant);
 
     public List<Term> Items { get; }
 
@@ -49,7 +55,7 @@ internal sealed class Terms
     {
         if (atom is Constant constant)
         {
-            Constant += weight * constant.Value;
+            _constant.Add(weight * constant.Value);
         }
         else if (weight != 0)
         {

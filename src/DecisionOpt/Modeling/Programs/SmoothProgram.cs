@@ -2,155 +2,127 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt;
 
-/// <summary>A minimisation written in expressions, and its translation for the linear, conic or nonlinear engine.</summary>
-/// <param name="Variables">All variables of one model, by index. They become the first columns.</param>
+/// <summary>A minimisation written in expressions, solved by the linear, conic or nonlinear engine that fits it.</summary>
+/// <param name="Variables">All variables of one model, by index.</param>
 /// <param name="Objective">What to minimise.</param>
-/// <param name="Constraints">The constraints. A result's row duals hold one multiplier for each, whichever engine gave it.</param>
-internal sealed record SmoothProgram(IReadOnlyList<Variable> Variables, Expression Objective, IReadOnlyList<Constraint> Constraints)
+/// <param name="Constraints">The constraints. A result's row duals hold one multiplier for each.</param>
+internal sealed record SmoothProgram(
+    IReadOnlyList<Variable> Variables, Expression Objective, IReadOnlyList<Constraint> Constraints)
 {
     public IReadOnlyDictionary<Variable, double>? Start { get; init; }
 
     /// <summary>Bounds and integer columns to use in place of the variables' own.</summary>
     public LinearProblem? Box { get; init; }
 
-    public SolverResult Solve(SolveContext context)
+    public SolverResult Solve(SolveContext context) => Solve(context, out _);
+
+    /// <summary>Solves it, and names the kind of problem that it was solved as.</summary>
+    public SolverResult Solve(SolveContext context, out string route)
     {
-        var rows = Constraints.Select(constraint => AffineForm.TryFrom(constraint.Relation.Body)).ToArray();
-        var cost = AffineForm.TryFrom(Objective);
-        if (cost is not null && Array.TrueForAll(rows, row => row is not null))
+        Lowering lowering = Lower();
+        string kind = lowering.Linear.IntegerColumns.Count > 0 ? "mixed-integer " : "";
+        if (!lowering.NonlinearConstraints.Any() && AffineForm.TryFrom(Objective) is { } cost)
         {
-            var linear = LinearPart(rows);
-            cost.AddToObjective(linear);
-            return context.Solve(linear.Build());
+            route = kind + "linear program";
+            cost.AddToObjective(lowering.Linear);
+            return lowering.Restore(context.Solve(lowering.Linear.Build()));
         }
 
         // Cones prove more, and take the kink of a norm in their stride; the smooth engine is the second opinion.
-        var conic = context.Options is { NonlinearSolver: not null, ConicSolver: null } ? null : SolveAsCones(rows, context);
-        if (conic is not null && (conic.Limit != LimitReason.Numerical || context.ShouldStop))
+        SolverResult? conic = null;
+        if (context.Options is not { NonlinearSolver: not null, ConicSolver: null }
+            && lowering.TryToConic(Objective, context) is { } cones)
         {
-            return conic;
+            route = kind + (cones.ConeSizes is [] ? "quadratic program" : "second-order cone program");
+            conic = Repair(lowering.Restore(context.Solve(cones)), isConvex: true, context);
+            if (conic.Limit != LimitReason.Numerical || context.ShouldStop)
+            {
+                return conic;
+            }
         }
 
-        var smooth = SolveAsSmooth(rows, context);
-        if (smooth.Status == SolveStatus.Limit && !context.ShouldStop && !Variables.Any(variable => variable.IsInteger))
+        route = kind + "nonlinear program";
+        var smooth = SolveAsSmooth(context);
+        if (smooth.Status == SolveStatus.Limit && !context.ShouldStop && kind == "")
         {
             smooth = new DomainLift(this).Solve(context) ?? smooth;
         }
 
-        // Where cones found no certificate of infeasibility the scaling is bad, and that verdict is not taken from tangents either.
-        bool doubtful = smooth.Status == SolveStatus.Infeasible;
-        return conic is not null && (doubtful || (smooth.Status == SolveStatus.Limit && conic.Objective < smooth.Objective))
-            ? conic
-            : smooth;
+        // Where cones found no certificate of infeasibility the scaling is bad, and tangents are not believed either.
+        bool prefersConic = smooth.Status == SolveStatus.Infeasible
+            || (smooth.Status == SolveStatus.Limit && conic?.Objective < smooth.Objective);
+        return prefersConic ? conic ?? smooth : smooth;
     }
 
-    public SolverResult SolveAsSmooth(SolveContext context) =>
-        SolveAsSmooth([.. Constraints.Select(constraint => AffineForm.TryFrom(constraint.Relation.Body))], context);
-
-    public Interval RangeOf(Variable variable) => variable.Index < Box?.Lower.Length
-        ? new(Box.Lower[variable.Index], Box.Upper[variable.Index])
-        : new(variable.Lower, variable.Upper);
-
-    /// <summary>The conflict of a program that is known to be infeasible.</summary>
-    public Conflict FindConflict(SolveContext context)
+    public SolverResult SolveAsSmooth(SolveContext context)
     {
-        var rows = Constraints.Select(constraint => AffineForm.TryFrom(constraint.Relation.Body)).ToArray();
-        var linear = LinearPart(rows).Build();
-        var linearConstraints = Constraints.Where((_, i) => rows[i] is not null).ToList();
-        string NameOf(int column) => Variables[column].ToString();
-        if (linearConstraints.Count == rows.Length || context.Solve(linear).Status == SolveStatus.Infeasible)
-        {
-            return ConflictSearch.OfLinear(linear, row => linearConstraints[row].Name, NameOf, context);
-        }
-
-        var feasibility = this with { Objective = 0 };
-        var (core, irreducible) =
-            ConflictSearch.Narrow(Constraints, kept => (feasibility with { Constraints = kept }).Status(context), context);
-        var (bounds, fewest) = ConflictSearch.NarrowBounds(
-            linear, NameOf, box => (feasibility with { Constraints = core, Box = box }).Status(context), context);
-        return new Conflict(core.Select(constraint => constraint.Name), bounds, irreducible && fewest);
-    }
-
-    /// <summary>The multipliers in the order of the constraints, from those of the linear rows and those of the rest.</summary>
-    private static SolverResult Interleave(SolverResult result, AffineForm?[] rows, double[] nonlinearDuals)
-    {
-        int linear = 0, nonlinear = 0;
-        bool complete = nonlinearDuals.Length == rows.Count(row => row is null)
-            && result.RowDuals.Length >= rows.Length - nonlinearDuals.Length;
-        return result with
-        {
-            RowDuals = complete
-            ? [.. rows.Select(row => row is null ? nonlinearDuals[nonlinear++] : result.RowDuals[linear++])] : []
-        };
-    }
-
-    private SolveStatus Status(SolveContext context) => Solve(context).Status;
-
-    private LinearProblemBuilder LinearPart(AffineForm?[] rows)
-    {
-        var problem = new LinearProblemBuilder();
-        problem.Reserve(rows.Sum(row => row?.Columns.Length ?? 0));
-        foreach (var variable in Variables)
-        {
-            var (lower, upper) = RangeOf(variable);
-            problem.AddColumn(lower, upper, integer: variable.IsInteger && Box?.IntegerColumns is not []);
-        }
-
-        for (int i = 0; i < rows.Length; i++)
-        {
-            rows[i]?.AddAsRow(problem, Constraints[i].Relation.Lower, Constraints[i].Relation.Upper);
-        }
-
-        return problem;
-    }
-
-    private List<Constraint> NonlinearConstraints(AffineForm?[] rows) => [.. Constraints.Where((_, i) => rows[i] is null)];
-
-    private SolverResult? SolveAsCones(AffineForm?[] rows, SolveContext context)
-    {
-        var cones = new ConeTranslation(LinearPart(rows), context);
-        if (!cones.TryTranslate(Objective, NonlinearConstraints(rows).ConvertAll(constraint => constraint.Relation)))
-        {
-            return null;
-        }
-
-        var result = context.Solve(cones.Build());
-        return Interleave(result, rows, cones.DualsOf(result));
-    }
-
-    private SolverResult SolveAsSmooth(AffineForm?[] rows, SolveContext context)
-    {
-        var linear = LinearPart(rows);
-        AffineForm.Split(Objective, out var curved).AddToObjective(linear);
-        var nonlinear = NonlinearConstraints(rows);
+        Lowering lowering = Lower();
         var convexity = new Convexity(RangeOf, context);
         string? doubt = !convexity.IsConvex(Objective)
             ? "the objective"
-            : nonlinear.Find(constraint => !convexity.IsConvex(constraint.Relation))?.Label;
+            : lowering.NonlinearConstraints.FirstOrDefault(constraint => !convexity.IsConvex(constraint.Relation))?.Label;
         if (doubt is not null && context.ShouldStop)
         {
             // The analysis may have been cut short, so the doubt says nothing about the model.
             return SolverResult.Stopped(context.StopReason);
         }
 
-        if (doubt is not null && linear.IntegerColumns is [var column, ..])
+        if (doubt is not null && lowering.Linear.IntegerColumns is [var column, ..])
         {
-            const string Remedy = "Bound its variables, or make them all continuous.";
+            string need = $"'{Variables[column].Name}' is an integer, which needs a convex model";
             throw ModelException.Of(
-                $"'{Variables[column].Name}' is an integer, which needs a convex model, but {doubt} is not proven convex. {Remedy}");
+                $"{need}, but {doubt} is not proven convex. Bound its variables, or make them all continuous.");
         }
 
-        var result = context.Solve(new NonlinearProblem
+        NonlinearProblem problem = lowering.ToNonlinear(Objective, context) with { IsConvex = doubt is null };
+        if (Start is { Count: > 0 } given)
         {
-            Linear = linear.Build(),
-            Objective = curved.Count == 0 ? null : new SmoothExpression(curved.Sum(term => term.Weight * term.Atom), context),
-            Constraints =
-                nonlinear.ConvertAll(c => new SmoothConstraint(new SmoothExpression(c.Relation.Body, context), c.Relation.Lower, c.Relation.Upper)),
-            IsConvex = doubt is null,
-            Start = Start is { Count: > 0 } given
-                ? [.. Variables.Select(v => given.GetValueOrDefault(v, Math.Clamp(1, v.Lower, v.Upper)))]
-                : null,
-        });
-        return Interleave(result, rows, result.ConstraintDuals);
+            var start = Variables.Select(v => given.GetValueOrDefault(v, Math.Clamp(1, v.Lower, v.Upper)));
+            problem = problem with { Start = [.. start, .. new double[problem.Linear.ColumnCount - Variables.Count]] };
+        }
+
+        return Repair(lowering.Restore(context.Solve(problem)), problem.IsConvex, context);
     }
+
+    public Interval RangeOf(Variable variable) => variable.Index < Box?.Lower.Length
+        ? new(Box.Lower[variable.Index], Box.Upper[variable.Index])
+        : new(variable.Lower, variable.Upper);
+
+    /// <summary>An irreducible infeasible subsystem (IIS) of a program that is known to be infeasible.</summary>
+    public Conflict FindConflict(SolveContext context)
+    {
+        Lowering lowering = Lower();
+        LinearProblem linear = lowering.Linear.Build();
+        if (!lowering.NonlinearConstraints.Any() || context.Solve(linear).Status == SolveStatus.Infeasible)
+        {
+            return ConflictSearch.OfLinear(linear, lowering.RowNames(), lowering.NameOf, context);
+        }
+
+        SolveStatus StatusOf(IReadOnlyList<Constraint> kept, LinearProblem? box) =>
+            (this with { Objective = 0, Constraints = kept, Box = box }).Solve(context).Status;
+        var (core, irreducible) = ConflictSearch.Narrow(Constraints, kept => StatusOf(kept, Box), context);
+        var (bounds, fewest) = ConflictSearch.NarrowBounds(linear, lowering.NameOf, box => StatusOf(core, box), context);
+        return new Conflict(core.Select(constraint => constraint.Name), bounds, irreducible && fewest);
+    }
+
+    /// <summary>Makes a result's point meet the constraints as they were written, if it does not quite.</summary>
+    public SolverResult Repair(SolverResult result, bool isConvex, SolveContext context)
+    {
+        double tolerance = context.Options.FeasibilityTolerance;
+        if (result.Point is not { } point || Constraints.All(c => Recheck.MissOf(c.Relation, point).Scaled <= tolerance))
+        {
+            return result;
+        }
+
+        SmoothExpression[] functions = [.. Constraints.Select(c => new SmoothExpression(c.Relation.Body, context))];
+        IEnumerable<Tangent> TangentsAt(double[] x) => Constraints.Zip(functions, (constraint, function) =>
+            Tangent.Of(function, x, constraint.Relation.Lower, constraint.Relation.Upper) with
+            {
+                Activity = Recheck.ActivityOf(constraint.Relation.Body, x),
+            });
+        return new FeasibilityRepair(new Lowering(Variables, Box).Linear.Build(), TangentsAt, isConvex, context)
+            .Apply(result, x => Evaluation.Of(Objective, x));
+    }
+
+    private Lowering Lower() => new Lowering(Variables, Box).AddConstraints(Constraints);
 }

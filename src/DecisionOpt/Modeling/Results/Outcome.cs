@@ -23,6 +23,12 @@ internal sealed record Outcome
     /// <summary>The value of each variable of the model, by index, with NaN where one has none. Null if there is no point.</summary>
     public double[]? Point { get; init; }
 
+    /// <summary>The recheck of the point on the user's model. A point that fails it is left out of the result.</summary>
+    public Recheck? Recheck { get; init; }
+
+    /// <summary>The algorithm that the method chose, in the words of the field.</summary>
+    public string Route { get; init; } = "";
+
     public Conflict? Conflict { get; init; }
 
     public IReadOnlyList<string> UnboundedVariables { get; init; } = [];
@@ -40,6 +46,32 @@ internal sealed record Outcome
         Point = result.Point?[..variables.Count],
         UnboundedVariables = RunawayNames(result.Ray, variables),
     };
+
+    /// <summary>What is left of the claim once its recheck and its gap have been held against it.</summary>
+    public Outcome Judged(SolveContext context)
+    {
+        if (Status is SolveStatus.Infeasible or SolveStatus.Unbounded)
+        {
+            return this with { Limit = LimitReason.None, Objective = null, Bound = null, Point = null, Recheck = null };
+        }
+
+        // Adding zero turns −0 into 0.
+        static double? Finite(double? value) => value is { } number && double.IsFinite(number) ? number + 0.0 : null;
+        var claim = this with { Objective = Finite(Objective), Bound = Finite(Bound) };
+        if (Recheck is { Passes: false } || (Recheck is not null && Objective is not null && claim.Objective is null))
+        {
+            string fault = Recheck.Passes ? "The objective has no value at the best point found." : Recheck.Fault;
+            claim = claim with { Status = SolveStatus.Limit, Objective = null, Point = null, Recheck = null };
+            claim = claim with { Notes = [.. Notes, fault] };
+        }
+
+        bool isProven = IsProvenInParts
+            || (claim is { Objective: { } value, Bound: { } bound } && Tolerance.Gap(value, bound) <= context.Options.Gap);
+        var reason = Limit == LimitReason.None ? context.ReasonOr(LimitReason.Numerical) : Limit;
+        return claim.Status == SolveStatus.Limit || (claim.Status == SolveStatus.Optimal && !isProven)
+            ? claim with { Status = SolveStatus.Limit, Limit = reason }
+            : claim with { Limit = LimitReason.None };
+    }
 
     /// <summary>The names of the variables that move along a ray, the fastest first.</summary>
     public static string[] RunawayNames(double[] ray, IReadOnlyList<Variable> variables)

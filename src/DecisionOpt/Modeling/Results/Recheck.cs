@@ -2,31 +2,99 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt;
 
-/// <summary>Measures a point against the user's own expressions, with no part of any reformulation involved.</summary>
-internal static class Recheck
+/// <summary>Measures a point against the user's own model, with no part of any reformulation involved.</summary>
+/// <remarks>A method adds every bound and constraint, and hands this to <see cref="SolveResult"/> with the point.</remarks>
+/// <param name="context">The solve, whose feasibility tolerance applies.</param>
+internal sealed class Recheck(SolveContext context)
 {
-    /// <summary>The largest relative amount by which a point, indexed as the model's variables, misses a bound or a whole number.</summary>
-    public static double Violation(IEnumerable<Variable> variables, double[] point) => variables
-        .Select(variable => Math.Max(
-            Tolerance.Violation(point[variable.Index], variable.Lower, variable.Upper),
-            variable.IsInteger ? Math.Abs(point[variable.Index] - Math.Round(point[variable.Index])) : 0))
-        .DefaultIfEmpty()
-        .Max(violation => double.IsNaN(violation) ? double.PositiveInfinity : violation);
+    private (double Amount, Func<string>? Name) _largest;
+    private (RowMiss Miss, Func<string>? Name) _worst;
 
-    /// <summary>
-    /// The relative amount by which a point misses a relation, on the scale that <see cref="Tolerance.RowViolation"/> defines.
-    /// </summary>
-    public static double Violation(Relation relation, double[] point, double[]? parameters = null)
+    public bool Passes => _worst.Miss.Scaled <= context.Options.FeasibilityTolerance;
+
+    /// <summary>The largest miss in the user's units.</summary>
+    public ConstraintViolation Largest => new(_largest.Amount, _largest.Name?.Invoke());
+
+    /// <summary>Why the point does not pass, as a note.</summary>
+    public string Fault =>
+        $"The best point found misses '{_worst.Name?.Invoke()}' by {Wording.Number(_worst.Miss.Amount)}, so it is left out.";
+
+    public static RowMiss MissOf(Relation relation, double[] point, double[]? parameters = null) =>
+        ActivityOf(relation.Body, point, parameters).Against(relation.Lower, relation.Upper);
+
+    /// <summary>The terms of an expression at a point, which is indexed as the model's variables.</summary>
+    public static RowActivity ActivityOf(Expression expression, double[] point, double[]? parameters = null)
     {
-        var terms = Terms.Of(relation.Body);
+        var terms = Terms.Of(expression);
         var evaluation = Evaluation.At(point, parameters);
-        int count = terms.Items.Count;
-        var (places, weights, values) = (new int[count], new double[count], new double[count]);
-        for (int k = 0; k < count; k++)
+        var activity = new RowActivity();
+        activity.AddConstant(terms.Constant, terms.Residue);
+        foreach (var (weight, atom) in terms.Items)
         {
-            (places[k], weights[k], values[k]) = (k, terms.Items[k].Weight, evaluation.Value(terms.Items[k].Atom));
+            if (atom is Product { Left: Parameter parameter, Right: Variable factor })
+            {
+                activity.Add(weight * evaluation.Value(parameter), point[factor.Index], factor.IsInteger);
+            }
+            else if (atom is Parameter)
+            {
+                activity.Add(weight * evaluation.Value(atom), 1, isExact: true);
+            }
+            else
+            {
+                activity.Add(weight, evaluation.Value(atom), isExact: atom is Variable { IsInteger: true });
+            }
         }
 
-        return Tolerance.RowViolation(places, weights, values, relation.Lower - terms.Constant, relation.Upper - terms.Constant);
+        return activity;
+    }
+
+    /// <summary>The largest scaled miss of a bound or of integrality.</summary>
+    public static double Violation(IEnumerable<Variable> variables, double[] point) =>
+        variables.Select(variable => MissOf(variable, point[variable.Index]).Scaled).DefaultIfEmpty().Max();
+
+    /// <summary>The scaled miss of a relation.</summary>
+    public static double Violation(Relation relation, double[] point, double[]? parameters = null) =>
+        MissOf(relation, point, parameters).Scaled;
+
+    public Recheck Add(IEnumerable<Variable> variables, double[] point)
+    {
+        foreach (var variable in variables)
+        {
+            double value = point[variable.Index];
+            if (MissOf(variable, value) is { Amount: > 0 } miss)
+            {
+                Add(miss, () => value < variable.Lower ? $"{variable} >= {ExpressionText.Number(variable.Lower)}"
+                    : value > variable.Upper ? $"{variable} <= {ExpressionText.Number(variable.Upper)}"
+                    : $"{variable} is an integer");
+            }
+        }
+
+        return this;
+    }
+
+    public Recheck Add(IEnumerable<Constraint> constraints, double[] point, double[]? parameters = null)
+    {
+        foreach (var constraint in constraints)
+        {
+            Add(MissOf(constraint.Relation, point, parameters), () => constraint.Name);
+        }
+
+        return this;
+    }
+
+    /// <summary>Adds a miss that the method measured itself. The name is asked for only if it is reported.</summary>
+    public void Add(RowMiss miss, Func<string> name)
+    {
+        _largest = miss.Amount > _largest.Amount ? (miss.Amount, name) : _largest;
+        _worst = miss.Scaled > _worst.Miss.Scaled ? (miss, name) : _worst;
+    }
+
+    private static RowMiss MissOf(Variable variable, double value)
+    {
+        var activity = new RowActivity();
+        activity.Add(1, value, isExact: false);
+        return variable.IsInteger && double.IsFinite(value) && !double.IsInteger(value)
+            ? new RowMiss(Math.Abs(value - Math.Round(value)), double.PositiveInfinity)
+            : activity.Against(variable.Lower, variable.Upper);
     }
 }

@@ -16,19 +16,22 @@ public abstract class SolveResult
     private readonly Variable[] _variables;
     private IReadOnlyDictionary<string, double>? _values;
 
-    /// <summary>Every method's claim passes through here, so none can say Optimal without a bound inside the gap.</summary>
+    /// <summary>Every claim passes through here, so none is Optimal without a bound, or has a point that fails.</summary>
     private protected SolveResult(Model model, Outcome outcome, SolveContext context)
     {
-        bool settled = outcome.Status is SolveStatus.Infeasible or SolveStatus.Unbounded;
-        (_model, _variables, _point) = (model, [.. model.AllVariables], settled ? null : outcome.Point);
-        _objective = !settled && outcome.Objective is { } objective && double.IsFinite(objective) ? objective + 0.0 : null;
-        Bound = !settled && outcome.Bound is { } bound && double.IsFinite(bound) ? bound + 0.0 : null;
-        bool unproven = outcome.Status == SolveStatus.Optimal && !outcome.IsProvenInParts && !(Gap <= context.Options.Gap);
-        Status = unproven ? SolveStatus.Limit : outcome.Status;
-        Limit = Status != SolveStatus.Limit ? LimitReason.None
-            : outcome.Limit != LimitReason.None ? outcome.Limit
-            : context.ReasonOr(LimitReason.Numerical);
-        (Conflict, UnboundedVariables, Notes) = (outcome.Conflict, [.. outcome.UnboundedVariables], [.. outcome.Notes]);
+        outcome = outcome.Judged(context);
+        _model = model;
+        _variables = [.. model.AllVariables];
+        _point = outcome.Point;
+        _objective = outcome.Objective;
+        Bound = outcome.Bound;
+        Status = outcome.Status;
+        Limit = outcome.Limit;
+        LargestViolation = outcome.Recheck?.Largest;
+        Conflict = outcome.Conflict;
+        UnboundedVariables = [.. outcome.UnboundedVariables];
+        Notes = [.. outcome.Notes];
+        Statistics = context.Tally.ToStatistics(outcome.Route);
         Elapsed = context.Elapsed;
     }
 
@@ -59,6 +62,12 @@ public abstract class SolveResult
         new OrderedDictionary<string, double>(
             _variables.Zip(_point ?? [], (variable, value) => KeyValuePair.Create(variable.Name, value))
                 .Where(pair => !double.IsNaN(pair.Value))));
+
+    /// <summary>The most by which the plan misses a constraint or a bound, in its own units; null with no plan.</summary>
+    public ConstraintViolation? LargestViolation { get; }
+
+    /// <summary>How the result was reached: the algorithm, the engines and their work.</summary>
+    public SolveStatistics Statistics { get; }
 
     /// <summary>For an infeasible model, the requirements that cannot all hold.</summary>
     public Conflict? Conflict { get; }

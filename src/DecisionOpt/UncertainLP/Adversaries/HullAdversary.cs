@@ -45,7 +45,7 @@ internal sealed class HullAdversary(
         foreach (var pieces in byGroup.Where(group => group.Key >= 0))
         {
             if (program.HasIntegerRecourse || Landscape.Of(program, [.. pieces], start, MaxFacets - corners, context) is not { } group
-                || (rows += group.Tenders.Forms.Length + 1) > RevisedSimplex.MaxRows)
+                || (rows += group.Tenders.Forms.Length + 1) > LegacySimplex.MaxRows)
             {
                 return null;
             }

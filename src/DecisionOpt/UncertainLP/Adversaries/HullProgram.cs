@@ -17,7 +17,7 @@ internal sealed class HullProgram
     private readonly LinearProblem _base, _problem;
     private readonly PlanCosts _target;
     private readonly SolveContext _context;
-    private readonly RevisedSimplex _simplex;
+    private readonly LegacySimplex _simplex;
     private readonly int[] _firstColumns;
     private readonly int[][] _allowed, _cheapest;
     private readonly double[][] _columnCosts;
@@ -178,7 +178,7 @@ internal sealed class HullProgram
 
     public static (int[] First, int[] Second) Halves(int[] options) => (options[..(options.Length / 2)], options[(options.Length / 2)..]);
 
-    private RevisedSimplex NewSimplex(LinearProblem problem) => new(problem) { ShouldStop = () => _context.ShouldStop };
+    private LegacySimplex NewSimplex(LinearProblem problem) => new(problem) { ShouldStop = () => _context.ShouldStop };
 
     /// <summary>The corners in a group's blend. A basis holds no more of them than the group has rows.</summary>
     private int FindUsed(int group, Span<int> used)

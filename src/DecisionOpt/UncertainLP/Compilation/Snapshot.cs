@@ -80,7 +80,7 @@ internal sealed class Snapshot
     private static Statement.Row ToRow(RecourseConstraint constraint)
     {
         var (relation, form) = (constraint.Relation, BiaffineForm.From(constraint.Relation.Body, constraint.Label));
-        double Side(double bound) => OrToolsSolver.Saturate(bound - form.Certain.Constant);
+        double Side(double bound) => Tolerance.Saturate(bound - form.Certain.Constant);
         return new Statement.Row([.. EntriesOf(form)], Side(relation.Lower), Side(relation.Upper), constraint.Penalty);
     }
 

@@ -70,7 +70,7 @@ internal sealed class BoundedSet(int count, (int[] Outcomes, double Lower, doubl
                 entered.Add(k);
             }
 
-            var simplex = new RevisedSimplex(program.Build());
+            var simplex = new LegacySimplex(program.Build());
             if (simplex.Solve() != SolveStatus.Optimal)
             {
                 conflict = [.. entered.Where((_, row) => simplex.Farkas[row + 1] != 0)];

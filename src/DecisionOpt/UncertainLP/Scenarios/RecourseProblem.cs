@@ -12,7 +12,7 @@ internal sealed class RecourseProblem : IDisposable
 {
     private readonly Piece _piece;
     private readonly SolveContext _context;
-    private readonly RevisedSimplex? _simplex;
+    private readonly LegacySimplex? _simplex;
     private readonly double[] _plan, _certainShifts, _shifts, _point;
     private ILinearSession? _session;
     private SolverResult? _fallback;
@@ -23,7 +23,7 @@ internal sealed class RecourseProblem : IDisposable
         (_piece, _context, Walk) = (piece, context, new ScenarioWalk(piece));
         (_plan, _point) = (new double[piece.PlanColumns.Length], new double[piece.Problem.ColumnCount]);
         (_certainShifts, _shifts) = (new double[piece.Problem.RowCount], new double[piece.Problem.RowCount]);
-        _simplex = piece.Problem.RowCount > RevisedSimplex.MaxRows ? null : new RevisedSimplex(piece.Problem, piece.Transpose)
+        _simplex = piece.Problem.RowCount > LegacySimplex.MaxRows ? null : new LegacySimplex(piece.Problem, piece.Transpose)
         {
             ShouldStop = () => context.ShouldStop,
             Leniency = Math.Min(1e-8, context.Options.FeasibilityTolerance / 10),

@@ -13,6 +13,7 @@ public class LinearConformanceTests
             using var session = new OrToolsSolver().Open(problem);
             return session.Solve();
         },
+        ["managed simplex"] = problem => new SimplexSolver().Solve(problem),
         ["interior point"] = problem => new InteriorPointSolver().Solve(new ConicProblem { Linear = problem }),
         ["outer approximation"] = problem => new OuterApproximationSolver().Solve(new ConicProblem { Linear = problem }),
         ["SQP"] = problem => new SqpSolver().Solve(new NonlinearProblem { Linear = problem, IsConvex = true }),

@@ -23,7 +23,7 @@ public sealed class BranchAndCutTests
                 .Select(x => x.Zip(cost, (a, b) => a * b).Sum())
                 .DefaultIfEmpty(double.PositiveInfinity).Min();
 
-            var result = BranchAndCut.Solve(Ball(center, radius, cost, bound), new SolveContext());
+            var result = ConeTree.Solve(Ball(center, radius, cost, bound), new SolveContext());
 
             result.Status.Should().Be(double.IsFinite(minimum) ? SolveStatus.Optimal : SolveStatus.Infeasible, $"seed {seed}");
             result.Objective.Should().Be(minimum, $"seed {seed}");

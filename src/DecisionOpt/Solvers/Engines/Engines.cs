@@ -1,0 +1,97 @@
+namespace DecisionOpt.Solvers;
+
+/// <summary>The one place that chooses an engine: the one that the options name, or else the quickest that fits.</summary>
+/// <remarks>
+/// A managed pivot costs up to rows × min(rows, columns) operations on a dense inverse, and nothing else. GLOP's sparse
+/// factors cost less on large problems, but every call has an overhead. The crossovers are measured by the
+/// <c>engines/</c> benchmarks.
+/// </remarks>
+internal static class Engines
+{
+    /// <summary>The entries of the inverse up to which the managed method is quicker when it is kept warm.</summary>
+    private const long WarmCrossover = 1500 * 1500;
+
+    /// <summary>The same for a single solve, in which GLOP gains by its presolve and its bound flips.</summary>
+    private const long ColdCrossover = 100 * 100;
+
+    private static readonly OrToolsSolver OrTools = new();
+    private static readonly SimplexSolver Simplex = new();
+    private static readonly InteriorPointSolver InteriorPoint = new();
+    private static readonly SqpSolver Sqp = new();
+    private static readonly OuterApproximationSolver OuterApproximation = new();
+
+    public static bool PrefersManaged(int rows, int columns) => (long)rows * Math.Min(rows, columns) <= WarmCrossover;
+
+    /// <summary>Opens a linear program that will be solved many times.</summary>
+    /// <param name="context">The solve.</param>
+    /// <param name="problem">The problem, which is copied.</param>
+    /// <param name="columnUnits">The typical size of each column's values, if the caller knows them.</param>
+    public static WarmLp OpenWarm(this SolveContext context, LinearProblem problem, double[]? columnUnits = null) =>
+        context.Options.LinearSolver switch
+        {
+            null => new WarmLp(problem, context, OrTools, isManaged: true, columnUnits),
+            SimplexSolver => new WarmLp(problem, context, engine: null, isManaged: true, columnUnits),
+            var named => new WarmLp(problem, context, named, isManaged: false),
+        };
+
+    public static SolverResult Solve(this SolveContext context, LinearProblem problem)
+    {
+        bool isSmall = problem.IntegerColumns is [] && (long)problem.RowCount * problem.ColumnCount <= ColdCrossover;
+        if (context.Options.LinearSolver is null && isSmall
+            && context.Solve(Simplex, problem) is { Status: not SolveStatus.Limit } verdict)
+        {
+            return verdict;
+        }
+
+        return context.Solve(context.Options.LinearSolver ?? OrTools, problem);
+    }
+
+    public static SolverResult Solve(this SolveContext context, ConicProblem problem)
+    {
+        IConicSolver engine = For(problem, context.Options);
+        return context.Count(engine, engine.Solve(problem, context.Remaining, context.Token));
+    }
+
+    public static IConicSolver For(ConicProblem problem, SolveOptions options) =>
+        options.ConicSolver ?? (problem.Linear.IntegerColumns is [] ? InteriorPoint : OuterApproximation);
+
+    public static SolverResult Solve(this SolveContext context, NonlinearProblem problem)
+    {
+        INonlinearSolver engine =
+            context.Options.NonlinearSolver ?? (problem.Linear.IntegerColumns is [] ? Sqp : OuterApproximation);
+        return context.Count(engine, engine.Solve(problem, context.Remaining, context.Token));
+    }
+
+    public static SolverResult Solve(this SolveContext context, ILinearSolver engine, LinearProblem problem) =>
+        context.Count(engine, engine.Solve(problem, context.Remaining, context.Token));
+
+    public static ILinearSession Open(this SolveContext context, ILinearSolver engine, LinearProblem problem)
+    {
+        context.Count(engine, SolverResult.Infeasible);
+        return engine.Open(problem);
+    }
+
+    public static ILinearSession Open(this SolveContext context, LinearProblem problem) =>
+        context.Open(context.Options.LinearSolver ?? OrTools, problem);
+
+    public static SolverResult Solve(this ILinearSession session, SolveContext context) =>
+        session.Solve(context.Remaining, context.Token);
+
+    /// <summary>Counts an engine's work. Our linear engines count their own, since they know which back end ran.</summary>
+    private static SolverResult Count(this SolveContext context, object engine, SolverResult result)
+    {
+        if (engine is not (OrToolsSolver or SimplexSolver))
+        {
+            context.Tally.AddEngine(engine switch
+            {
+                InteriorPointSolver => "interior point",
+                SqpSolver => "SQP",
+                OuterApproximationSolver => "outer approximation",
+                _ => engine.GetType().Name,
+            });
+            context.Tally.AddIterations(engine is InteriorPointSolver or SqpSolver ? result.Iterations : 0);
+        }
+
+        return result;
+    }
+}

@@ -1,0 +1,102 @@
+using DecisionOpt.Numerics;
+
+namespace DecisionOpt.Solvers;
+
+/// <summary>Takes big Ms out of a mixed-integer problem's rows without rounding what is left. Indices stay as they are.</summary>
+internal static class Presolve
+{
+    /// <summary>A coefficient is tightened only if that shrinks it this many times, and so changes the scaling.</summary>
+    private const double LeastShrinkage = 8;
+
+    /// <summary>A tightened coefficient keeps this much to spare, so that no feasible point lies at its very edge.</summary>
+    private const double Margin = 1.01;
+
+    /// <summary>The problem with its fixed integer columns moved into the sides, in compensated arithmetic.</summary>
+    /// <remarks>Only the others stay integer columns. A row of fixed integers alone is judged here, exactly.</remarks>
+    public static LinearProblem FoldFixedIntegers(LinearProblem problem) => Rewrite(problem, box: null);
+
+    /// <summary>The problem with tighter integer bounds and big Ms, and its fixed integers folded; null if it is empty.</summary>
+    /// <remarks>It keeps every point with an objective up to the cutoff, and gains none.</remarks>
+    public static LinearProblem? Tighten(LinearProblem problem, double cutoff)
+    {
+        var box = problem with { Lower = [.. problem.Lower], Upper = [.. problem.Upper] };
+        if (!new BoundPropagation(problem).Tighten(box.Lower, box.Upper, cutoff))
+        {
+            return null;
+        }
+
+        // The continuous bounds are implied, and as nearly redundant rows they would only trouble the simplex method.
+        double[] lower = [.. problem.Lower], upper = [.. problem.Upper];
+        foreach (int j in problem.IntegerColumns)
+        {
+            lower[j] = box.Lower[j];
+            upper[j] = box.Upper[j];
+        }
+
+        return Rewrite(problem with { Lower = lower, Upper = upper }, box);
+    }
+
+    private static LinearProblem Rewrite(LinearProblem problem, LinearProblem? box)
+    {
+        bool[] isInteger = problem.IntegerMask();
+        var result = new LinearProblemBuilder(problem, rows: []);
+        result.IntegerColumns.RemoveAll(j => problem.Lower[j] == problem.Upper[j]);
+        for (int i = 0; i < problem.RowCount; i++)
+        {
+            double lower = problem.RowLower[i], upper = problem.RowUpper[i];
+            int sign = double.IsInfinity(lower) ? 1 : -1;
+            bool isOneSided = double.IsInfinity(lower) != double.IsInfinity(upper);
+            double enough = box is not null && isOneSided ? SufficientCoefficient(box, i, sign) : double.PositiveInfinity;
+            var moved = new RowActivity();
+            bool isEmpty = true;
+            for (int k = problem.Matrix.RowStarts[i]; k < problem.Matrix.RowStarts[i + 1]; k++)
+            {
+                int j = problem.Matrix.Columns[k];
+                double coefficient = problem.Matrix.Values[k];
+                double kept = !isInteger[j] ? coefficient
+                    : problem.Lower[j] == problem.Upper[j] ? 0
+                    : Math.Abs(coefficient) > LeastShrinkage * enough ? Math.CopySign(enough, coefficient)
+                    : coefficient;
+                if (kept != coefficient)
+                {
+                    // The row stays the same at the end of the column's range where it is tight.
+                    double tightEnd = sign * coefficient > 0 ? problem.Upper[j] : problem.Lower[j];
+                    moved.Add(coefficient, tightEnd, isExact: true);
+                    moved.Add(-kept, tightEnd, isExact: true);
+                }
+
+                result.Add(j, kept);
+                isEmpty &= kept == 0;
+            }
+
+            if (isEmpty)
+            {
+                bool holds = moved.Against(lower, upper).Scaled == 0;
+                result.EndRow(holds ? double.NegativeInfinity : double.PositiveInfinity, double.PositiveInfinity);
+            }
+            else
+            {
+                result.EndRow(-moved.Excess(lower), -moved.Excess(upper));
+            }
+        }
+
+        return result.Build();
+    }
+
+    /// <summary>The size of a coefficient that switches a one-sided row off within a box (Savelsbergh, 1994).</summary>
+    /// <remarks>It is the most by which the row can be exceeded. An integer one step from its tight end takes that back.</remarks>
+    private static double SufficientCoefficient(LinearProblem box, int row, int sign)
+    {
+        var excess = new CompensatedSum(sign > 0 ? -box.RowUpper[row] : box.RowLower[row]);
+        var sizes = new MagnitudeRange();
+        for (int k = box.Matrix.RowStarts[row]; k < box.Matrix.RowStarts[row + 1]; k++)
+        {
+            int j = box.Matrix.Columns[k];
+            double coefficient = sign * box.Matrix.Values[k];
+            excess.AddProduct(coefficient, coefficient > 0 ? box.Upper[j] : box.Lower[j]);
+            sizes.Include(coefficient);
+        }
+
+        return double.IsFinite(excess.Value) ? Math.Max(Margin * excess.Value, sizes.Smallest) : double.PositiveInfinity;
+    }
+}

@@ -1,0 +1,100 @@
+namespace DecisionOpt.Solvers;
+
+/// <summary>A mixed-integer problem with its continuous columns in their own units, and the big Ms that remain then.</summary>
+/// <remarks>
+/// Dollars beside binaries are only a matter of units, which scaling mends. A big M is an integer's coefficient so far
+/// above another term of its row that the integrality tolerance lets a visible amount of that term through.
+/// </remarks>
+internal sealed class ScaledProblem
+{
+    /// <summary>At this ratio, a hundredth of a unit leaks through an integer that counts as zero.</summary>
+    public const double BigRatio = 0.01 / Tolerance.Integrality;
+
+    private readonly LinearProblem _problem;
+    private readonly bool[] _isInteger;
+
+    /// <summary>For each row, the smallest term that ranges far enough to matter beside its largest.</summary>
+    private readonly double[] _resolution;
+
+    public ScaledProblem(LinearProblem problem)
+    {
+        _problem = problem;
+        _isInteger = problem.IntegerMask();
+        Units = ColumnUnits.Of(problem);
+        _resolution = [.. Enumerable.Range(0, problem.RowCount).Select(ResolutionOf)];
+        IsBigM = new bool[problem.ColumnCount];
+        for (int i = 0; i < problem.RowCount; i++)
+        {
+            for (int k = problem.Matrix.RowStarts[i]; k < problem.Matrix.RowStarts[i + 1]; k++)
+            {
+                IsBigM[problem.Matrix.Columns[k]] |= IsBig(i, k, BigRatio);
+            }
+        }
+    }
+
+    public double[] Units { get; }
+
+    /// <summary>For each column, whether it has a big M in some row.</summary>
+    public bool[] IsBigM { get; }
+
+    public bool HasBigM => IsBigM.Contains(true);
+
+    /// <summary>The scaled problem, relaxed by putting each coefficient past a ratio at its most favourable value.</summary>
+    public LinearProblem Relaxation(double ratio)
+    {
+        var result = new LinearProblemBuilder { Offset = _problem.Offset };
+        for (int j = 0; j < Units.Length; j++)
+        {
+            double unit = Units[j];
+            result.AddColumn(_problem.Lower[j] / unit, _problem.Upper[j] / unit, _problem.Cost[j] * unit, _isInteger[j]);
+        }
+
+        for (int i = 0; i < _problem.RowCount; i++)
+        {
+            double lower = _problem.RowLower[i], upper = _problem.RowUpper[i];
+            for (int k = _problem.Matrix.RowStarts[i]; k < _problem.Matrix.RowStarts[i + 1]; k++)
+            {
+                int j = _problem.Matrix.Columns[k];
+                double coefficient = _problem.Matrix.Values[k];
+                if (IsBig(i, k, ratio))
+                {
+                    lower -= Math.Max(coefficient * _problem.Lower[j], coefficient * _problem.Upper[j]);
+                    upper -= Math.Min(coefficient * _problem.Lower[j], coefficient * _problem.Upper[j]);
+                }
+                else
+                {
+                    result.Add(j, coefficient * Units[j]);
+                }
+            }
+
+            result.EndRow(lower, upper);
+        }
+
+        return result.Build();
+    }
+
+    public double[] Unscale(double[] point) => [.. point.Zip(Units, (value, unit) => value * unit)];
+
+    private bool IsBig(int row, int entry, double ratio) =>
+        _isInteger[_problem.Matrix.Columns[entry]] && Math.Abs(_problem.Matrix.Values[entry]) > ratio * _resolution[row];
+
+    private double ResolutionOf(int row)
+    {
+        var columns = _problem.Matrix.ColumnsOf(row);
+        var values = _problem.Matrix.ValuesOf(row);
+        double largest = 0, resolution = double.PositiveInfinity;
+        for (int k = 0; k < columns.Length; k++)
+        {
+            largest = Math.Max(largest, _isInteger[columns[k]] ? Math.Abs(values[k]) : 0);
+        }
+
+        for (int k = 0; k < columns.Length; k++)
+        {
+            int j = columns[k];
+            bool isResidue = Math.Abs(values[k]) * (_problem.Upper[j] - _problem.Lower[j]) <= Tolerance.Rounding * largest;
+            resolution = isResidue ? resolution : Math.Min(resolution, Math.Abs(values[k]) * Units[j]);
+        }
+
+        return resolution;
+    }
+}
