@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace DecisionOpt.Tests;
+namespace DecisionOpt.Testing;
 
 /// <summary>Checks points in exact arithmetic, in which every double is an integer times 2⁻¹⁰⁷⁴.</summary>
 internal static class Exact
