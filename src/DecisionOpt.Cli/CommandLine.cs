@@ -1,8 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
-using System.CommandLine.Parsing;
-using System.Globalization;
 using DecisionOpt.Formats;
 
 namespace DecisionOpt.Cli;
@@ -56,54 +54,15 @@ internal static class CommandLine
 
     private static Command Solve(Terminal terminal)
     {
-        var files = new Argument<string[]>("FILE")
+        var arguments = new SolveArguments();
+        var solve = arguments.ToCommand();
+        solve.SetAction(given =>
         {
-            Description = "A model file (.json), MPS (.mps, .mps.gz) or an SMPS core (.cor).",
-            Arity = ArgumentArity.OneOrMore,
-        };
-        var json = new Option<bool>("--json") { Description = "Print one line of JSON for each file." };
-        var details = new Option<bool>("--details") { Description = "Add the slower explanations, such as sensitivity and simulation." };
-        var method = Text("--method", "NAME", "The method, in place of the file's own.");
-        var timeLimit = Number("--time-limit", "SECONDS", "Stop each solve after this long, with its best answer.", 0, 1e9);
-        var gap = Number("--gap", "G", "How near the proven bound must be. The default is 1e-6.", 1e-12, 1);
-        var threads = Number("--threads", "N", "The most threads to use. The default is all.", 1, 4096, whole: true);
-        var report = Text("--report", "OUT.html", "Also write a self-contained page with tables and charts.");
-        var tim = Text("--tim", "FILE", "SMPS: the time file, if it is not beside the core.");
-        var sto = Text("--sto", "FILE", "SMPS: the stochastic file, if it is not beside the core.");
-        var sample = Number("--sample", "N", "Two-stage models: estimate from this many sampled scenarios.", 1, int.MaxValue, whole: true);
-        var seed = Number("--seed", "S", "The seed of sampling and simulation.", int.MinValue, int.MaxValue, whole: true);
-        var contamination = Number("--contamination", "E", "SMPS: mix each source with this share of ignorance.", 0, 1);
-        var points = Number("--points", "N", "The frontier method: the most plans to list. The default is 11.", 2, 1000, whole: true);
-        var norm = Text("--norm", "NAME", "The compromise method: euclidean (the default), manhattan or chebyshev.");
-        var solve = new Command("solve", "Solve each file and print its answer.")
-        {
-            files, json, details, method, timeLimit, gap, threads, report, tim, sto, sample, seed, contamination, points, norm,
-        };
-        solve.SetAction(
-            given => given.GetRequiredValue(files).FirstOrDefault(file => file.StartsWith('-') && !File.Exists(file)) is { } unknown
-            ? Refuse($"'{unknown}' is not an option.", terminal)
-            : (int)SolveCommand.Run(terminal, new Settings
-            {
-                Files = given.GetRequiredValue(files),
-                Json = given.GetValue(json),
-                Details = given.GetValue(details) || given.GetValue(report) is not null,
-                Method = given.GetValue(method),
-                Report = given.GetValue(report),
-                Tim = given.GetValue(tim),
-                Sto = given.GetValue(sto),
-                Sample = (int?)given.GetValue(sample),
-                Contamination = given.GetValue(contamination),
-                Points = (int?)given.GetValue(points),
-                Norm = given.GetValue(norm),
-                Options = new SolveOptions
-                {
-                    TimeLimit = given.GetValue(timeLimit) is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
-                    Gap = given.GetValue(gap) ?? SolveOptions.Default.Gap,
-                    Threads = (int?)given.GetValue(threads) ?? SolveOptions.Default.Threads,
-                    Seed = (int?)given.GetValue(seed) ?? SolveOptions.Default.Seed,
-                    StopToken = terminal.Stop,
-                },
-            }));
+            var settings = arguments.Read(given, terminal.Stop);
+            return Array.Find(settings.Files, file => file.StartsWith('-') && !File.Exists(file)) is { } unknown
+                ? Refuse($"'{unknown}' is not an option.", terminal)
+                : (int)SolveCommand.Run(terminal, settings);
+        });
         return solve;
     }
 
@@ -111,30 +70,6 @@ internal static class CommandLine
     {
         terminal.Error.WriteLine($"{message}{Environment.NewLine}For the options and examples, run: decisionopt solve --help");
         return (int)ExitCode.BadInput;
-    }
-
-    private static Option<string> Text(string name, string placeholder, string description) =>
-        new(name) { HelpName = placeholder, Description = description };
-
-    private static Option<double?> Number(
-        string name, string placeholder, string description, double least, double most, bool whole = false)
-    {
-        return new(name) { HelpName = placeholder, Description = description, CustomParser = Parse };
-
-        double? Parse(ArgumentResult argument)
-        {
-            string text = argument.Tokens[0].Value;
-            string plain = text.EndsWith('%') ? text[..^1] + "e-2" : text;
-            if (double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-                && value >= least && value <= most && (!whole || double.IsInteger(value)))
-            {
-                return value;
-            }
-
-            argument.AddError(FormattableString.Invariant(
-                $"{name} is '{text}', but it must be a {(whole ? "whole " : "")}number from {least} to {most}."));
-            return null;
-        }
     }
 
     private sealed class HelpWithExamples(SynchronousCommandLineAction standard) : SynchronousCommandLineAction

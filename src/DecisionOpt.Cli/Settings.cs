@@ -1,3 +1,5 @@
+using DecisionOpt.Formats;
+
 namespace DecisionOpt.Cli;
 
 /// <summary>What the command line asked for.</summary>
@@ -6,6 +8,8 @@ internal sealed record Settings
     public required string[] Files { get; init; }
 
     public required SolveOptions Options { get; init; }
+
+    public required ReadOptions Reading { get; init; }
 
     public bool Json { get; init; }
 

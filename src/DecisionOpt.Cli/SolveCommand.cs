@@ -39,12 +39,12 @@ internal static class SolveCommand
     private static ExitCode SolveOne(string path, Settings settings, Terminal terminal, HtmlReport? report)
     {
         var file = Inputs.Load(path, settings);
-        ChanceAnswer.CheckSettings(Inputs.ChooseMethod(file, settings), settings);
+        string? method = Inputs.ChooseMethod(file, settings);
         Answer answer;
         using (var progress = terminal.ErrorIsLive ? new LiveProgress(terminal.Error) : null)
         {
-            answer = Runners.Solve(
-                new Request(file.Model, Inputs.ChooseMethod(file, settings), settings.Options with { Progress = progress }, settings));
+            var options = settings.Options with { Progress = progress };
+            answer = Runners.Solve(new Request(file.Model, method, options, settings));
         }
 
         var solved = new SolvedFile(path, file, answer);
@@ -91,12 +91,22 @@ internal static class SolveCommand
     }
 
     /// <summary>A report that cannot be written is refused before the solves, not after them.</summary>
-    private static string? ReportFault(string target, Settings settings) =>
-        Path.GetExtension(target).ToUpperInvariant() is not (".HTML" or ".HTM") ? "The name of a report must end in .html."
-        : !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(target))) ? "The report's folder does not exist."
-        : settings.Files.Any(file => file.Length > 0 && Path.GetFullPath(file) == Path.GetFullPath(target))
-            ? "The report would overwrite an input file."
-        : null;
+    private static string? ReportFault(string target, Settings settings)
+    {
+        if (Path.GetExtension(target).ToUpperInvariant() is not (".HTML" or ".HTM"))
+        {
+            return "The name of a report must end in .html.";
+        }
+
+        string fullPath = Path.GetFullPath(target);
+        if (!Directory.Exists(Path.GetDirectoryName(fullPath)))
+        {
+            return "The report's folder does not exist.";
+        }
+
+        bool isInput = settings.Files.Any(file => file.Length > 0 && Path.GetFullPath(file) == fullPath);
+        return isInput ? "The report would overwrite an input file." : null;
+    }
 
     private static ExitCode Worse(ExitCode a, ExitCode b) => a > b ? a : b;
 }

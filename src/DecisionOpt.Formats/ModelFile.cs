@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Text.Json.Nodes;
 
 namespace DecisionOpt.Formats;
@@ -12,16 +13,28 @@ public sealed class ModelFile
     /// <summary>The newest format that this version reads, and the one that it writes.</summary>
     private const int Format = 1;
 
-    internal ModelFile(Model model, string? method, IEnumerable<string> notes) =>
-        (Model, Method, Notes) = (model, method, [.. notes.Distinct()]);
+    /// <summary>Extensions that promise another format, so that other programs would fail on JSON under them.</summary>
+    private static readonly HashSet<string> ForeignExtensions = new(StringComparer.OrdinalIgnoreCase)
+    {
+        ".mps", ".qps", ".lp", ".nl", ".smps", ".cor", ".core", ".tim", ".time", ".sto", ".stoch",
+        ".csv", ".tsv", ".xlsx", ".xls", ".zip", ".bz2", ".xz", ".zst", ".7z", ".tar", ".tgz",
+    };
+
+    internal ModelFile(Model model, string? method, IEnumerable<string> notes)
+    {
+        Model = model;
+        Method = method;
+        Notes = [.. notes.Distinct()];
+    }
 
     /// <summary>The JSON Schema of model files, with which an editor completes and checks them.</summary>
     public static string Schema
     {
         get
         {
-            using var reader = new StreamReader(typeof(ModelFile).Assembly.GetManifestResourceStream("model.schema.json")!);
-            return reader.ReadToEnd();
+            var resource = typeof(ModelFile).Assembly.GetManifestResourceStream("model.schema.json")!;
+            using var reader = new StreamReader(resource);
+            return SchemaSpellings.Widen(reader.ReadToEnd());
         }
     }
 
@@ -42,30 +55,51 @@ public sealed class ModelFile
 
     /// <summary>Reads a JSON model file, which may be gzipped. Files that it names are looked for beside it.</summary>
     /// <exception cref="ModelFileException">The file cannot be read, or has mistakes.</exception>
-    public static ModelFile Load(string path)
+    public static ModelFile Load(string path) => Load(path, ReadOptions.Default);
+
+    /// <inheritdoc cref="Load(string)"/>
+    public static ModelFile Load(string path, ReadOptions options)
     {
         var notes = new List<string>();
-        string text = TextFile.Read(path, notes);
-        return Read(new JsonSource(text, path, Path.GetDirectoryName(path) ?? "", notes));
+        string text = TextFile.Read(Confinement.Check(path, path, options), notes);
+        return Read(new JsonSource(text, path, Path.GetDirectoryName(path) ?? "", options, notes));
     }
 
     /// <summary>Reads the text of a model file.</summary>
     /// <param name="json">The text.</param>
-    /// <param name="folder">Where to look for the CSV files that it names. If left out, text that names a file is refused.</param>
+    /// <param name="folder">Where to look for the data files that it names. Without one, it may name none.</param>
     /// <exception cref="ModelFileException">The text has mistakes.</exception>
-    public static ModelFile Parse(string json, string? folder = null)
+    [SuppressMessage("ApiDesign", "RS0027", Justification = "The longer overload has no optional parameters.")]
+    public static ModelFile Parse(string json, string? folder = null) => Parse(json, folder, ReadOptions.Default);
+
+    /// <inheritdoc cref="Parse(string, string)"/>
+    public static ModelFile Parse(string json, string? folder, ReadOptions options)
     {
         ArgumentNullException.ThrowIfNull(json);
-        return Read(new JsonSource(TextFile.Normalize(json), "model", folder, []));
+        ArgumentNullException.ThrowIfNull(options);
+        return Read(new JsonSource(TextFile.Normalize(json), "model", folder, options, []));
     }
 
     /// <summary>
-    /// Writes a model file that reads back as the same model. If anything fails, an earlier file of that name is left as it was.
+    /// Writes a JSON model file that reads back as the same model, gzipped if its name ends in .gz. If anything fails,
+    /// an earlier file of that name is left as it was.
     /// </summary>
     /// <exception cref="ModelException">
-    /// The file cannot be written, or the model holds code, such as a delegate, which a file cannot.
+    /// The file cannot be written; its extension is that of another format, such as .mps; or the model holds code,
+    /// such as a delegate, which a file cannot.
     /// </exception>
-    public static void Save(Model model, string path, string? method = null) => TextFile.Write(path, ToJson(model, method));
+    public static void Save(Model model, string path, string? method = null)
+    {
+        ArgumentNullException.ThrowIfNull(path);
+        string extension = Path.GetExtension(TextFile.WithoutGz(path));
+        if (ForeignExtensions.Contains(extension))
+        {
+            throw new ModelFileException(
+                path, $"Models are saved as JSON, which is not what {extension} holds. End the name in .json or .json.gz.");
+        }
+
+        TextFile.Write(path, ToJson(model, method));
+    }
 
     /// <summary>The text that <see cref="Save"/> writes.</summary>
     /// <exception cref="ModelException">

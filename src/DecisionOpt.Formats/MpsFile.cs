@@ -3,12 +3,15 @@ namespace DecisionOpt.Formats;
 /// <summary>Reads linear and mixed-integer programs in MPS format, fixed or free, plain or gzipped.</summary>
 public static class MpsFile
 {
-    /// <summary>Reads a file. The result's model is a <see cref="ProgramModel"/> with the file's row and column names.</summary>
+    /// <summary>Reads a file, as a <see cref="ProgramModel"/> with the file's row and column names.</summary>
     /// <exception cref="ModelFileException">The file cannot be read, is cut off, or has mistakes.</exception>
-    public static ModelFile Load(string path)
+    public static ModelFile Load(string path) => Load(path, ReadOptions.Default);
+
+    /// <inheritdoc cref="Load(string)"/>
+    public static ModelFile Load(string path, ReadOptions options)
     {
         var notes = new List<string>();
-        return ToModel(MpsParser.Parse(TextFile.Read(path, notes), path, notes), path, notes);
+        return Parse(TextFile.Read(Confinement.Check(path, path, options), notes), path, options, notes);
     }
 
     /// <summary>The simplest relation that keeps a row within its bounds; null if it has none.</summary>
@@ -20,31 +23,38 @@ public static class MpsFile
         var (lower, upper) => lower == upper ? body == upper : lower <= body <= upper,
     };
 
-    internal static ModelFile ToModel(MpsData data, string path, List<string> notes)
+    internal static ModelFile Parse(string text, string path, ReadOptions options, List<string> notes)
     {
-        var model = new ProgramModel { Description = data.Name.Length > 0 ? data.Name : null };
-        var variables = data.Columns.ConvertAll(column => model.AddVariable(column.Name, column.Lower, column.Upper, column.IsInteger));
-        var rows = data.Entries.ToLookup(entry => entry.Row);
+        var data = MpsParser.Parse(text, path, options, notes);
         try
         {
-            foreach (var (index, row) in data.Rows.Index().Where(row => row.Item.Type != 'N'))
-            {
-                if (Between(BodyOf(index), row.Bounds(row.RightSide)) is { } relation)
-                {
-                    model.Require(relation, row.Name);
-                }
-            }
-
-            var objective = BodyOf(data.ObjectiveRow) + data.ObjectiveConstant;
-            (data.IsMaximized ? (Action<Expression>)model.Maximize : model.Minimize)(objective);
+            return new ModelFile(ToModel(data), null, notes);
         }
         catch (ModelException error)
         {
             throw new ModelFileException(path, error.Message, error);
         }
+    }
 
-        return new ModelFile(model, null, notes);
+    private static ProgramModel ToModel(MpsData data)
+    {
+        var model = new ProgramModel { Description = data.Name.Length > 0 ? data.Name : null };
+        var variables =
+            data.Columns.ConvertAll(column => model.AddVariable(column.Name, column.Lower, column.Upper, column.IsInteger));
+        var rows = data.Entries.ToLookup(entry => entry.Row);
+        foreach (var (index, row) in data.Rows.Index())
+        {
+            if (Between(BodyOf(index), row.Bounds(row.RightSide)) is { } relation)
+            {
+                model.Require(relation, row.Name);
+            }
+        }
 
-        Expression BodyOf(int row) => rows[row].Select(entry => variables[entry.Column]).Dot(rows[row].Select(entry => entry.Value));
+        Action<Expression> setObjective = data.IsMaximized ? model.Maximize : model.Minimize;
+        setObjective(BodyOf(data.ObjectiveRow) + data.ObjectiveConstant);
+        return model;
+
+        Expression BodyOf(int row) =>
+            rows[row].Select(entry => variables[entry.Column]).Dot(rows[row].Select(entry => entry.Value));
     }
 }

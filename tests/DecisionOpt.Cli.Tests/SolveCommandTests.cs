@@ -14,6 +14,29 @@ public sealed class SolveCommandTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
+    [Theory]
+    [InlineData("--json", -1)]
+    [InlineData("--unbounded-integers", -3)]
+    public void Marked_integers_have_two_readings(string option, double objective)
+    {
+        using var folder = new ScratchFolder();
+        string path = folder.Write(
+            "m.mps", "ROWS\n N C\n L R\nCOLUMNS\n M 'MARKER' 'INTORG'\n X C -1 R 2\nRHS\n B R 7\nENDATA\n");
+
+        ((double)Tool.Run("solve", path, "--json", option).Json["objective"]!).Should().Be(objective);
+    }
+
+    [Fact]
+    public void Reading_can_be_confined_to_the_models_folder()
+    {
+        using var folder = new ScratchFolder();
+        string[] arguments =
+            ["solve", SampleModels.PathOf("kiosk.cor"), "--sto", folder.Write("k.sto", File.ReadAllText(SampleModels.PathOf("kiosk.sto")))];
+
+        Tool.Run(arguments).ExitCode.Should().Be(0);
+        Tool.Run([.. arguments, "--confine-to-folder"]).Error.Should().Contain("outside the model's folder");
+    }
+
     [Fact]
     public void Json_has_the_keys_of_the_format()
     {

@@ -23,6 +23,29 @@ public sealed class CsvFileTests : IDisposable
         table.Labels.Should().Equal("Jan", "Feb");
     }
 
+    [Theory]
+    [InlineData(" $-   ", 0)]
+    [InlineData("- €", 0)]
+    [InlineData("–", 0)]
+    [InlineData("$ (2.50)", -2.5)]
+    [InlineData("–2.5", -2.5)]
+    [InlineData("1e−2", 0.01)]
+    [InlineData("12,–", 12)]
+    [InlineData("1'200.-", 1200)]
+    public void Accountants_zeros_and_dashes_are_numbers(string cell, double expected) =>
+        Load($"north_price;growth\n{cell};1\n").Rows[0][0].Should().Be(expected);
+
+    [Fact]
+    public void A_bare_dash_gets_a_note_since_it_may_mean_unknown() =>
+        Load("north_price;growth\n-;1\n").Notes.Should().ContainSingle().Which.Should().Contain("read as 0");
+
+    [Theory]
+    [InlineData("north_price,growth,note\n1,2,,\n3,4,x,\n")]
+    [InlineData("north_price,growth\n1,2,\n3,4\n")]
+    [InlineData("north_price,growth,month\n1,2,Jan,\n3,4,Feb\n")]
+    public void Separators_at_the_ends_of_rows_are_harmless(string text) =>
+        Load(text).Rows.SelectMany(row => row).Should().Equal(1, 2, 3, 4);
+
     [Fact]
     public void One_column_may_have_decimal_commas() =>
         CsvFile.Load(_folder.Write("one.csv", "growth\n0,25\n1,5\n"), "growth").Rows.SelectMany(row => row).Should().Equal(0.25, 1.5);
@@ -33,6 +56,9 @@ public sealed class CsvFileTests : IDisposable
     [InlineData("north_price;growth\n0,5;2\n0.5;2\n", "data.csv:3:1:")]
     [InlineData("north_price,growth\n1,\n2,n/a\n", "data.csv:2:2: In column 'growth', the cell is empty*data.csv:3:2:")]
     [InlineData("north_price,growth\n0,5,2\n", "The row has 3 cells")]
+    [InlineData("north_price,growth,note\n1,2,\n1,400,3,\n", "data.csv:3:4: The row has 4 cells")]
+    [InlineData("north_price,growth,\n1,2,\n1,400,3,\n", "The row has 4 cells")]
+    [InlineData("north_price,growth\n1,1÷2\n", "is not a number")]
     [InlineData("north_price,growth\n1,1/2\n", "'1/2' is not a number")]
     [InlineData("north_price,grwth\n1,2\n", "Did you mean 'grwth'?")]
     [InlineData("north_price,growth,growth\n1,2,3\n", "Two columns")]

@@ -41,6 +41,32 @@ public sealed class ModelFileTests : IDisposable
     }
 
     [Theory]
+    [InlineData("m.json.gz")]
+    [InlineData("M.JSON.GZ")]
+    public void A_name_that_ends_in_gz_is_saved_zipped(string name)
+    {
+        var model = ModelFile.Parse(Cafe).Model;
+        ModelFile.Save(model, _folder.PathOf(name));
+        using var zip = new GZipStream(File.OpenRead(_folder.PathOf(name)), CompressionMode.Decompress);
+
+        new StreamReader(zip).ReadToEnd().Should().Be(ModelFile.ToJson(model));
+    }
+
+    [Theory]
+    [InlineData("m.mps")]
+    [InlineData("m.MPS.gz")]
+    [InlineData("m.lp")]
+    [InlineData("m.xlsx")]
+    public void JSON_is_not_saved_under_another_formats_extension(string name)
+    {
+        string path = _folder.Write(name, "old");
+
+        FluentActions.Invoking(() => ModelFile.Save(ModelFile.Parse(Cafe).Model, path))
+            .Should().Throw<ModelFileException>().WithMessage("*End the name in .json*");
+        File.ReadAllText(path).Should().Be("old");
+    }
+
+    [Theory]
     [MemberData(nameof(Samples))]
     public void A_damaged_sample_gives_a_model_or_our_own_error(string name)
     {
@@ -149,7 +175,7 @@ public sealed class ModelFileTests : IDisposable
 
     private static bool Fits(string json) =>
         Schema.Evaluate(
-            JsonNode.Parse(json, null, new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true })).IsValid;
+            JsonElement.Parse(json, new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true })).IsValid;
 
     /// <summary>Gzip members may follow one another, and unzip to their contents in a row.</summary>
     private static byte[] Zip(byte[] bytes, int copies)

@@ -14,10 +14,8 @@ internal abstract class Answer(SolveResult result, string method)
     /// <summary>What to do, in a plain sentence or two for a manager; null if there is nothing to recommend.</summary>
     public abstract string? Recommendation { get; }
 
-    /// <summary>
-    /// Adds this kind's keys to those that all results have, or replaces some. A number that is not finite is written as null.
-    /// </summary>
-    public virtual void AddJson(JsonObject json)
+    /// <summary>Adds the keys of the analyses that the tool ran after the solve, such as a simulation.</summary>
+    public virtual void AddDetails(JsonObject json)
     {
     }
 

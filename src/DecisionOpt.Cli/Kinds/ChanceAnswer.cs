@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using DecisionOpt.ChanceConstrained;
+using static DecisionOpt.Formats.JsonMembers;
 
 namespace DecisionOpt.Cli;
 
@@ -28,15 +29,6 @@ internal sealed partial class ChanceAnswer(ChanceResult result, string method) :
             ? "Ask for less certainty: all the random constraints can be met with "
                 + $"{Display.Percent(Math.Floor(1e4 * highest + 1e-6) / 1e4)} confidence."
             : null;
-
-    /// <summary>Refuses an option that belongs to another method, whatever the kind of model.</summary>
-    public static void CheckSettings(string? method, Settings settings)
-    {
-        if ((settings.Points is not null && method != "frontier") || (settings.Norm is not null && method != "compromise"))
-        {
-            throw new ModelException("--points is for the frontier method and --norm for the compromise method. Name one with --method.");
-        }
-    }
 
     public static Answer Solve(ChanceModel model, Request request)
     {
@@ -69,18 +61,9 @@ internal sealed partial class ChanceAnswer(ChanceResult result, string method) :
         };
     }
 
-    public override void AddJson(JsonObject json)
-    {
-        if (result.HasSolution)
-        {
-            json["objectives"] = ChanceJson.Levels(result.Objectives);
-            json["constraints"] = ChanceJson.Risks(result.Constraints);
-        }
-
-        json["highestConfidence"] = result.HighestConfidence;
-        json["simulation"] = Simulation is null ? null : ChanceJson.Of(Simulation);
-        json["equivalent"] = Equivalent;
-    }
+    public override void AddDetails(JsonObject json) => json
+        .Set("simulation", Simulation is null ? null : ToJson(Simulation))
+        .Set("equivalent", Equivalent);
 
     public override IEnumerable<Table> Tables() =>
     [
@@ -125,6 +108,19 @@ internal sealed partial class ChanceAnswer(ChanceResult result, string method) :
             yield return chart;
         }
     }
+
+    private static JsonObject ToJson(Simulation simulation) => new JsonObject()
+        .Set("draws", simulation.Draws)
+        .Set("all", ToJson(simulation.AllConstraints))
+        .Set("objectives", NumberedMap(simulation.Objectives, rate => rate.Name, ToJson))
+        .Set("constraints", NumberedMap(simulation.Constraints, rate => rate.Name, ToJson));
+
+    private static JsonObject ToJson(SuccessRate rate) => new JsonObject()
+        .Set("promised", rate.Promised)
+        .Set("frequency", rate.Frequency)
+        .Set("lower", rate.Lower)
+        .Set("upper", rate.Upper)
+        .Set("rows", rate.Rows.Count > 0 ? NumberedMap(rate.Rows, row => row.Name, ToJson) : null);
 
     private static CompromiseNorm ReadNorm(string word) =>
         Enum.GetNames<CompromiseNorm>().Contains(word, StringComparer.OrdinalIgnoreCase)

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using DecisionOpt.ChanceConstrained;
 
 namespace DecisionOpt.Cli;
@@ -29,16 +28,6 @@ internal sealed class ChanceFrontierAnswer(ChanceFrontierResult result) : Answer
                 Note = "Each axis shows the level that the objective is no worse than, with its confidence.",
             };
         }
-    }
-
-    public override void AddJson(JsonObject json)
-    {
-        json["highestConfidence"] = result.HighestConfidence;
-        json["points"] = new JsonArray([.. result.Points.Select(point => new JsonObject
-        {
-            ["objectives"] = ChanceJson.Levels(point.Objectives),
-            ["values"] = JsonOutput.Map(point.Values),
-        })]);
     }
 
     public override IEnumerable<Table> Tables() =>

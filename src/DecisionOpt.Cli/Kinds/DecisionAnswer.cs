@@ -23,20 +23,7 @@ internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result,
         return new DecisionAnswer(model, result, extras, request.Method ?? "auto");
     }
 
-    public override void AddJson(JsonObject json)
-    {
-        if (result.Alternatives.Count == 0)
-        {
-            return;
-        }
-
-        json["alternatives"] = Map(result.Alternatives, own => own.Name, ToJson);
-        json["differences"] =
-            Map(Pairs.GroupBy(pair => pair.Name), own => own.Key, own => Map(own, pair => pair.Rival, pair => ToJson(pair.Lead)));
-        json["dominant"] = result.Dominant?.Name;
-        (json["maximin"], json["maximax"], json["minimaxRegret"]) = (result.Maximin.Name, result.Maximax.Name, result.MinimaxRegret.Name);
-        extras.AddJson(json);
-    }
+    public override void AddDetails(JsonObject json) => extras.AddDetails(json, model);
 
     public override IEnumerable<Table> Tables() => result.Alternatives.Count == 0 ? [] :
     [
@@ -59,26 +46,6 @@ internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result,
         .. result.Alternatives.Count == 0 ? [] : RangeCharts(),
         .. extras.Charts(),
     ];
-
-    public static JsonObject Map<T>(IEnumerable<T> items, Func<T, string> key, Func<T, JsonNode?> value) =>
-        new(items.Select(item => KeyValuePair.Create(key(item), value(item))));
-
-    /// <summary>Adds an extreme as a key, with its bound and the values that attain it under the same key and "Bound" or "At".</summary>
-    public static JsonObject With(JsonObject json, string key, Extreme extreme)
-    {
-        (json[key], json[$"{key}Bound"], json[$"{key}At"]) = (extreme.Value, extreme.Bound, JsonOutput.Map(extreme.At));
-        return json;
-    }
-
-    private static JsonObject ToJson(ValueRange range) => With(With([], "min", range.Min), "max", range.Max);
-
-    private static JsonObject ToJson(Assessment own)
-    {
-        var json = With(ToJson(own.ExpectedUtility), "maxRegret", own.MaxRegret);
-        json["leadOverAverage"] = own.LeadOverAverage is { } lead ? ToJson(lead) : null;
-        json["dominatedBy"] = JsonOutput.List(own.DominatedBy);
-        return json;
-    }
 
     private static Cell[] ToRow(Assessment own) =>
         [own.Name, own.ExpectedUtility.Min.Value, own.ExpectedUtility.Max.Value, own.MaxRegret.Value, Display.List(own.DominatedBy)];

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using DecisionOpt.DisjointMultilinear;
+using DecisionOpt.Formats;
 
 namespace DecisionOpt.Cli;
 
@@ -70,37 +71,17 @@ internal sealed class DecisionExtras
         }
     }
 
-    public void AddJson(JsonObject json)
+    public void AddDetails(JsonObject json, DecisionModel model)
     {
-        json["security"] = _security is null ? null
-            : DecisionAnswer.Map(_security.Risks.Keys, name => name, name => DecisionAnswer.With([], "risk", _security.Risks[name]));
-        json["contraction"] = _contraction is null ? null : new JsonObject
-        {
-            ["leader"] = _leader,
-            ["level"] = _contraction.Level,
-            ["curve"] = new JsonArray([.. _contraction.Curve.Select(point => new JsonObject
-            {
-                ["level"] = point.Level,
-                ["leastLeads"] =
-                    JsonOutput.Map(point.Leads.Keys.Zip(point.Leads, (rival, lead) => KeyValuePair.Create(rival, lead.Min.Value))),
-            })]),
-        };
-        json["tornado"] = _tornado is null ? null : new JsonObject
-        {
-            ["alternative"] = _leader,
-            ["rival"] = _rival,
-            ["central"] = _tornado.Central,
-            ["bars"] = DecisionAnswer.Map(
-                _tornado.Bars, bar => bar.Variable.Name, bar => new JsonObject { ["atLow"] = bar.AtLow, ["atHigh"] = bar.AtHigh }),
-        };
-        json["winShare"] = _share is null ? null : new JsonObject
-        {
-            ["alternative"] = _leader,
-            ["rival"] = _rival,
-            ["share"] = _share.Share,
-            ["standardError"] = _share.StandardError,
-        };
-        json["unfinished"] = _unfinished.Count == 0 ? null : JsonOutput.List(_unfinished);
+        JsonNode? Findings(SolveResult? analysis, string key) =>
+            analysis is null ? null : ResultJson.Of(model, analysis)[key]?.DeepClone();
+        JsonObject? WithNames(JsonNode? findings) => findings?.AsObject().Set("alternative", _leader).Set("rival", _rival);
+
+        json.Set("security", Findings(_security, "security"))
+            .Set("contraction", Findings(_contraction, "contraction"))
+            .Set("tornado", WithNames(Findings(_tornado, "tornado")))
+            .Set("winShare", WithNames(Findings(_share, "winShare")))
+            .Set("unfinished", _unfinished.Count == 0 ? null : JsonMembers.List(_unfinished));
     }
 
     public IEnumerable<Table> Tables()

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using DecisionOpt.Hierarchical;
 
 namespace DecisionOpt.Cli;
@@ -20,27 +19,9 @@ internal sealed class HierarchicalAnswer(HierarchicalModel model, HierarchicalRe
     public static Answer Solve(HierarchicalModel model, Request request) => request.Method switch
     {
         "frontier" => NoninferiorFrontierAnswer.Solve(model, request.Settings.Points ?? 11, request.Options),
-        _ when request.Settings.Points is not null =>
-            throw new ModelException("--points is for the frontier method. Name it with --method."),
         "feasible-directions" => new HierarchicalAnswer(model, model.SolveFeasibleDirections(request.Options), request.Method),
         _ => new HierarchicalAnswer(model, model.Solve(request.Options), "auto"),
     };
-
-    public override void AddJson(JsonObject json)
-    {
-        if (result.HasPrices)
-        {
-            json["prices"] = JsonOutput.Map(Priced.Select(resource => KeyValuePair.Create(resource.Name, result.Price(resource))));
-            json["weights"] = JsonOutput.Map(Units.Select(unit => KeyValuePair.Create(unit.Name, result.Weight(unit))));
-            json["tradeOffs"] = JsonOutput.Map(
-                Units.Where(unit => TradeOff(unit) is not null).Select(unit => KeyValuePair.Create(unit.Name, TradeOff(unit)!.Value)));
-        }
-
-        json["shortages"] = result.Shortages.Count == 0
-            ? null
-            : JsonOutput.Map(result.Shortages.Select(entry => KeyValuePair.Create(entry.Key.Name, entry.Value)));
-        json["iterates"] = new JsonArray([.. result.Iterates.Select(ToJson)]);
-    }
 
     public override IEnumerable<Table> Tables() =>
     [
@@ -97,15 +78,6 @@ internal sealed class HierarchicalAnswer(HierarchicalModel model, HierarchicalRe
             ]);
         }
     }
-
-    private static JsonNode ToJson(HierarchicalIterate iterate) => new JsonObject
-    {
-        ["stage"] = iterate.Stage,
-        ["objective"] = iterate.Objective,
-        ["bound"] = iterate.Bound,
-        ["slope"] = iterate.Slope,
-        ["step"] = iterate.StepLength,
-    };
 
     /// <summary>A price at which the whole total is worth less than the gap is rounding residue.</summary>
     private double Price(Resource resource) =>

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using DecisionOpt.UncertainLP;
 
 namespace DecisionOpt.Cli;
@@ -18,14 +17,6 @@ internal sealed class InformationAnswer(InformationResult result) : Answer(resul
         ("This plan", result.HasSolution ? result.Objective : double.NaN),
         ("With a perfect forecast", result.ObjectiveWithForesight ?? double.NaN),
     ];
-
-    public override void AddJson(JsonObject json)
-    {
-        json["objectiveWithForesight"] = result.ObjectiveWithForesight;
-        json["objectiveOfMeanPlan"] = result.ObjectiveOfMeanPlan;
-        json["valueOfPerfectInformation"] = result.ValueOfPerfectInformation;
-        json["valueOfStochasticSolution"] = result.ValueOfStochasticSolution;
-    }
 
     public override IEnumerable<Table> Tables() => !result.HasSolution ? [] :
     [

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using DecisionOpt.DisjointMultilinear;
 
 namespace DecisionOpt.Cli;
@@ -13,16 +12,6 @@ internal sealed class MultilinearAnswer(MultilinearResult result, string method)
     public static Answer Solve(MultilinearModel model, Request request) => request.Method == "cutting-plane"
         ? new MultilinearAnswer(model.SolveCuttingPlane(request.Options), request.Method)
         : new MultilinearAnswer(model.Solve(request.Options), "auto");
-
-    public override void AddJson(JsonObject json)
-    {
-        if (result.Blocks.Count > 0)
-        {
-            json["blocks"] = new JsonArray([.. result.Blocks.Select(block => JsonOutput.List(block.Select(variable => variable.Name)))]);
-            json["nodes"] = (double)result.Nodes;
-            json["cuts"] = Method == "auto" ? null : result.Cuts;
-        }
-    }
 
     public override IEnumerable<Table> Tables() =>
     [

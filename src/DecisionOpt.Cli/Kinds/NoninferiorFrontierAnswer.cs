@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using DecisionOpt.Hierarchical;
 
 namespace DecisionOpt.Cli;
@@ -18,9 +17,6 @@ internal sealed class NoninferiorFrontierAnswer(HierarchicalModel model, Hierarc
         1 + frontier.Points.Index().Where(entry => !double.IsNaN(entry.Item.Objective)).DefaultIfEmpty((Index: 0, Item: frontier.Points[0]))
         .MinBy(entry => model.Objective!.Sense == ObjectiveSense.Minimize ? entry.Item.Objective : -entry.Item.Objective).Index;
 
-    private IEnumerable<Variable> Variables =>
-        model.Units.OfType<ModeledUnit>().SelectMany(unit => unit.Variables.Concat(unit.Allocations.Values).Prepend(unit.Value));
-
     /// <summary>The frontier at the file's start if that gives an allocation, and otherwise at the best allocation.</summary>
     public static Answer Solve(HierarchicalModel model, int points, SolveOptions options)
     {
@@ -39,12 +35,6 @@ internal sealed class NoninferiorFrontierAnswer(HierarchicalModel model, Hierarc
 
         return new NoninferiorFrontierAnswer(model, model.SolveFrontier(allocation, points, options));
     }
-
-    public override void AddJson(JsonObject json) => json["points"] = new JsonArray([.. frontier.Points.Select(point => new JsonObject
-    {
-        ["objective"] = point.Objective,
-        ["values"] = JsonOutput.Map(Variables.Select(variable => KeyValuePair.Create(variable.Name, point[variable]))),
-    })]);
 
     public override IEnumerable<Table> Tables() =>
     [

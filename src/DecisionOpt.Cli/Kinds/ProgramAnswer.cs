@@ -1,5 +1,3 @@
-using System.Text.Json.Nodes;
-
 namespace DecisionOpt.Cli;
 
 /// <summary>The answer of a linear, mixed-integer or nonlinear program.</summary>
@@ -13,14 +11,6 @@ internal sealed class ProgramAnswer(ProgramModel model, ProgramResult result) : 
         .GroupBy(constraint => constraint.Name, (name, copies) => (name, copies.Sum(result.Dual)));
 
     public static Answer Solve(ProgramModel model, Request request) => new ProgramAnswer(model, model.Solve(request.Options));
-
-    public override void AddJson(JsonObject json)
-    {
-        if (result.HasDuals)
-        {
-            json["duals"] = JsonOutput.Map(Prices.Select(entry => KeyValuePair.Create(entry.Name, entry.Price)));
-        }
-    }
 
     public override IEnumerable<Table> Tables() =>
     [

@@ -1,10 +1,11 @@
 using System.Text.Json.Nodes;
 using DecisionOpt.UncertainLP;
+using static DecisionOpt.Formats.JsonMembers;
 
 namespace DecisionOpt.Cli;
 
 /// <summary>The answer of a two-stage model under one criterion.</summary>
-internal sealed class RecourseAnswer(RecourseView plan) : Answer(plan.Result, RecourseView.MethodOf(plan.Result.Criterion))
+internal sealed class RecourseAnswer(RecourseView plan) : Answer(plan.Result, MethodOf(plan.Result.Criterion))
 {
     public override string? Recommendation => !Result.HasSolution ? null : plan.Result switch
     {
@@ -36,19 +37,7 @@ internal sealed class RecourseAnswer(RecourseView plan) : Answer(plan.Result, Re
         };
     }
 
-    public override void AddJson(JsonObject json)
-    {
-        plan.AddJson(json);
-        json["estimate"] = plan.Result.Estimate is not { } estimate ? null : new JsonObject
-        {
-            ["lower"] = estimate.Lower,
-            ["upper"] = estimate.Upper,
-            ["confidence"] = estimate.Sampling.Confidence,
-            ["standardError"] = estimate.StandardError,
-            ["sampleSize"] = estimate.Sampling.Size,
-            ["replications"] = estimate.Sampling.Replications,
-        };
-    }
+    public override void AddDetails(JsonObject json) => plan.AddScenarios(json);
 
     public override IEnumerable<Table> Tables() =>
         [PlanTable(), RecourseView.OddsTable([plan], _ => "Probability"), plan.ScenarioTable("Outcomes by scenario")];

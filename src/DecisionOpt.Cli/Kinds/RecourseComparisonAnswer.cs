@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using DecisionOpt.UncertainLP;
+using static DecisionOpt.Formats.JsonMembers;
 
 namespace DecisionOpt.Cli;
 
@@ -27,24 +28,12 @@ internal sealed class RecourseComparisonAnswer(RecourseModel model, ComparisonRe
         }
     }
 
-    public override void AddJson(JsonObject json)
+    public override void AddDetails(JsonObject json)
     {
-        var plans = new JsonObject();
-        foreach (var (criterion, plan) in comparison.Plans)
+        foreach (var plan in _plans)
         {
-            var entry = new JsonObject
-            {
-                ["status"] = JsonOutput.Word(plan.Status),
-                ["objective"] = plan.HasSolution ? plan.Objective : null,
-                ["bound"] = plan.Bound,
-                ["values"] = plan.HasSolution ? JsonOutput.Map(plan.Values) : null,
-                ["scores"] = comparison.Scores.TryGetValue(criterion, out var score) ? ToJson(score) : null,
-            };
-            Array.Find(_plans, view => view.Result == plan)?.AddJson(entry);
-            plans[RecourseView.MethodOf(criterion)] = entry;
+            plan.AddScenarios(json["plans"]![MethodOf(plan.Result.Criterion)]!.AsObject());
         }
-
-        json["plans"] = plans;
     }
 
     public override IEnumerable<Table> Tables() => _plans.Length == 0 ? [] :
@@ -78,18 +67,6 @@ internal sealed class RecourseComparisonAnswer(RecourseModel model, ComparisonRe
             [new BarSeries("Regret", [.. _plans.Select(plan => ScoreOf(plan, PlanCriterion.MinimaxRegret))])]),
         .. RecourseView.ScenarioChart(_plans),
     ];
-
-    private static JsonObject ToJson(PlanScore score)
-    {
-        var json = new JsonObject { ["status"] = JsonOutput.Word(score.Status) };
-        foreach (var criterion in Enum.GetValues<PlanCriterion>())
-        {
-            json[RecourseView.MethodOf(criterion)] = score.Under(criterion);
-        }
-
-        json["regretBound"] = score.MaxRegretBound;
-        return json;
-    }
 
     private string NameOfScore(PlanCriterion criterion) => criterion switch
     {

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using DecisionOpt.UncertainLP;
+using static DecisionOpt.Formats.JsonMembers;
 
 namespace DecisionOpt.Cli;
 
@@ -38,14 +39,6 @@ internal sealed class RecourseView
 
     private string? ScenarioNote =>
         ScenarioCount > MostScenarios ? $"The first {_scenarios.Length} of {Display.Number(ScenarioCount)} scenarios." : null;
-
-    public static string MethodOf(PlanCriterion criterion) => criterion switch
-    {
-        PlanCriterion.Optimistic => "optimistic",
-        PlanCriterion.Pessimistic => "pessimistic",
-        PlanCriterion.MinimaxRegret => "regret",
-        _ => "expected",
-    };
 
     public static string TitleOf(PlanCriterion criterion, RecourseModel model) => criterion switch
     {
@@ -97,16 +90,8 @@ internal sealed class RecourseView
         };
     }
 
-    public void AddJson(JsonObject json)
-    {
-        json["distributions"] = !Imprecise.Any() ? null : new JsonArray([.. Imprecise.Select(source => new JsonObject
-        {
-            ["source"] = source.Name,
-            ["probability"] =
-                JsonOutput.Map(source.Evidence.Outcomes.Zip(Result.DistributionOf(source).Probabilities, KeyValuePair.Create)),
-        })]);
-        json["scenarios"] = _scenarios.Length == 0 ? null : new JsonArray([.. _scenarios.Select(ToJson)]);
-    }
+    public void AddScenarios(JsonObject json) =>
+        json.Set("scenarios", _scenarios.Length == 0 ? null : List(_scenarios, ToJson));
 
     private static string NameOf(ScenarioResult scenario) =>
         scenario.Outcomes.Count == 0 ? "certain" : string.Join(", ", scenario.Outcomes);
@@ -114,16 +99,12 @@ internal sealed class RecourseView
     private double ObjectiveIn(int scenario) =>
         _scenarios.ElementAtOrDefault(scenario) is { HasSolution: true } found ? found.Objective : double.NaN;
 
-    private JsonObject ToJson(ScenarioResult scenario) => new()
+    private JsonObject ToJson(ScenarioResult scenario)
     {
-        ["outcomes"] = JsonOutput.List(scenario.Outcomes),
-        ["probability"] = scenario.Probability,
-        ["objective"] = scenario.HasSolution ? scenario.Objective : null,
-        ["values"] = scenario.HasSolution
-            ? JsonOutput.Map(_model.Recourse.Select(variable => KeyValuePair.Create(variable.Name, scenario[variable])))
-            : null,
-        ["shortfalls"] = scenario.HasSolution && Penalized.Any()
-            ? JsonOutput.Map(Penalized.Select(row => KeyValuePair.Create(row.Name, scenario.ShortfallOf(row))))
-            : null,
-    };
+        var json = new JsonObject().Set("outcomes", List(scenario.Outcomes)).Set("probability", scenario.Probability);
+        return !scenario.HasSolution ? json : json
+            .Set("objective", scenario.Objective)
+            .Set("values", Map(_model.Recourse, variable => variable.Name, variable => scenario[variable]))
+            .Set("shortfalls", Penalized.Any() ? Map(Penalized, row => row.Name, row => scenario.ShortfallOf(row)) : null);
+    }
 }

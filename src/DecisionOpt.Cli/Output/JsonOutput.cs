@@ -2,36 +2,27 @@ using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using DecisionOpt.Formats;
 
 namespace DecisionOpt.Cli;
 
-/// <summary>A result as one line of JSON.</summary>
+/// <summary>A result as one line of JSON: the library's keys, with the file's name and notes and any details.</summary>
 internal static class JsonOutput
 {
     public static string Line(SolvedFile solved)
     {
-        var result = solved.Answer.Result;
-        var json = new JsonObject
+        var json = ResultJson.Of(solved.File.Model, solved.Answer.Result, solved.Answer.Method);
+        json.Insert(json.IndexOf("kind"), "file", solved.Path);
+        if (solved.File.Notes.Count > 0)
         {
-            ["format"] = 1,
-            ["file"] = solved.Path,
-            ["kind"] = solved.File.Kind,
-            ["method"] = solved.Answer.Method,
-            ["status"] = Word(result.Status),
-            ["limit"] = result.Status == SolveStatus.Limit ? Word(result.Limit) : null,
-            ["message"] = result.Message,
-            ["objective"] = result.HasSolution ? result.Objective : null,
-            ["bound"] = result.Bound,
-            ["values"] = result.Values.Count > 0 ? Map(result.Values) : null,
-            ["conflict"] = result.Conflict is null ? null : List(result.Conflict.Constraints),
-            ["conflictBounds"] = result.Conflict is null ? null : List(result.Conflict.Bounds),
-            ["unboundedVariables"] = result.Status == SolveStatus.Unbounded ? List(result.UnboundedVariables) : null,
-            ["notes"] = solved.Notes.Any() ? List(solved.Notes) : null,
-            ["seconds"] = result.Elapsed.TotalSeconds,
-        };
-        solved.Answer.AddJson(json);
+            json.Remove("notes");
+            json.Insert(json.IndexOf("seconds"), "notes", JsonMembers.List(solved.Notes));
+        }
+
+        solved.Answer.AddDetails(json);
         using var buffer = new MemoryStream();
-        using (var writer = new Utf8JsonWriter(buffer, new JsonWriterOptions { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        var readable = new JsonWriterOptions { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        using (var writer = new Utf8JsonWriter(buffer, readable))
         {
             Write(json, writer);
         }
@@ -39,30 +30,17 @@ internal static class JsonOutput
         return Encoding.UTF8.GetString(buffer.GetBuffer(), 0, (int)buffer.Length);
     }
 
-    public static JsonObject Map(IEnumerable<KeyValuePair<string, double>> values)
-    {
-        var map = new JsonObject();
-        foreach (var (name, value) in values)
-        {
-            map[name] = value;
-        }
-
-        return map;
-    }
-
-    public static JsonArray List(IEnumerable<string> items) => [.. items.Select(item => (JsonNode)item)];
-
-    /// <summary>An enum's member as the format spells it, such as "locally-optimal".</summary>
-    public static string Word(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
-
-    /// <summary>Leaves out keys that have no value. Writing the leaves directly spares the start-up of the serialiser.</summary>
+    /// <summary>Writing the common leaves directly spares the start-up of the serialiser.</summary>
     private static void Write(JsonNode? node, Utf8JsonWriter writer)
     {
         switch (node)
         {
+            case null:
+                writer.WriteNullValue();
+                break;
             case JsonObject members:
                 writer.WriteStartObject();
-                foreach (var (key, value) in members.Where(member => member.Value is not null))
+                foreach (var (key, value) in members)
                 {
                     writer.WritePropertyName(key);
                     Write(value, writer);
@@ -82,17 +60,17 @@ internal static class JsonOutput
             case JsonValue leaf when leaf.TryGetValue(out string? text):
                 writer.WriteStringValue(text);
                 break;
+            case JsonValue leaf when leaf.TryGetValue(out double number):
+                writer.WriteNumberValue(number);
+                break;
             case JsonValue leaf when leaf.TryGetValue(out int whole):
                 writer.WriteNumberValue(whole);
                 break;
-            case JsonValue leaf when leaf.TryGetValue(out double number) && double.IsFinite(number):
-                writer.WriteNumberValue(number + 0.0);
-                break;
-            case JsonValue leaf when !leaf.TryGetValue(out double _):
-                leaf.WriteTo(writer);
+            case JsonValue leaf when leaf.TryGetValue(out long count):
+                writer.WriteNumberValue(count);
                 break;
             default:
-                writer.WriteNullValue();
+                node.WriteTo(writer);
                 break;
         }
     }

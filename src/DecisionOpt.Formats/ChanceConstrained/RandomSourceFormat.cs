@@ -10,7 +10,7 @@ internal static class RandomSourceFormat
 
     public static void Read(Field entry, ChanceModel model, Scope scope)
     {
-        var keys = entry.AsObject("name", "names", "normal", "moments", "samples");
+        var keys = entry.AsObject("name", "names", "normal", "moments", "samples", "sheet", "keepAllRows");
         var (key, value) = keys.OneOf("name", "names");
         string[] names = key == "name" ? [value.AsText()] : [.. value.AsList().Select(name => name.AsText())];
         bool added = entry.Try(() =>
@@ -25,13 +25,14 @@ internal static class RandomSourceFormat
 
     public static JsonObject Write(RandomSource source)
     {
-        var (law, single) = (source.Law, source.Quantities.Count == 1);
+        var law = source.Law;
+        JsonNode?[] names = [.. source.Quantities.Select(quantity => quantity.Name)];
         var body = law.Samples is { } samples
             ? new JsonObject().With("samples", WriteRows(samples))
             : WriteSpread(law.Covariance, new JsonObject().With("mean", WriteNumbers(law.Means)));
         return new JsonObject()
-            .With("name", single ? source.Quantities[0].Name : null)
-            .With("names", single ? null : new JsonArray([.. source.Quantities.Select(quantity => (JsonNode)quantity.Name)]))
+            .With("name", names.Length == 1 ? names[0] : null)
+            .With("names", names.Length == 1 ? null : new JsonArray(names))
             .With(law.IsNormal ? "normal" : "moments", body);
     }
 
@@ -40,17 +41,19 @@ internal static class RandomSourceFormat
         var (kind, body) = source.OneOf("normal", "moments", "samples");
         if (kind == "samples")
         {
-            return RandomLaw.NormalFromSamples(ReadSamples(body, names));
+            return RandomLaw.NormalFromSamples(ReadSamples(source, names));
         }
 
-        var law = body.AsObject(["mean", "samples", .. SpreadKeys]);
-        if (law.OneOf("mean", "samples") is ("samples", var samples))
+        CsvFile.RefuseOptions(source);
+        var law = body.AsObject(["mean", "samples", "sheet", "keepAllRows", .. SpreadKeys]);
+        if (law.OneOf("mean", "samples").Key == "samples")
         {
             Array.ForEach(SpreadKeys, key => law.AtMostOneOf("samples", key));
-            var rows = ReadSamples(samples, names);
+            var rows = ReadSamples(law, names);
             return kind == "normal" ? RandomLaw.NormalFromSamples(rows) : RandomLaw.MomentsFromSamples(rows);
         }
 
+        CsvFile.RefuseOptions(law);
         double[] means = ReadNumbers(law.Required("mean"));
         return kind == "normal" ? RandomLaw.Normal(means, ReadSpread(law)) : RandomLaw.Moments(means, ReadSpread(law));
     }
@@ -61,28 +64,32 @@ internal static class RandomSourceFormat
         var (key, value) = law.OneOf("sd", "variance", "covariance");
         if (law["loadings"] is not { } loadings)
         {
-            return law["factors"] is { } factors ? throw factors.Fail("The spread of factors is given, but no 'loadings' on them.")
-                : key == "covariance" ? Covariance.FromMatrix(ReadRows(value))
-                : key == "sd" ? Covariance.FromStandardDeviations(ReadNumbers(value))
-                : Covariance.FromVariances(ReadNumbers(value));
+            return key switch
+            {
+                _ when law["factors"] is { } factors =>
+                    throw factors.Fail("The spread of factors is given, but no 'loadings' on them."),
+                "covariance" => Covariance.FromMatrix(ReadRows(value)),
+                "sd" => Covariance.FromStandardDeviations(ReadNumbers(value)),
+                _ => Covariance.FromVariances(ReadNumbers(value)),
+            };
         }
 
         // The sign is kept, so that the model refuses a negative standard deviation by name.
         var variances = ReadNumbers(value).Select(number => key == "sd" ? number * Math.Abs(number) : number);
-        return Covariance.FromFactors(
-            ReadRows(loadings), variances, law["factors"] is { } spread ? ReadSpread(spread.AsObject(SpreadKeys)) : null);
+        var ofFactors = law["factors"] is { } spread ? ReadSpread(spread.AsObject(SpreadKeys)) : null;
+        return Covariance.FromFactors(ReadRows(loadings), variances, ofFactors);
     }
 
-    private static IReadOnlyList<double[]> ReadSamples(Field samples, string[] names)
+    private static IReadOnlyList<double[]> ReadSamples(Fields owner, string[] names)
     {
-        if (!samples.IsText)
+        var samples = owner.Required("samples");
+        if (samples.IsText)
         {
-            return ReadRows(samples);
+            return CsvFile.Load(samples, owner, names).Rows;
         }
 
-        var file = CsvFile.Load(samples.AsPath(), names);
-        samples.Source.Notes.AddRange(file.Notes);
-        return file.Rows;
+        CsvFile.RefuseOptions(owner);
+        return ReadRows(samples);
     }
 
     private static double[][] ReadRows(Field table) => [.. table.AsList().Select(ReadNumbers)];
@@ -96,8 +103,12 @@ internal static class RandomSourceFormat
         .With("loadings", WriteRows(covariance.Loadings))
         .With("factors", covariance.Factors is { } factors ? WriteSpread(factors, []) : null);
 
-    private static JsonNode? WriteNumbers(IReadOnlyList<double>? numbers) =>
-        numbers is null ? null : numbers is [var only] ? only : Sections.WriteNumbers(numbers);
+    private static JsonNode? WriteNumbers(IReadOnlyList<double>? numbers) => numbers switch
+    {
+        null => null,
+        [var only] => only,
+        _ => Sections.WriteNumbers(numbers),
+    };
 
     private static JsonArray? WriteRows(IReadOnlyList<IReadOnlyList<double>>? rows) =>
         rows is null ? null : [.. rows.Select(Sections.WriteNumbers)];

@@ -11,7 +11,8 @@ internal sealed class HierarchicalFormat
     private readonly Dictionary<string, ModeledUnit> _units = [];
     private readonly Scope _scope;
 
-    private HierarchicalFormat() => _scope = new Scope { OnDemand = FindAllocation };
+    private HierarchicalFormat() =>
+        _scope = new Scope { OnDemand = FindAllocation, ExplainUnknown = ExplainAllocation };
 
     public static ModelKind Kind { get; } = new(
         "hierarchical",
@@ -95,23 +96,28 @@ internal sealed class HierarchicalFormat
         Sections.ReadConstraints(center["constraints"], _scope, (relation, name, _) => _model.Require(relation, name));
     }
 
-    private Resource FindResource(string name) => _resources.TryGetValue(name, out var resource)
-        ? resource ?? throw new AlreadyReportedException()
-        : throw new ModelException($"There is no resource '{Spelling.Excerpt(name)}'.{Spelling.Suggest(name, _resources.Keys)}");
+    private Resource FindResource(string name) =>
+        _resources.GetValueOrDefault(name) ?? throw NoResource(name);
 
-    /// <summary>
-    /// An allocation comes into being when it is first named, so a unit has no share of a resource that it takes no part in.
-    /// </summary>
-    private Variable? FindAllocation(string name)
-    {
-        Resource? Named(int dot) => _resources.GetValueOrDefault(name[(dot + 1)..]);
+    private ModelException NoResource(string name) => _resources.ContainsKey(name)
+        ? new AlreadyReportedException()
+        : new ModelException($"There is no resource '{Spelling.Excerpt(name)}'.{Spelling.Suggest(name, _resources.Keys)}");
 
-        int[] dots = [.. Enumerable.Range(0, name.Length).Where(k => name[k] == '.' && _units.ContainsKey(name[..k]))];
-        int dot = dots.FirstOrDefault(dot => Named(dot) is not null, -1);
-        return dot >= 0 ? _units[name[..dot]].Allocation(Named(dot)!)
-            : dots is [.., int last]
-            && _units[name[..last]].Variables.All(variable => !variable.Name.StartsWith(name[..(last + 1)], StringComparison.Ordinal))
-                ? _units[name[..last]].Allocation(FindResource(name[(last + 1)..]))
-                : null;
-    }
+    /// <summary>Each way to read a name as a unit's name, a dot and the rest.</summary>
+    private IEnumerable<(ModeledUnit Unit, string Suffix)> Splits(string name) =>
+        from dot in Enumerable.Range(0, name.Length)
+        where name[dot] == '.' && _units.ContainsKey(name[..dot])
+        select (_units[name[..dot]], name[(dot + 1)..]);
+
+    /// <summary>An allocation is made when it is first named, so a unit has no share of what it never names.</summary>
+    private Variable? FindAllocation(string name) => Splits(name)
+        .Select(split => _resources.GetValueOrDefault(split.Suffix) is { } known ? split.Unit.Allocation(known) : null)
+        .FirstOrDefault(allocation => allocation is not null);
+
+    /// <summary>After a unit's name comes a resource, unless the unit names its variables that way too.</summary>
+    private ModelException? ExplainAllocation(string name) =>
+        Splits(name).ToList() is [.., var (unit, suffix)]
+        && !unit.Variables.Any(variable => variable.Name.StartsWith($"{unit.Name}.", StringComparison.Ordinal))
+            ? NoResource(suffix)
+            : null;
 }

@@ -30,9 +30,13 @@ internal sealed class Field(JsonSource source, Field? parent, string? key, int o
 
     private List<Field> Children => _children ?? [];
 
-    private string Path => parent is null ? ""
-        : key is null ? $"{parent.Path}[{parent.Children.IndexOf(this)}]"
-        : $"{parent.Path}{(parent.Path.Length > 0 ? "." : "")}{Spelling.Excerpt(key)}";
+    private string Path => parent?.Path switch
+    {
+        null => "",
+        var above when key is null => $"{above}[{parent.Children.IndexOf(this)}]",
+        "" => Spelling.Excerpt(key),
+        var above => $"{above}.{Spelling.Excerpt(key)}",
+    };
 
     public void Add(Field child) => (_children ??= []).Add(child);
 
@@ -47,7 +51,8 @@ internal sealed class Field(JsonSource source, Field? parent, string? key, int o
     /// </summary>
     public List<Field> AsMap()
     {
-        var (names, members) = (new HashSet<string>(), new List<Field>());
+        var names = new HashSet<string>();
+        var members = new List<Field>();
         foreach (var member in Members())
         {
             if (names.Add(member.Key))
@@ -66,26 +71,33 @@ internal sealed class Field(JsonSource source, Field? parent, string? key, int o
     public IReadOnlyList<Field> AsList() => IsList ? Children : throw Expected("a list in [ ]");
 
     /// <summary>A finite number, or text such as "1/3" or "95%".</summary>
-    public double AsNumber() =>
-        double.IsFinite(Number) ? Number
-        : NumberText.TryParse(Text, out double value) ? value
-        : throw Expected("a finite number, such as 0.25, \"1/4\" or \"25%\"");
+    public double AsNumber()
+    {
+        double value = Number;
+        return double.IsFinite(value) || NumberText.TryParse(Text, out value)
+            ? value
+            : throw Expected("a finite number, such as 0.25, \"1/4\" or \"25%\"");
+    }
 
     public double[] AsNumbers() => [.. AsList().Select(item => item.AsNumber())];
 
     /// <summary>A number, or <paramref name="none"/> for null, an infinity, or 1e20 and more in size.</summary>
-    public double AsBound(double none) =>
-        IsNull || double.IsInfinity(Number) || Text?.Trim().TrimStart('+', '-').ToLowerInvariant() is "inf" or "infinity" ? none
-        : AsNumber() is var bound && Math.Abs(bound) < 1e20 ? bound
-        : none;
+    public double AsBound(double none)
+    {
+        bool isInfinite = IsNull || double.IsInfinity(Number) || (Text is not null && NumberText.IsInfinity(Text));
+        return isInfinite || Math.Abs(AsNumber()) >= NumberText.InfiniteBound ? none : AsNumber();
+    }
 
     public int AsInteger() => AsNumber() is var value && double.IsInteger(value) && Math.Abs(value) <= int.MaxValue
         ? (int)value
         : throw Expected("a whole number");
 
-    public bool AsBoolean() => token is JsonTokenType.True or JsonTokenType.False ? token == JsonTokenType.True
-        : bool.TryParse(Text, out bool value) ? value
-        : throw Expected("true or false");
+    public bool AsBoolean() => token switch
+    {
+        JsonTokenType.True => true,
+        JsonTokenType.False => false,
+        _ => bool.TryParse(Text, out bool value) ? value : throw Expected("true or false"),
+    };
 
     public string AsText() => Text ?? throw Expected("text in quotation marks");
 
@@ -94,13 +106,22 @@ internal sealed class Field(JsonSource source, Field? parent, string? key, int o
         Fields.Match(AsText(), words) ?? throw Fail($"'{Spelling.Excerpt(AsText())}' is not known.{Spelling.Suggest(AsText(), words)}");
 
     /// <summary>A file's path, taken relative to the model file.</summary>
-    public string AsPath() => System.IO.Path.Combine(
-        Source.Folder ?? throw Fail("The model names a file, but no folder was given to look in. Pass one to ModelFile.Parse."),
-        AsText().Replace('\\', '/'));
+    public string AsPath()
+    {
+        string folder = Source.Folder
+            ?? throw Fail("The model names a file, but no folder was given to look in. Pass one to ModelFile.Parse.");
+        string path = System.IO.Path.Combine(folder, AsText().Replace('\\', '/'));
+        return !Source.Options.ConfineToFolder || Confinement.IsInside(path, folder)
+            ? path
+            : throw Fail(Confinement.Refusal);
+    }
 
-    public Expression AsExpression(Scope scope) => IsText ? Located(() => ExpressionParser.ParseExpression(AsText(), scope))
-        : token == JsonTokenType.Number ? AsNumber()
-        : throw Expected("an expression in quotation marks");
+    public Expression AsExpression(Scope scope) => token switch
+    {
+        JsonTokenType.String => Located(() => ExpressionParser.ParseExpression(AsText(), scope)),
+        JsonTokenType.Number => AsNumber(),
+        _ => throw Expected("an expression in quotation marks"),
+    };
 
     public List<Relation> AsRelations(Scope scope) => Located(() => ExpressionParser.ParseRelations(AsText(), scope));
 
@@ -114,7 +135,12 @@ internal sealed class Field(JsonSource source, Field? parent, string? key, int o
         }
         catch (ModelException error) when (!Source.Mistakes.IsFull)
         {
-            var found = error is AlreadyReportedException ? [] : (error as ModelFileException)?.Mistakes ?? [At(error.Message)];
+            var found = error switch
+            {
+                AlreadyReportedException => [],
+                ModelFileException located => located.Mistakes,
+                _ => [At(error.Message)],
+            };
             foreach (var mistake in found)
             {
                 Source.Mistakes.Add(mistake);

@@ -3,6 +3,9 @@ namespace DecisionOpt.Formats;
 /// <summary>The members of an object with fixed keys.</summary>
 internal sealed class Fields
 {
+    private static readonly (string Usual, string British)[] Variants =
+        [("minimize", "minimise"), ("maximize", "maximise"), ("center", "centre")];
+
     private readonly List<(string Key, Field Value)> _members = [];
     private readonly bool _hasUnknownKey;
 
@@ -36,15 +39,18 @@ internal sealed class Fields
     /// <summary>The fixed word that some text stands for, ignoring case and taking British spellings; or null.</summary>
     public static string? Match(string text, string[] words)
     {
-        string plain = text.Trim().ToLowerInvariant() switch
+        string plain = text.Trim();
+        foreach (var (usual, british) in Variants)
         {
-            "minimise" => "minimize",
-            "maximise" => "maximize",
-            "centre" => "center",
-            var other => other,
-        };
+            plain = plain.Equals(british, StringComparison.OrdinalIgnoreCase) ? usual : plain;
+        }
+
         return Array.Find(words, word => word.Equals(plain, StringComparison.OrdinalIgnoreCase));
     }
+
+    /// <summary>A fixed word, and its British spelling if it has one.</summary>
+    public static IEnumerable<string> SpellingsOf(string word) =>
+        Variants.Where(variant => variant.Usual == word).Select(variant => variant.British).Prepend(word);
 
     public Field Required(string key) => this[key] ?? throw Absent($"The key '{key}' is missing.");
 

@@ -4,7 +4,7 @@ using System.Text.Json;
 namespace DecisionOpt.Formats;
 
 /// <summary>A model file being read: its text, its mistakes and its notes.</summary>
-internal sealed class JsonSource(string text, string path, string? folder, List<string> notes)
+internal sealed class JsonSource(string text, string path, string? folder, ReadOptions options, List<string> notes)
 {
     /// <summary>How deeply objects and lists may nest, which bounds every reader's recursion.</summary>
     public const int MaxNesting = 256;
@@ -18,6 +18,8 @@ internal sealed class JsonSource(string text, string path, string? folder, List<
 
     /// <summary>The folder that the file's relative paths start from; null if it may name no files.</summary>
     public string? Folder { get; } = folder;
+
+    public ReadOptions Options { get; } = options;
 
     /// <summary>The texts that already name a constraint.</summary>
     public HashSet<string> TextsUsedAsNames { get; } = [];

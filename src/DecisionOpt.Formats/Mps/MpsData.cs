@@ -32,6 +32,9 @@ internal sealed class MpsData
 /// <summary>A row of type N (free), L, G or E.</summary>
 internal sealed class MpsRow(string name, char type)
 {
+    /// <summary>The type of a row that is listed only as a hint. Like N, it bounds nothing.</summary>
+    public const char UserCut = 'U';
+
     public string Name { get; } = name;
 
     public char Type { get; } = type;
@@ -53,7 +56,9 @@ internal sealed class MpsRow(string name, char type)
             'E' => (rightSide + Math.Min(Range ?? 0, 0), rightSide + Math.Max(Range ?? 0, 0)),
             _ => (double.NegativeInfinity, double.PositiveInfinity),
         };
-        return (lower > -1e20 ? lower : double.NegativeInfinity, upper < 1e20 ? upper : double.PositiveInfinity);
+        return (
+            lower > -NumberText.InfiniteBound ? lower : double.NegativeInfinity,
+            upper < NumberText.InfiniteBound ? upper : double.PositiveInfinity);
     }
 }
 

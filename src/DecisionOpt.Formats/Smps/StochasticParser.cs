@@ -21,8 +21,7 @@ internal sealed class StochasticParser(MpsData core, SmpsStages stages, string p
 
     public IReadOnlyList<SmpsSource> Parse(string text, List<string> notes)
     {
-        ReadLines(text, "STOCH", "NAME", "INDEP", "BLOCKS", "SCENARIOS");
-        Mistakes.ThrowIfAny();
+        ReadLines(text, notes, "STOCH", "NAME", "INDEP", "BLOCKS", "SCENARIOS");
         var rounded = _sources.Values.Where(IsRounded).ToList();
         if (_sources.Values.Sum(source => (double)source.Outcomes.Count * source.Elements.Count) is var values and > MaxValues)
         {
@@ -149,7 +148,7 @@ internal sealed class StochasticParser(MpsData core, SmpsStages stages, string p
 
     private void Set(string[] names, string number)
     {
-        if (!MpsLine.TryNumber(number, out double value) || Math.Abs(value) >= 1e20)
+        if (!MpsLine.TryNumber(number, out double value) || Math.Abs(value) >= NumberText.InfiniteBound)
         {
             Report(number, $"The value is '{Spelling.Excerpt(number)}', but it must be a number below 1e20 in size.");
         }

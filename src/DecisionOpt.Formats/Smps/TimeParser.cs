@@ -10,10 +10,9 @@ internal sealed class TimeParser(MpsData core, string path) : SmpsParser(core, p
     private readonly List<int> _firstColumns = [];
     private readonly Dictionary<int, int> _periodOfColumn = [];
 
-    public SmpsStages Parse(string text)
+    public SmpsStages Parse(string text, List<string> notes)
     {
-        ReadLines(text, "TIME", "NAME", "PERIODS", "ROWS", "COLUMNS");
-        Mistakes.ThrowIfAny();
+        ReadLines(text, notes, "TIME", "NAME", "PERIODS", "ROWS", "COLUMNS");
         if (_periods.Count != 2)
         {
             Mistakes.Add(0, 0, $"The number of stages is {_periods.Count}, but only problems with two stages can be solved.");
@@ -32,10 +31,6 @@ internal sealed class TimeParser(MpsData core, string path) : SmpsParser(core, p
         return new SmpsStages(
             [.. Core.Columns.Select((_, j) => _periodOfColumn.TryGetValue(j, out int period) ? period == 1 : j >= _firstColumns[1])],
             [.. _periods]);
-    }
-
-    protected override void StartSection(string[] options)
-    {
     }
 
     protected override void ReadData(string[] words)

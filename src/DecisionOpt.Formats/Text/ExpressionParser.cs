@@ -16,7 +16,10 @@ internal sealed class ExpressionParser
     /// <summary>How deeply brackets and exponents may nest, which bounds the recursion.</summary>
     public const int MaxNesting = 300;
 
-    private static readonly string[] Functions = ["sqrt", "exp", "log"];
+    /// <summary>The most typographic signs that a name may hold without square brackets.</summary>
+    private const int MostSignsInName = 16;
+
+    private const string Functions = "sqrt, exp, log";
 
     private readonly string _text;
     private readonly Scope _scope;
@@ -24,9 +27,13 @@ internal sealed class ExpressionParser
     private int _nesting;
     private int _namesSeen;
 
-    private ExpressionParser(string text, Scope scope) => (_text, _scope) = (text, scope);
+    private ExpressionParser(string text, Scope scope)
+    {
+        _text = text;
+        _scope = scope;
+    }
 
-    /// <summary>The next character that is not white space, with a typographic minus made plain; \0 at the end.</summary>
+    /// <summary>The next character that is not white space, with a typographic sign made plain; \0 at the end.</summary>
     private char Next
     {
         get
@@ -36,7 +43,7 @@ internal sealed class ExpressionParser
                 _position++;
             }
 
-            return At(_position) == '−' ? '-' : At(_position);
+            return Signs.Plain(At(_position));
         }
     }
 
@@ -61,23 +68,33 @@ internal sealed class ExpressionParser
         }
 
         parser.ExpectEnd();
-        return (signs, sides) switch
+        bool endsAreNumbers = sides[0].IsNumber && sides[^1].IsNumber;
+        return signs switch
         {
-            ([], _) => throw new ModelException($"'{Spelling.Excerpt(text)}' compares nothing. A constraint needs <=, >= or ==."),
-            (['<', '<'], [(var low, true), (var middle, _), (var high, true)]) => [low <= middle <= high],
-            (['>', '>'], [(var high, true), (var middle, _), (var low, true)]) => [high >= middle >= low],
+            [] => throw new ModelException(
+                $"'{Spelling.Excerpt(text)}' compares nothing. A constraint needs <=, >= or ==."),
+            ['<', '<'] when endsAreNumbers => [sides[0].Value <= sides[1].Value <= sides[2].Value],
+            ['>', '>'] when endsAreNumbers => [sides[0].Value >= sides[1].Value >= sides[2].Value],
             _ => [.. signs.Select((sign, k) => Compare(sides[k].Value, sign, sides[k + 1].Value))],
         };
     }
 
-    private static Relation Compare(Expression left, char sign, Expression right) =>
-        sign == '<' ? left <= right : sign == '>' ? left >= right : left == right;
+    private static Relation Compare(Expression left, char sign, Expression right) => sign switch
+    {
+        '<' => left <= right,
+        '>' => left >= right,
+        _ => left == right,
+    };
 
     /// <summary>
     /// Beyond ASCII nearly anything goes: scripts write vowels as marks, and a legacy code page turns letters into signs.
     /// </summary>
-    private static bool IsNameCharacter(char c) =>
-        char.IsAscii(c) ? char.IsAsciiLetterOrDigit(c) || c == '_' : !char.IsWhiteSpace(c) && c is not ('−' or '≤' or '≥');
+    private static bool IsNameCharacter(char c) => char.IsAscii(c)
+        ? char.IsAsciiLetterOrDigit(c) || c == '_'
+        : !char.IsWhiteSpace(c) && c is not ('−' or '≤' or '≥');
+
+    /// <summary>Whether a character is an operator that may also be part of a name, as in Nord–Süd.</summary>
+    private static bool IsSignOrName(char c) => IsNameCharacter(c) && Signs.Plain(c) != c;
 
     private char At(int position) => position < _text.Length ? _text[position] : '\0';
 
@@ -137,7 +154,7 @@ internal sealed class ExpressionParser
         }
 
         bool negative = false;
-        for (; Next is '+' or '-'; _position++)
+        for (; Next is '+' or '-' && !AtNameWithSign(); _position++)
         {
             negative ^= Next == '-';
         }
@@ -166,7 +183,8 @@ internal sealed class ExpressionParser
         }
 
         int start = _position;
-        string name = Next == '[' || IsNameCharacter(Next) ? Name() : throw Mistake("a number, a name or '(' should stand here");
+        bool atName = Next == '[' || IsNameCharacter(Next) || AtNameWithSign();
+        string name = atName ? Name() : throw Mistake("a number, a name or '(' should stand here");
         if (Next != '(')
         {
             _namesSeen++;
@@ -179,7 +197,7 @@ internal sealed class ExpressionParser
             "exp" => Expression.Exp(Bracketed()),
             "log" => Expression.Log(Bracketed()),
             _ => throw Mistake(
-                $"'{Spelling.Excerpt(name)}' is not one of the functions {string.Join(", ", Functions)}; a product needs a *", start),
+                $"'{Spelling.Excerpt(name)}' is not one of the functions {Functions}; a product needs a *", start),
         };
     }
 
@@ -204,7 +222,7 @@ internal sealed class ExpressionParser
             _position++;
         }
 
-        int exponent = _position + (At(_position + 1) is '+' or '-' ? 2 : 1);
+        int exponent = _position + (Signs.Plain(At(_position + 1)) is '+' or '-' ? 2 : 1);
         if (At(_position) is 'e' or 'E' && char.IsAsciiDigit(At(exponent)))
         {
             for (_position = exponent; char.IsAsciiDigit(At(_position));)
@@ -213,14 +231,55 @@ internal sealed class ExpressionParser
             }
         }
 
-        return NumberText.TryPlain(_text.AsSpan(start.._position), out double value)
+        if (At(_position) == '·' && char.IsAsciiDigit(At(_position + 1)))
+        {
+            throw Mistake("a · between digits may be a decimal point or a product; write . or *", start);
+        }
+
+        return NumberText.TryPlain(Signs.Plain(_text[start.._position]), out double value)
             ? value
             : throw Mistake("this is not a finite number", start);
     }
 
+    /// <summary>Whether a defined name starts here with a character that would otherwise be an operator.</summary>
+    private bool AtNameWithSign()
+    {
+        if (!IsSignOrName(At(_position)))
+        {
+            return false;
+        }
+
+        int start = _position;
+        bool isName = Name() != "";
+        _position = start;
+        return isName;
+    }
+
+    /// <summary>The longest defined name that starts here; else the name that ends at the first operator.</summary>
     private string Name()
     {
-        string name = Part();
+        int start = _position;
+        string name = Name(signs: 0);
+        int end = _position;
+        for (int signs = 1; signs <= MostSignsInName && IsSignOrName(At(_position)); signs++)
+        {
+            _position = start;
+            string longer = Name(signs);
+            if (_scope.Knows(longer))
+            {
+                name = longer;
+                end = _position;
+            }
+        }
+
+        _position = end;
+        return name;
+    }
+
+    /// <summary>The name that runs through the given number of typographic signs.</summary>
+    private string Name(int signs)
+    {
+        string name = Part(ref signs);
         if (At(_position) != '.')
         {
             return name;
@@ -230,19 +289,20 @@ internal sealed class ExpressionParser
         while (At(_position) == '.')
         {
             _position++;
-            path.Append('.').Append(Part());
+            path.Append('.').Append(Part(ref signs));
         }
 
         return path.ToString();
     }
 
-    private string Part()
+    private string Part(ref int signs)
     {
         int start = _position;
         if (At(start) != '[')
         {
-            while (IsNameCharacter(At(_position)))
+            while (IsNameCharacter(At(_position)) && (signs > 0 || !IsSignOrName(At(_position))))
             {
+                signs -= IsSignOrName(At(_position)) ? 1 : 0;
                 _position++;
             }
 

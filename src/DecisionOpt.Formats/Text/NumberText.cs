@@ -5,25 +5,36 @@ namespace DecisionOpt.Formats;
 /// <summary>Reads numbers the same under every culture.</summary>
 internal static class NumberText
 {
+    /// <summary>A bound of this size or more is no bound.</summary>
+    public const double InfiniteBound = 1e20;
+
     /// <summary>A finite decimal number with a point, such as -1.5e3.</summary>
     public static bool TryPlain(ReadOnlySpan<char> text, out double value) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
 
     /// <summary>A plain number, a fraction such as 1/3, or a percentage such as 95%.</summary>
-    public static bool TryParse(ReadOnlySpan<char> text, out double value)
+    public static bool TryParse(string? written, out double value)
     {
-        text = text.Trim();
+        var text = Signs.Plain(written ?? "").AsSpan().Trim();
+        int slash = text.IndexOf('/');
         if (text is [.. var percent, '%'])
         {
-            // Moving the point in the text makes 7.1% the very double that 0.071 is; dividing by 100 may miss it by a bit.
-            return TryPlain($"{percent.TrimEnd()}e-2", out value) || (TryPlain(percent, out value) && double.IsFinite(value /= 100));
+            // Moving the point in the text makes 7.1% the very double that 0.071 is. Dividing by 100 may miss it.
+            return TryPlain($"{percent.TrimEnd()}e-2", out value) || TryQuotient(percent, "100", out value);
         }
 
-        int slash = text.IndexOf('/');
-        return slash < 0
-            ? TryPlain(text, out value)
-            : TryPlain(text[..slash], out value) && TryPlain(text[(slash + 1)..], out double divisor) && double.IsFinite(value /= divisor);
+        return slash < 0 ? TryPlain(text, out value) : TryQuotient(text[..slash], text[(slash + 1)..], out value);
     }
 
+    /// <summary>Whether text spells infinity, with either sign.</summary>
+    public static bool IsInfinity(string text) =>
+        Signs.Plain(text).Trim().TrimStart('+', '-').ToUpperInvariant() is "INF" or "INFINITY";
+
     public static string Of(double value) => value.ToString("R", CultureInfo.InvariantCulture);
+
+    private static bool TryQuotient(ReadOnlySpan<char> dividend, ReadOnlySpan<char> divisor, out double value)
+    {
+        value = TryPlain(dividend, out double above) && TryPlain(divisor, out double below) ? above / below : double.NaN;
+        return double.IsFinite(value);
+    }
 }

@@ -11,10 +11,12 @@ internal static class TextFile
     public const int MaxBytes = 512 << 20;
 
     /// <summary>The text of a file, unzipped and decoded, with every line ending in \n. A guess at the encoding adds a note.</summary>
-    public static string Read(string path, ICollection<string>? notes = null)
+    public static string Read(string path, List<string> notes) => ToText(ReadBytes(path), path, notes);
+
+    /// <summary>The same for bytes that have been read already.</summary>
+    public static string ToText(ReadOnlySpan<byte> bytes, string path, List<string> notes)
     {
-        ArgumentNullException.ThrowIfNull(path);
-        string text = Decode(ReadBytes(path), out bool guessed);
+        string text = Decode(bytes, out bool guessed);
         if (text.Contains('\0', StringComparison.Ordinal))
         {
             throw new ModelFileException(
@@ -23,8 +25,8 @@ internal static class TextFile
 
         if (guessed)
         {
-            notes?.Add(
-                $"{Path.GetFileName(path)} is not Unicode, and was read as Windows-1252. If its names look wrong, save it as UTF-8.");
+            notes.Add($"{Path.GetFileName(path)} is not Unicode, and was read as Windows-1252. "
+                + "If its names look wrong, save it as UTF-8.");
         }
 
         return Normalize(text);
@@ -33,7 +35,9 @@ internal static class TextFile
     /// <summary>Text with one kind of line end, and without the marks that old and new editors leave at its ends.</summary>
     public static string Normalize(string text)
     {
-        text = text.Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+        text = text.Replace("\r\r\n", "\n", StringComparison.Ordinal)
+            .Replace("\r\n", "\n", StringComparison.Ordinal)
+            .Replace('\r', '\n');
         return (text.AsSpan().TrimEnd() is [.. var body, '\u001A'] ? body.ToString() : text).TrimStart('\uFEFF');
     }
 
@@ -45,8 +49,8 @@ internal static class TextFile
         try
         {
             var target = new FileInfo(path);
-            string destination = (target.LinkTarget is null ? null : target.ResolveLinkTarget(returnFinalTarget: true))?.FullName
-                ?? target.FullName;
+            var linked = target.LinkTarget is null ? null : target.ResolveLinkTarget(returnFinalTarget: true);
+            string destination = (linked ?? target).FullName;
             draft = Path.Combine(Path.GetDirectoryName(destination) ?? ".", $".{Guid.NewGuid():N}.tmp");
             using (var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.Write))
             {
@@ -55,7 +59,16 @@ internal static class TextFile
                     File.SetUnixFileMode(stream.SafeFileHandle, File.GetUnixFileMode(destination));
                 }
 
-                stream.Write(Encoding.UTF8.GetBytes(text));
+                byte[] bytes = Encoding.UTF8.GetBytes(text);
+                if (WithoutGz(path) == path)
+                {
+                    stream.Write(bytes);
+                }
+                else
+                {
+                    Zip(bytes, stream);
+                }
+
                 stream.Flush(flushToDisk: true);
             }
 
@@ -75,8 +88,17 @@ internal static class TextFile
         }
     }
 
-    private static ReadOnlySpan<byte> ReadBytes(string path)
+    /// <summary>The name that a file has once it is unzipped.</summary>
+    public static string WithoutGz(string path) =>
+        path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^".gz".Length] : path;
+
+    public static ModelFileException TooLarge(string path) =>
+        new(path, $"The file holds more than {MaxBytes >> 20} MB, the most that is read. Build so large a model in C#.");
+
+    /// <summary>The bytes of a file, unzipped if it is gzipped.</summary>
+    public static ArraySegment<byte> ReadBytes(string path)
     {
+        ArgumentNullException.ThrowIfNull(path);
         try
         {
             using var file = File.OpenRead(path);
@@ -85,13 +107,20 @@ internal static class TextFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new ModelFileException(
-                path,
-                Directory.Exists(path) ? "This is a folder. Name a file in it."
-                : error is FileNotFoundException or DirectoryNotFoundException ? "There is no such file."
-                : $"The file cannot be read: {error.Message}",
-                error);
+            string message = error switch
+            {
+                _ when Directory.Exists(path) => "This is a folder. Name a file in it.",
+                FileNotFoundException or DirectoryNotFoundException => "There is no such file.",
+                _ => $"The file cannot be read: {error.Message}",
+            };
+            throw new ModelFileException(path, message, error);
         }
+    }
+
+    private static void Zip(ReadOnlySpan<byte> bytes, Stream output)
+    {
+        using var zip = new GZipStream(output, CompressionLevel.Optimal, leaveOpen: true);
+        zip.Write(bytes);
     }
 
     private static ArraySegment<byte> Unzip(ArraySegment<byte> zipped, string path)
@@ -100,11 +129,7 @@ internal static class TextFile
         ReadOnlySpan<byte> sentinel = "end of the zipped data"u8;
         using var input = new MemoryStream();
         input.Write(zipped);
-        using (var tail = new GZipStream(input, CompressionLevel.Fastest, leaveOpen: true))
-        {
-            tail.Write(sentinel);
-        }
-
+        Zip(sentinel, input);
         input.Position = 0;
         const string Damaged = "The zipped data is cut off or damaged. Copy or download the file again.";
         try
@@ -122,35 +147,40 @@ internal static class TextFile
     private static ArraySegment<byte> ReadAll(Stream stream, string path)
     {
         long expected = stream.CanSeek ? stream.Length : 0;
-        byte[] buffer = expected <= MaxBytes ? new byte[Math.Max(expected + 1, 1 << 16)] : throw TooLarge();
-        int count = 0;
-        while ((count += stream.ReadAtLeast(buffer.AsSpan(count), buffer.Length - count, throwOnEndOfStream: false)) == buffer.Length)
+        byte[] buffer = expected <= MaxBytes ? new byte[Math.Max(expected + 1, 1 << 16)] : throw TooLarge(path);
+        for (int count = 0; count <= MaxBytes;)
         {
-            Array.Resize(ref buffer, count <= MaxBytes ? (int)Math.Min(4L * count, MaxBytes + 1L) : throw TooLarge());
+            if (count == buffer.Length)
+            {
+                Array.Resize(ref buffer, (int)Math.Min(4L * count, MaxBytes + 1L));
+            }
+
+            int read = stream.Read(buffer.AsSpan(count));
+            if (read == 0)
+            {
+                return new ArraySegment<byte>(buffer, 0, count);
+            }
+
+            count += read;
         }
 
-        return new ArraySegment<byte>(buffer, 0, count);
-
-        ModelFileException TooLarge() =>
-            new(path, $"The file holds more than {MaxBytes >> 20} MB, the most that is read. Build so large a model in C#.");
+        throw TooLarge(path);
     }
 
     private static string Decode(ReadOnlySpan<byte> bytes, out bool guessed)
     {
         // Without a byte-order mark, UTF-16 shows by the zero halves of its spaces, digits and punctuation.
-        int evenZeros = 0, oddZeros = 0, sample = Math.Min(bytes.Length, 4096);
-        for (int k = 0; k < sample; k++)
-        {
-            (k % 2 == 0 ? ref evenZeros : ref oddZeros) += bytes[k] == 0 ? 1 : 0;
-        }
-
+        byte[] sample = [.. bytes[..Math.Min(bytes.Length, 4096)]];
+        int evenZeros = sample.Where((value, k) => value == 0 && k % 2 == 0).Count();
+        int oddZeros = sample.Count(value => value == 0) - evenZeros;
         var encoding = bytes switch
         {
             [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
             [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
             [0xFF, 0xFE, ..] => Encoding.Unicode,
             [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
-            _ when Math.Max(evenZeros, oddZeros) > sample / 8 => oddZeros > evenZeros ? Encoding.Unicode : Encoding.BigEndianUnicode,
+            _ when Math.Max(evenZeros, oddZeros) > sample.Length / 8 =>
+                oddZeros > evenZeros ? Encoding.Unicode : Encoding.BigEndianUnicode,
             _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : null,
         };
         guessed = encoding is null;

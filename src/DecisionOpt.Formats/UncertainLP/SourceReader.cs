@@ -24,7 +24,8 @@ internal sealed class SourceReader
 
     public static void Read(Field entry, RecourseModel model, Scope scope)
     {
-        var source = entry.AsObject(["title", "name", "names", "outcomes", .. Kinds, "plausibility", "contamination"]);
+        var source = entry.AsObject(
+            ["title", "name", "names", "outcomes", "sheet", "keepAllRows", .. Kinds, "plausibility", "contamination"]);
         var (key, value) = source.OneOf("name", "names");
         string[] names = key == "name" ? [value.AsText()] : [.. value.AsList().Select(name => name.AsText())];
         Array.ForEach(names, scope.AddFailed);
@@ -59,8 +60,7 @@ internal sealed class SourceReader
     {
         if (outcomes.IsText)
         {
-            var table = CsvFile.Load(outcomes.AsPath(), EvidenceColumn is { } column ? [.. names, column] : names);
-            outcomes.Source.Notes.AddRange(table.Notes);
+            var table = CsvFile.Load(outcomes, _source, EvidenceColumn is { } column ? [.. names, column] : names);
             foreach (var (row, values) in table.Rows.Index())
             {
                 _outcomes[table.Labels?[row] ?? (row + 1).ToString(CultureInfo.InvariantCulture)] = values;
@@ -69,10 +69,13 @@ internal sealed class SourceReader
             return;
         }
 
-        ReadAll(outcomes.AsMap(), outcome => _outcomes[outcome.Key] =
-            (outcome.IsList ? outcome.AsNumbers() : [outcome.AsNumber()]) is var values && values.Length == names.Length
-                ? values
-                : throw outcome.Fail($"The outcome has {values.Length} values, but it needs one for each of {names.Length} names."));
+        CsvFile.RefuseOptions(_source);
+        ReadAll(outcomes.AsMap(), outcome =>
+        {
+            double[] values = outcome.IsList ? outcome.AsNumbers() : [outcome.AsNumber()];
+            _outcomes[outcome.Key] = values.Length == names.Length ? values : throw outcome.Fail(
+                $"The outcome has {values.Length} values, but it needs one for each of {names.Length} names.");
+        });
     }
 
     private Evidence ReadEvidence()
@@ -102,10 +105,13 @@ internal sealed class SourceReader
         return evidence!;
     }
 
-    private static double[] ReadRange(Field range) =>
-        !range.IsList ? [range.AsNumber(), range.AsNumber()]
-        : range.AsNumbers() is [_, _] ends ? ends
-        : throw range.Fail("An interval is a list of two numbers, the low end and the high end.");
+    private static double[] ReadRange(Field range)
+    {
+        double[] ends = range.IsList ? range.AsNumbers() : [range.AsNumber(), range.AsNumber()];
+        return ends.Length == 2
+            ? ends
+            : throw range.Fail("An interval is a list of two numbers, the low end and the high end.");
+    }
 
     private List<(string Outcome, double Value)> ReadNumbers(Field field) => EvidenceColumn is not null && _source["outcomes"]!.IsText
         ? [.. _outcomes.Select(outcome => (outcome.Key, outcome.Value[^1]))]

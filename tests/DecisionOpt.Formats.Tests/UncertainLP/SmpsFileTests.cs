@@ -18,6 +18,15 @@ public class SmpsFileTests
     private static readonly string Core = Sample("kiosk.cor"), Time = Sample("kiosk.tim"), Stochastic = Sample("kiosk.sto");
 
     [Fact]
+    public void A_section_after_the_end_is_refused_and_remarks_are_passed_over()
+    {
+        Read(stochastic: Stochastic.Replace("\nENDATA", " $ the last one\nENDATA", StringComparison.Ordinal))
+            .Notes.Should().BeEmpty();
+        FluentActions.Invoking(() => Read(stochastic: Stochastic + "\nINDEP DISCRETE\n"))
+            .Should().Throw<ModelFileException>().WithMessage("*INDEP stands after ENDATA*");
+    }
+
+    [Fact]
     public void The_other_files_are_found_beside_the_core_in_any_encoding()
     {
         using var folder = new ScratchFolder();
@@ -139,5 +148,6 @@ public class SmpsFileTests
     private static double Cost(ModelFile file) => Math.Round(((RecourseModel)file.Model).Solve().Objective, 9);
 
     private static ModelFile Read(string? stochastic = null, string? time = null, string? core = null) =>
-        SmpsFile.Parse(("k.cor", core ?? Core), ("k.tim", time ?? Time), ("k.sto", stochastic ?? Stochastic), 0, []);
+        SmpsFile.Parse(
+            new("k.cor", core ?? Core), new("k.tim", time ?? Time), new("k.sto", stochastic ?? Stochastic), 0, new(), []);
 }
