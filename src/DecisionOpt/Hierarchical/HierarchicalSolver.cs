@@ -4,8 +4,8 @@ namespace DecisionOpt.Hierarchical;
 
 /// <summary>Takes a <see cref="HierarchicalModel"/> along one route, to a <see cref="Verdict"/>.</summary>
 /// <remarks>
-/// The relaxation gives the bound, and every candidate is a real response of the units. So an answer is optimal just when the two
-/// meet, whichever route found it, and no assumption about the centre can make a wrong one pass.
+/// The high-point relaxation gives the bound, and every candidate is a real response of the units. So an answer is
+/// optimal just when the two meet, whichever route found it, and no assumption about the centre can pass a wrong one.
 /// </remarks>
 internal sealed class HierarchicalSolver
 {
@@ -16,10 +16,12 @@ internal sealed class HierarchicalSolver
     private readonly SolveContext _context;
     private readonly SearchState _state;
     private readonly Proposals _proposals;
+    private string _route = "high-point relaxation";
 
     public HierarchicalSolver(HierarchicalModel model, SolveContext context)
     {
-        (_organization, _context) = (new Organization(model), context);
+        _organization = new Organization(model);
+        _context = context;
         _state = new SearchState(_organization, context);
         _proposals = new Proposals(_state);
     }
@@ -32,6 +34,7 @@ internal sealed class HierarchicalSolver
         Response? start = _organization.HasPrivateUnits ? _proposals.Start() : null;
         if (start is not null)
         {
+            _route = "stabilised cutting planes";
             new Coordination(_state).Run(start);
         }
         else if (!_organization.HasPrivateUnits)
@@ -40,17 +43,20 @@ internal sealed class HierarchicalSolver
         }
 
         // An exact relaxation leaves nothing to search for, and a large model would take long to show it.
-        bool settled = _state.Best is not null && (_state.Stationary is not null || _state.Relaxation.IsExact)
-            && (_state.Relaxed?.Result.Status == SolveStatus.Optimal || _organization.Allocations.Length > PatternSearch.MostVariables);
+        bool isExact = _state.Best is not null && (_state.Stationary is not null || _state.Relaxation.IsExact);
+        bool isLarge = _organization.Allocations.Length > PatternSearch.MostVariables;
+        bool settled = isExact && (isLarge || _state.Relaxed?.Result.Status == SolveStatus.Optimal);
         bool open = !settled && !_state.IsFinished && !IsInfeasible && !_state.IsUnbounded;
         if (open && (start ?? _proposals.Start()) is { } first)
         {
-            new TwoLevelSearch(_state, _proposals, first).FromManyStarts();
+            _route += ", then multistart feasible directions";
+            new BilevelSearch(_state, _proposals, first).FromManyStarts();
         }
     });
 
     public HierarchicalResult SolveByFeasibleDirections() => Conclude(() =>
     {
+        _route = "feasible directions";
         if (!_organization.HasPrivateUnits)
         {
             _state.Relax();
@@ -58,7 +64,7 @@ internal sealed class HierarchicalSolver
 
         if (!IsInfeasible && !_state.IsUnbounded && _proposals.Start() is { } start)
         {
-            new TwoLevelSearch(_state, _proposals, start).FromOneStart();
+            new BilevelSearch(_state, _proposals, start).FromOneStart();
         }
 
         if (_organization.HasPrivateUnits && !IsInfeasible)
@@ -72,23 +78,18 @@ internal sealed class HierarchicalSolver
         if (_state.Relax() is { Point: not null } plan && _state.Responder.Adopt(plan) is { } response)
         {
             _state.Record("Relaxation", response);
-            if (plan.Result.Status == SolveStatus.LocallyOptimal && _context.IsProven(response.Cost, plan.Result.Objective))
+            bool isLocalOptimum = plan.Result.Status == SolveStatus.LocallyOptimal;
+            if (isLocalOptimum && _context.IsProven(response.Cost, plan.Result.Objective))
             {
-                _state.MarkStationary(response, plan.Margins);
+                _state.MarkStationary(response, plan.ShadowPrices);
             }
         }
     }
 
-    private HierarchicalResult Conclude(Action route)
+    private HierarchicalResult Conclude(Action search)
     {
-        route();
-        bool restsOnTrust = _state.Inquiry.Rounds > 0;
-        var verdict = new Verdict(_state, restsOnTrust ? Audit() : []);
-        if (_state.Inquiry.Failure is { } failure)
-        {
-            return verdict.CutShort(failure);
-        }
-
+        search();
+        var verdict = new Verdict(_state, _route, _state.Inquiry.Rounds > 0 ? Audit() : []);
         return IsInfeasible && double.IsFinite(_state.Allowance) ? verdict.Infeasible() : verdict.Reach();
     }
 

@@ -4,10 +4,10 @@ using System.Runtime.InteropServices;
 
 namespace DecisionOpt.Numerics;
 
-/// <summary>Vectorised operations on dense vectors. The first argument sets the length; the others may be longer.</summary>
+/// <summary>Vectorised operations on dense vectors. The first argument sets the length.</summary>
 /// <remarks>
-/// System.Numerics.Tensors is faster from about 200 entries, but its multiply-add takes twice as long up to 50, which is
-/// where the simplex method, the cones and the supernodes spend their time.
+/// System.Numerics.Tensors is faster from about 200 entries, but its multiply-add takes twice as long up to 50, which
+/// is where the simplex method, the cones and the supernodes spend their time.
 /// </remarks>
 internal static class Dense
 {

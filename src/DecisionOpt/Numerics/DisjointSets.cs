@@ -17,7 +17,8 @@ internal sealed class DisjointSets(int count)
 
     public void Union(int first, int second)
     {
-        var (a, b) = (Find(first), Find(second));
+        var a = Find(first);
+        var b = Find(second);
         _parents[Math.Max(a, b)] = Math.Min(a, b);
     }
 }

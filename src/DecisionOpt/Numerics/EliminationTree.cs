@@ -2,9 +2,10 @@ namespace DecisionOpt.Numerics;
 
 /// <summary>The dependencies among the columns of a symmetric factor, and the length of each column.</summary>
 /// <remarks>
-/// The parent of column j is the first row below the diagonal that is nonzero in it. Row i of the factor is nonzero on the paths
-/// that lead from the entries of row i of the matrix up to i. Liu (1990). Columns are renumbered so that each subtree is
-/// contiguous and a parent follows its longest child, which changes no fill and puts the columns of a supernode side by side.
+/// The parent of column j is the first row below the diagonal that is nonzero in it. Row i of the factor is nonzero on
+/// the paths that lead from the entries of row i of the matrix up to i. Liu (1990). Columns are renumbered so that each
+/// subtree is contiguous and a parent follows its longest child, which changes no fill and puts the columns of a
+/// supernode side by side.
 /// </remarks>
 internal sealed class EliminationTree
 {
@@ -17,7 +18,10 @@ internal sealed class EliminationTree
         int size = graph.Size;
         (int[] parents, int[] lengths) = Trace(graph, order, checkpoint);
         int[] renumbered = Postorder(parents, lengths);
-        (Order, Positions, Parents, Lengths) = (new int[size], new int[size], new int[size], new int[size]);
+        Order = new int[size];
+        Positions = new int[size];
+        Parents = new int[size];
+        Lengths = new int[size];
         for (int old = 0; old < size; old++)
         {
             int column = renumbered[old];
@@ -72,7 +76,7 @@ internal sealed class EliminationTree
         return (parents, lengths);
     }
 
-    /// <summary>Gives each subtree a range of numbers that ends with its root. Parents follow children, so two sweeps do it.</summary>
+    /// <summary>Gives each subtree a range of numbers that ends with its root, in two sweeps.</summary>
     private static int[] Postorder(int[] parents, int[] lengths)
     {
         int size = parents.Length;

@@ -1,7 +1,7 @@
 namespace DecisionOpt.Numerics;
 
-/// <summary>The size to divide some numbers by so that they lie near 1. It is a power of two, so division is exact.</summary>
-/// <remarks>This scales one row, column or objective. Equilibration scales a whole problem.</remarks>
+/// <summary>The size to divide numbers by so that they lie near 1: a power of two, so division is exact.</summary>
+/// <remarks>This scales a row, column or objective. Equilibration scales a problem.</remarks>
 internal static class Magnitude
 {
     /// <summary>A size below this is taken for zero, since its reciprocal would overflow in products.</summary>
@@ -32,7 +32,7 @@ internal static class Magnitude
     public static double Geometric(MagnitudeRange range) =>
         PowerOfTwo(Math.Sqrt(Math.Max(range.Smallest, Residue * range.Largest) * range.Largest));
 
-    /// <summary>About the median of the positive, finite sizes, which a few huge ones cannot move; 1 for none.</summary>
+    /// <summary>About the median of the positive, finite sizes, which outliers cannot move; 1 for none.</summary>
     public static double Median(IEnumerable<double> sizes)
     {
         double[] sorted = [.. sizes.Where(size => size > 0 && double.IsFinite(size)).Order()];

@@ -1,12 +1,12 @@
 namespace DecisionOpt.Numerics;
 
-/// <summary>Orders a symmetric matrix so that its factor stays sparse.</summary>
+/// <summary>Approximate minimum degree (AMD): orders a symmetric matrix so that its factor stays sparse.</summary>
 /// <remarks>
-/// Eliminating a node p joins its neighbours Lₚ into a clique. The clique is kept as one <i>element</i>, so the graph never grows.
-/// Each step takes the variable with the smallest upper bound on its degree,
+/// Eliminating a node p joins its neighbours Lₚ into a clique. The clique is kept as one <i>element</i>, so the graph
+/// never grows. Each step takes the variable with the smallest upper bound on its degree,
 ///   d(v) ≤ |variables next to v, outside Lₚ| + |Lₚ \ v| + Σ |Lₑ \ Lₚ| over the other elements e next to v.
-/// Variables with the same neighbours are merged and leave together. Dense rows, which would be scanned at almost every step,
-/// are set aside and ordered last. Amestoy, Davis and Duff (1996).
+/// Variables with the same neighbours are merged and leave together. Dense rows, which would be scanned at almost every
+/// step, are set aside and ordered last. Amestoy, Davis and Duff (1996).
 /// </remarks>
 internal sealed class MinimumDegreeOrdering
 {
@@ -106,7 +106,7 @@ internal sealed class MinimumDegreeOrdering
             cliqueWeight += _nodes[v].Weight;
         }
 
-        MergeTwins(clique);
+        MergeIndistinguishable(clique);
         int kept = 0;
         foreach (int v in clique)
         {
@@ -122,7 +122,9 @@ internal sealed class MinimumDegreeOrdering
         _listsEnd = _nodes[pivot].Start + kept;
     }
 
-    /// <summary>Turns the pivot into an element that holds its variables and those of its elements, which it absorbs.</summary>
+    /// <summary>
+    /// Turns the pivot into an element that holds its variables and those of its elements, which it absorbs.
+    /// </summary>
     private Span<int> FormElement(int pivot)
     {
         if (_listsEnd + _remaining > _lists.Length)
@@ -169,7 +171,7 @@ internal sealed class MinimumDegreeOrdering
         }
     }
 
-    /// <summary>Drops from a variable's list whatever the new element covers, and counts its neighbours outside the clique.</summary>
+    /// <summary>Drops from a variable's list what the new element covers, and finds its external degree.</summary>
     private void Prune(int v, int pivot)
     {
         Span<int> list = List(v);
@@ -208,13 +210,15 @@ internal sealed class MinimumDegreeOrdering
         list[kept] = list[elements];
         list[elements] = pivot;
         ref Node node = ref _nodes[v];
-        (node.Length, node.ElementCount, node.Degree) = (kept + 1, elements + 1, (int)Math.Min(node.Degree, outside));
+        node.Length = kept + 1;
+        node.ElementCount = elements + 1;
+        node.Degree = (int)Math.Min(node.Degree, outside);
         node.Hash = (int)(hash % (uint)_nodes.Length);
         node.Next = _firstWithHash[node.Hash];
         _firstWithHash[node.Hash] = v;
     }
 
-    private void MergeTwins(ReadOnlySpan<int> clique)
+    private void MergeIndistinguishable(ReadOnlySpan<int> clique)
     {
         foreach (int member in clique)
         {
@@ -323,19 +327,23 @@ internal sealed class MinimumDegreeOrdering
     /// <summary>A variable, and after its elimination the element that it left.</summary>
     private struct Node
     {
-        /// <summary>A variable lists its elements, then its variables. An element lists its variables, or none once absorbed.</summary>
+        /// <summary>A variable lists its elements, then its variables. An element lists its variables.</summary>
         public int Start, Length, ElementCount;
 
-        /// <summary>The number of rows that a variable stands for; 0 once it is merged, eliminated or set aside.</summary>
+        /// <summary>
+        /// The number of rows that a variable stands for; 0 once it is merged, eliminated or set aside.
+        /// </summary>
         public int Weight;
 
         /// <summary>A variable's degree bound, or an element's total weight.</summary>
         public int Degree;
 
-        /// <summary>The last pivot that reached this node, and an element's weight outside that pivot's clique.</summary>
+        /// <summary>
+        /// The last pivot that reached this node, and an element's weight outside that pivot's clique.
+        /// </summary>
         public int SeenBy, Outside;
 
-        /// <summary>Links among variables of one degree. While a variable is in the clique, Next links those of one hash.</summary>
+        /// <summary>Links among variables of one degree. In the clique, Next links those of one hash.</summary>
         public int Next, Previous;
 
         /// <summary>The chain of rows merged into this variable.</summary>

@@ -1,6 +1,6 @@
 namespace DecisionOpt.Numerics;
 
-/// <summary>An orthonormal basis that grows by the modified Gram-Schmidt process. It works on the arrays in place.</summary>
+/// <summary>An orthonormal basis that grows by the modified Gram-Schmidt process. It works in place.</summary>
 /// <remarks>
 /// A vector that is M·p may come with its preimage p, which undergoes the same steps, so that it stays so. MathNet's
 /// process is 3 to 5 times slower at 10 to 300 vectors, cannot be stopped, and throws on a dependent vector.

@@ -14,5 +14,6 @@ internal readonly ref struct Panel(Span<double> values, int rows, int columns, i
     public Span<double> Column(int column) => Values.Slice(column * Stride, Rows);
 
     /// <summary>Some adjacent columns, from a given row down.</summary>
-    public Panel Block(int row, int column, int columns) => new(Values[(column * Stride + row)..], Rows - row, columns, Stride);
+    public Panel Block(int row, int column, int columns) =>
+        new(Values[(column * Stride + row)..], Rows - row, columns, Stride);
 }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
@@ -7,9 +8,9 @@ namespace DecisionOpt.Numerics;
 /// <remarks>
 /// With A an m × k panel, A₁ its first n rows and D a diagonal, it computes the lower trapezoid of
 ///   C ← C − A·D·A₁ᵀ.
-/// A tile of C, three vectors high and four columns wide, stays in twelve registers while k runs, so seven loads feed twelve
-/// multiply-adds. That fits the sixteen registers of AVX2 and hides the latency of two pipelines. Goto and van de Geijn (2008).
-/// Matrices are stored by columns. Entries of C above its diagonal may be overwritten.
+/// A tile of C, three vectors high and four columns wide, stays in twelve registers while k runs, so seven loads feed
+/// twelve multiply-adds. That fits the sixteen registers of AVX2 and hides the latency of two pipelines. Goto and van
+/// de Geijn (2008). Matrices are stored by columns. Entries of C above its diagonal may be overwritten.
 /// </remarks>
 internal static class PanelKernel
 {
@@ -19,7 +20,9 @@ internal static class PanelKernel
     private const int TileVectors = 3;
     private const int TileColumns = 4;
 
-    /// <summary>The length of the workspace for an update of this many columns of C by this many columns of A.</summary>
+    /// <summary>
+    /// The length of the workspace for an update of this many columns of C by this many columns of A.
+    /// </summary>
     public static int WorkspaceLength(int columns, int depth) => (columns + TileColumns) * depth;
 
     /// <summary>Updates C with the widest vectors that this processor runs well.</summary>
@@ -29,19 +32,16 @@ internal static class PanelKernel
         {
             Update<Simd512, Vector512<double>>(target, source, pivots, workspace);
         }
-        else if (Vector256.IsHardwareAccelerated)
-        {
-            Update<Simd256, Vector256<double>>(target, source, pivots, workspace);
-        }
         else
         {
-            Update<Simd128, Vector128<double>>(target, source, pivots, workspace);
+            Update<SimdPortable, Vector<double>>(target, source, pivots, workspace);
         }
     }
 
     /// <summary>Updates C with vectors of a given width.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Update<TSimd, TVector>(Panel target, Panel source, ReadOnlySpan<double> pivots, Span<double> workspace)
+    public static void Update<TSimd, TVector>(
+        Panel target, Panel source, ReadOnlySpan<double> pivots, Span<double> workspace)
         where TSimd : ISimd<TVector>
         where TVector : struct
     {
@@ -60,14 +60,15 @@ internal static class PanelKernel
             {
                 int columns = Math.Min(TileColumns, target.Columns - column);
                 int corner = column * target.Stride + row;
+                ref double packed = ref workspace[column * depth];
                 if (rows == tileRows && columns == TileColumns)
                 {
-                    Tile<TSimd, TVector>(ref c[corner], target.Stride, ref a[row], source.Stride, ref workspace[column * depth], depth);
+                    Tile<TSimd, TVector>(ref c[corner], target.Stride, ref a[row], source.Stride, ref packed, depth);
                     continue;
                 }
 
                 edge.Clear();
-                Tile<TSimd, TVector>(ref edge[0], tileRows, ref a[row], source.Stride, ref workspace[column * depth], depth);
+                Tile<TSimd, TVector>(ref edge[0], tileRows, ref a[row], source.Stride, ref packed, depth);
                 for (int j = 0; j < columns; j++)
                 {
                     Dense.AddScaled(c.Slice(corner + j * target.Stride, rows), 1, edge.Slice(j * tileRows, rows));
@@ -98,7 +99,8 @@ internal static class PanelKernel
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Tile<TSimd, TVector>(ref double c, nint cStride, ref double a, nint aStride, ref double packed, int depth)
+    private static void Tile<TSimd, TVector>(
+        ref double c, nint cStride, ref double a, nint aStride, ref double packed, int depth)
         where TSimd : ISimd<TVector>
         where TVector : struct
     {

@@ -1,8 +1,9 @@
+using System.Numerics;
 using System.Runtime.Intrinsics;
 
 namespace DecisionOpt.Numerics;
 
-/// <summary>The few vector operations that a dense kernel needs, so that one kernel is compiled once for each register width.</summary>
+/// <summary>The vector operations of a dense kernel, so that it is compiled once for each register width.</summary>
 /// <typeparam name="TVector">A vector of doubles.</typeparam>
 internal interface ISimd<TVector>
     where TVector : struct
@@ -14,8 +15,8 @@ internal interface ISimd<TVector>
 
     static abstract TVector Load(ref double source);
 
-    /// <summary>Computes left · right + addend, in one instruction where the processor has it.</summary>
-    static abstract TVector MultiplyAdd(TVector left, TVector right, TVector addend);
+    /// <summary>Computes a · b + addend, in one instruction where the processor has it.</summary>
+    static abstract TVector MultiplyAdd(TVector a, TVector b, TVector addend);
 
     static abstract void SubtractFrom(ref double target, TVector amount);
 }
@@ -29,38 +30,25 @@ internal readonly struct Simd512 : ISimd<Vector512<double>>
 
     public static Vector512<double> Load(ref double source) => Vector512.LoadUnsafe(ref source);
 
-    public static Vector512<double> MultiplyAdd(Vector512<double> left, Vector512<double> right, Vector512<double> addend) =>
-        Vector512.MultiplyAddEstimate(left, right, addend);
+    public static Vector512<double> MultiplyAdd(Vector512<double> a, Vector512<double> b, Vector512<double> addend) =>
+        Vector512.MultiplyAddEstimate(a, b, addend);
 
-    public static void SubtractFrom(ref double target, Vector512<double> amount) => (Load(ref target) - amount).StoreUnsafe(ref target);
+    public static void SubtractFrom(ref double target, Vector512<double> amount) =>
+        (Load(ref target) - amount).StoreUnsafe(ref target);
 }
 
-/// <summary>AVX2.</summary>
-internal readonly struct Simd256 : ISimd<Vector256<double>>
+/// <summary>The portable width, which stops short of AVX-512: AVX2, SSE2 or NEON.</summary>
+internal readonly struct SimdPortable : ISimd<Vector<double>>
 {
-    public static int Count => Vector256<double>.Count;
+    public static int Count => Vector<double>.Count;
 
-    public static Vector256<double> Broadcast(double value) => Vector256.Create(value);
+    public static Vector<double> Broadcast(double value) => new(value);
 
-    public static Vector256<double> Load(ref double source) => Vector256.LoadUnsafe(ref source);
+    public static Vector<double> Load(ref double source) => Vector.LoadUnsafe(ref source);
 
-    public static Vector256<double> MultiplyAdd(Vector256<double> left, Vector256<double> right, Vector256<double> addend) =>
-        Vector256.MultiplyAddEstimate(left, right, addend);
+    public static Vector<double> MultiplyAdd(Vector<double> a, Vector<double> b, Vector<double> addend) =>
+        Vector.MultiplyAddEstimate(a, b, addend);
 
-    public static void SubtractFrom(ref double target, Vector256<double> amount) => (Load(ref target) - amount).StoreUnsafe(ref target);
-}
-
-/// <summary>The portable width: SSE2, NEON, or the runtime's software form where there is no vector unit.</summary>
-internal readonly struct Simd128 : ISimd<Vector128<double>>
-{
-    public static int Count => Vector128<double>.Count;
-
-    public static Vector128<double> Broadcast(double value) => Vector128.Create(value);
-
-    public static Vector128<double> Load(ref double source) => Vector128.LoadUnsafe(ref source);
-
-    public static Vector128<double> MultiplyAdd(Vector128<double> left, Vector128<double> right, Vector128<double> addend) =>
-        Vector128.MultiplyAddEstimate(left, right, addend);
-
-    public static void SubtractFrom(ref double target, Vector128<double> amount) => (Load(ref target) - amount).StoreUnsafe(ref target);
+    public static void SubtractFrom(ref double target, Vector<double> amount) =>
+        (Load(ref target) - amount).StoreUnsafe(ref target);
 }

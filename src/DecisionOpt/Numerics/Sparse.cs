@@ -19,7 +19,8 @@ internal static class Sparse
     }
 
     /// <summary>target ← target + factor · row.</summary>
-    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<int> columns, ReadOnlySpan<double> values)
+    public static void AddScaled(
+        Span<double> target, double factor, ReadOnlySpan<int> columns, ReadOnlySpan<double> values)
     {
         for (int k = 0; k < columns.Length; k++)
         {
@@ -28,12 +29,13 @@ internal static class Sparse
     }
 
     /// <summary>
-    /// Returns row · x and adds weight · row to a target: one pass over a matrix then multiplies by it and by its transpose.
-    /// The columns must ascend.
+    /// Returns row · x and adds weight · row to a target: one pass over a matrix then multiplies by it and by its
+    /// transpose. The columns must ascend.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double DotAndScatter(
-        ReadOnlySpan<int> columns, ReadOnlySpan<double> values, ReadOnlySpan<double> x, double weight, Span<double> target)
+        ReadOnlySpan<int> columns, ReadOnlySpan<double> values, ReadOnlySpan<double> x, double weight,
+        Span<double> target)
     {
         if (columns.Length >= ShortestDenseRun && columns[^1] - columns[0] == columns.Length - 1)
         {

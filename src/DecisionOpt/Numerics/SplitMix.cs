@@ -1,6 +1,6 @@
 namespace DecisionOpt.Numerics;
 
-/// <summary>Seeded random numbers in any number of unrelated streams, the same on every platform. Steele, Lea and Flood (2014).</summary>
+/// <summary>Seeded random numbers in unrelated streams, on any platform (Steele, Lea and Flood, 2014).</summary>
 /// <remarks><see cref="Random"/> will not do for streams: those of neighbouring seeds are correlated.</remarks>
 internal sealed class SplitMix(int seed, int stream)
 {
@@ -17,7 +17,9 @@ internal sealed class SplitMix(int seed, int stream)
     {
         for (int k = 0; k < values.Length;)
         {
-            double u = 2 * NextDouble() - 1, v = 2 * NextDouble() - 1, square = u * u + v * v;
+            double u = 2 * NextDouble() - 1;
+            double v = 2 * NextDouble() - 1;
+            double square = u * u + v * v;
             if (square is > 0 and < 1)
             {
                 double stretch = Math.Sqrt(-2 * Math.Log(square) / square);

@@ -4,15 +4,17 @@ namespace DecisionOpt.Numerics;
 
 /// <summary>Factors a sparse quasidefinite matrix as L·D·Lᵀ, and solves with the factors.</summary>
 /// <remarks>
-/// A matrix [E Aᵀ; A −F] with E and F positive definite has such factors in every order, and the sign of each pivot is known
-/// beforehand (Vanderbei, 1995). So the order is chosen once, for sparsity alone. Supernodes are finished from left to right: each
-/// takes its updates from earlier ones and is then factored as a dense panel (Ng and Peyton, 1993). A pivot that rounding has
-/// left tiny or of the wrong sign is replaced; the caller's iterative refinement makes up for it.
+/// A matrix [E Aᵀ; A −F] with E and F positive definite has such factors in every order, and the sign of each pivot is
+/// known beforehand (Vanderbei, 1995). So the order is chosen once, for sparsity alone. Supernodes are finished from
+/// left to right: each takes its updates from earlier ones and is then factored as a dense panel (Ng and Peyton, 1993).
+/// A pivot that rounding has left tiny or of the wrong sign is replaced; the caller's iterative refinement makes up for
+/// it.
 /// </remarks>
 internal sealed class SupernodalLdl
 {
-    private const double SmallestPivot = 1e-13;
-    private const double ReplacementPivot = 2e-7;
+    /// <summary>Dynamic regularisation: a pivot below the first, or of the wrong sign, becomes the second.</summary>
+    private const double SmallestPivot = 1e-13, ReplacementPivot = 2e-7;
+
     private const int BlockWidth = 8;
 
     private readonly SupernodalStructure _structure;
@@ -31,7 +33,9 @@ internal sealed class SupernodalLdl
         int size = structure.Order.Length;
         _structure = structure;
         _panels = new double[_structure.ValueCount + PanelKernel.Overrun];
-        (_pivots, _signs, _permuted) = (new double[size], new double[size], new double[size]);
+        _pivots = new double[size];
+        _signs = new double[size];
+        _permuted = new double[size];
         for (int column = 0; column < size; column++)
         {
             _signs[column] = positive[_structure.Order[column]] ? 1 : -1;
@@ -45,7 +49,8 @@ internal sealed class SupernodalLdl
     public int ReplacedPivots { get; private set; }
 
     /// <summary>
-    /// Factors the matrix with these entries, after moving each diagonal entry away from zero in the direction of its sign.
+    /// Factors the matrix with these entries, after moving each diagonal entry away from zero in the direction of its
+    /// sign.
     /// </summary>
     /// <param name="values">The entries, in the order of the analysed pattern.</param>
     /// <param name="regularization">How far the diagonal is moved.</param>
@@ -123,7 +128,7 @@ internal sealed class SupernodalLdl
         }
     }
 
-    /// <summary>Takes the pivot from the top of a fully updated column and divides the rest by it. The top keeps its reciprocal.</summary>
+    /// <summary>Divides an updated column by the pivot at its top, which then keeps the reciprocal.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void FinishColumn(Span<double> column, int index, double regularization)
     {

@@ -3,16 +3,19 @@ namespace DecisionOpt.Numerics;
 /// <summary>Adjacent columns of a factor that share their rows, and so are stored as one dense panel.</summary>
 /// <param name="First">The first column.</param>
 /// <param name="Width">The number of columns.</param>
-/// <param name="Height">The number of rows; the first <paramref name="Width"/> of them are the columns themselves.</param>
+/// <param name="Height">
+/// The number of rows; the first <paramref name="Width"/> of them are the columns themselves.
+/// </param>
 /// <param name="RowStart">Where its row numbers start.</param>
 /// <param name="ValueStart">Where its panel starts.</param>
 internal readonly record struct Supernode(int First, int Width, int Height, int RowStart, int ValueStart);
 
-/// <summary>A run of the rows of an earlier supernode that are columns of a later one, which the earlier one therefore updates.</summary>
+/// <summary>A run of the rows of an earlier supernode that are columns of a later one, which it updates.</summary>
 internal readonly record struct SupernodeUpdate(int Source, int Start, int Count);
 
 /// <summary>
-/// All that can be known about a sparse symmetric factor from the pattern alone. It serves every factorisation of that pattern.
+/// All that can be known about a sparse symmetric factor from the pattern alone. It serves every factorisation of that
+/// pattern.
 /// </summary>
 internal sealed class SupernodalStructure
 {
@@ -28,7 +31,7 @@ internal sealed class SupernodalStructure
     private readonly int[] _updateStarts;
     private readonly SupernodeUpdate[] _updates;
 
-    /// <summary>Orders and analyses one triangle of a symmetric matrix, compressed by rows, in which no entry is repeated.</summary>
+    /// <summary>Orders and analyses one triangle of a symmetric matrix, by rows, with no repeated entry.</summary>
     /// <exception cref="InsufficientMemoryException">The factor would not fit in an array.</exception>
     public SupernodalStructure(ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columns, Action? checkpoint = null)
     {
@@ -67,14 +70,15 @@ internal sealed class SupernodalStructure
     private static Supernode[] Partition(EliminationTree tree, int[] owners, out int rowCount, out int valueCount)
     {
         var nodes = new List<Supernode>(owners.Length);
-        (rowCount, valueCount) = (0, 0);
+        rowCount = 0;
+        valueCount = 0;
         for (int first = 0, width; first < owners.Length; first += width)
         {
             width = WidthFrom(first, tree);
             int height = width + tree.Lengths[first + width - 1];
             if ((long)valueCount + (long)width * height > Array.MaxLength - PanelKernel.Overrun)
             {
-                throw new InsufficientMemoryException($"The factor of a matrix of {owners.Length} rows needs more than 16 GB.");
+                throw new InsufficientMemoryException($"The factor of {owners.Length} rows needs more than 16 GB.");
             }
 
             owners.AsSpan(first, width).Fill(nodes.Count);
@@ -108,7 +112,7 @@ internal sealed class SupernodalStructure
         return width;
     }
 
-    /// <summary>Appends each row to the supernodes on its paths up the tree. Rows come in order, so no list needs sorting.</summary>
+    /// <summary>Appends each row in turn to the supernodes on its paths up the tree, so lists come sorted.</summary>
     private void FindRows(SymmetricGraph graph, EliminationTree tree, int[] owners)
     {
         int[] filled = new int[Supernodes.Length];
@@ -131,7 +135,8 @@ internal sealed class SupernodalStructure
                 }
 
                 ref readonly Supernode node = ref Supernodes[owners[column]];
-                Destinations[entries[k]] = node.ValueStart + (column - node.First) * node.Height + filled[owners[column]] - 1;
+                int columnStart = node.ValueStart + (column - node.First) * node.Height;
+                Destinations[entries[k]] = columnStart + filled[owners[column]] - 1;
             }
         }
     }
@@ -144,7 +149,8 @@ internal sealed class SupernodalStructure
             if (offset >= 0)
             {
                 ref readonly Supernode node = ref Supernodes[owners[positions[row]]];
-                Destinations[rowStarts[row] + offset] = node.ValueStart + (positions[row] - node.First) * (node.Height + 1);
+                int local = positions[row] - node.First;
+                Destinations[rowStarts[row] + offset] = node.ValueStart + local * (node.Height + 1);
             }
         }
     }

@@ -6,10 +6,11 @@ namespace DecisionOpt.Numerics;
 /// <remarks>
 /// Each contribution goes the cheapest of four ways:
 ///   direct     it has all the rows of the target, so the kernel works in place;
-///   batched    it has many of them: its columns are padded with zeros and queued, and the kernel takes the whole queue at once;
+///   batched    it has many of them: its columns are padded with zeros and queued for one call of the kernel;
 ///   compact    it is wide but has few of them: the kernel forms the product aside, and that is scattered;
 ///   scalar     it is small.
-/// Batching is what makes factor models and sampled constraints fast: there, thousands of single columns meet one dense block.
+/// Batching is what makes factor models and sampled constraints fast: there, thousands of single columns meet one dense
+/// block.
 /// </remarks>
 internal sealed class SupernodeUpdater
 {
@@ -32,14 +33,17 @@ internal sealed class SupernodeUpdater
 
     public SupernodeUpdater(SupernodalStructure structure, double[] panels, double[] pivots)
     {
-        (_structure, _panels, _pivots) = (structure, panels, pivots);
+        _structure = structure;
+        _panels = panels;
+        _pivots = pivots;
         _localRows = new int[_pivots.Length];
         int maxWidth = 0;
         foreach (ref readonly Supernode node in _structure.Supernodes.AsSpan())
         {
             if (node.Width > 1)
             {
-                (maxWidth, MaxHeight) = (Math.Max(maxWidth, node.Width), Math.Max(MaxHeight, node.Height));
+                maxWidth = Math.Max(maxWidth, node.Width);
+                MaxHeight = Math.Max(MaxHeight, node.Height);
             }
         }
 
@@ -58,7 +62,8 @@ internal sealed class SupernodeUpdater
     /// <summary>Enough workspace for the kernel on any panel.</summary>
     public double[] Workspace { get; } = [];
 
-    public Panel PanelOf(in Supernode node) => new(_panels.AsSpan(node.ValueStart), node.Height, node.Width, node.Height);
+    public Panel PanelOf(in Supernode node) =>
+        new(_panels.AsSpan(node.ValueStart), node.Height, node.Width, node.Height);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Update(int index)
@@ -130,7 +135,7 @@ internal sealed class SupernodeUpdater
         int[] local = _localRows;
         for (int k = 0; k < source.Width; k++)
         {
-            ReadOnlySpan<double> column = values.AsSpan(source.ValueStart + k * source.Height + update.Start, rows.Length);
+            var column = values.AsSpan(source.ValueStart + k * source.Height + update.Start, rows.Length);
             for (int j = 0; j < update.Count; j++)
             {
                 double factor = column[j] * _pivots[source.First + k];
@@ -149,7 +154,8 @@ internal sealed class SupernodeUpdater
         ReadOnlySpan<int> rows = _structure.RowsOf(source)[update.Start..];
         var aside = new Panel(_product.AsSpan(0, rows.Length * update.Count), rows.Length, update.Count, rows.Length);
         aside.Values.Clear();
-        PanelKernel.Update(aside, PanelOf(source).Block(update.Start, 0, source.Width), _pivots.AsSpan(source.First), Workspace);
+        Panel reaching = PanelOf(source).Block(update.Start, 0, source.Width);
+        PanelKernel.Update(aside, reaching, _pivots.AsSpan(source.First), Workspace);
         for (int j = 0; j < update.Count; j++)
         {
             ReadOnlySpan<double> column = aside.Column(j);
@@ -168,7 +174,7 @@ internal sealed class SupernodeUpdater
         int[] local = _localRows;
         for (int k = 0; k < source.Width; k++)
         {
-            ReadOnlySpan<double> column = _panels.AsSpan(source.ValueStart + k * source.Height + update.Start, rows.Length);
+            var column = _panels.AsSpan(source.ValueStart + k * source.Height + update.Start, rows.Length);
             Span<double> padded = _batch.AsSpan(_batched * target.Height, target.Height);
             padded.Clear();
             for (int i = 0; i < rows.Length; i++)
@@ -186,7 +192,8 @@ internal sealed class SupernodeUpdater
 
     private void Flush(in Supernode target)
     {
-        PanelKernel.Update(PanelOf(target), new Panel(_batch, target.Height, _batched, target.Height), _batchPivots, Workspace);
+        var batch = new Panel(_batch, target.Height, _batched, target.Height);
+        PanelKernel.Update(PanelOf(target), batch, _batchPivots, Workspace);
         _batched = 0;
     }
 }

@@ -1,6 +1,6 @@
 namespace DecisionOpt.Numerics;
 
-/// <summary>The pattern of a symmetric matrix as a graph: a node for each row, and an edge for each entry off the diagonal.</summary>
+/// <summary>The adjacency graph of a symmetric matrix: an edge for each entry off the diagonal.</summary>
 internal sealed class SymmetricGraph
 {
     private readonly int[] _starts;

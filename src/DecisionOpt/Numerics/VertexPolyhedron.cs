@@ -2,15 +2,19 @@ using System.Numerics;
 
 namespace DecisionOpt.Numerics;
 
-/// <summary>A pointed polyhedron of few dimensions, held as its vertices and rays, that can be cut by a hyperplane.</summary>
+/// <summary>A pointed polyhedron of few dimensions, held as vertices and rays, that hyperplanes can cut.</summary>
 /// <remarks>
-/// This is the double description method (Motzkin and others, 1953). A vertex x is the generator (x, 1) and a ray r is (r, 0),
-/// so both are treated alike. A cut keeps the generators on one side and adds one on each edge that crosses it. Two generators
-/// span an edge exactly when no third lies on every facet that both lie on (Fukuda and Prodon, 1996).
+/// This is the double description method (Motzkin and others, 1953). A vertex x is the generator (x, 1) and a ray r is
+/// (r, 0), so both are treated alike. A cut keeps the generators on one side and adds one on each edge that crosses it.
+/// Two generators span an edge exactly when no third lies on every facet that both lie on (Fukuda and Prodon, 1996).
 /// </remarks>
 internal sealed class VertexPolyhedron
 {
+    /// <summary>A generator lies on a plane if its height is below this share of the terms.</summary>
     private const double OnPlane = 1e-11;
+
+    /// <summary>A coordinate that cancels to this share of its terms is zero.</summary>
+    private const double Cancellation = 1e-13;
 
     private readonly double[] _generators;
 
@@ -18,8 +22,13 @@ internal sealed class VertexPolyhedron
     private readonly ulong[] _facets;
     private readonly int _words;
 
-    private VertexPolyhedron(int dimension, double[] generators, ulong[] facets, int words) =>
-        (Dimension, _generators, _facets, _words) = (dimension, generators, facets, words);
+    private VertexPolyhedron(int dimension, double[] generators, ulong[] facets, int words)
+    {
+        Dimension = dimension;
+        _generators = generators;
+        _facets = facets;
+        _words = words;
+    }
 
     public int Dimension { get; }
 
@@ -33,7 +42,8 @@ internal sealed class VertexPolyhedron
     public static VertexPolyhedron Orthant(ReadOnlySpan<double> corner, ReadOnlySpan<double> signs)
     {
         int width = corner.Length + 1, words = width / 64 + 1;
-        var (generators, facets) = (new double[width * width], new ulong[width * words]);
+        var generators = new double[width * width];
+        var facets = new ulong[width * words];
         corner.CopyTo(generators.AsSpan(corner.Length * width));
         for (int g = 0; g < width; g++)
         {
@@ -50,11 +60,13 @@ internal sealed class VertexPolyhedron
     public bool IsRay(int generator) => this[generator][Dimension] == 0;
 
     /// <summary>
-    /// The mean of the vertices, moved some way along the mean of the rays. If that is any way at all, it lies on no proper face.
+    /// The mean of the vertices, moved some way along the mean of the rays. If that is any way at all, it lies on no
+    /// proper face.
     /// </summary>
     public double[] Center(double reach)
     {
-        var (center, rays) = (new double[Dimension], 0);
+        var center = new double[Dimension];
+        var rays = 0;
         for (int g = 0; g < Count; g++)
         {
             rays += IsRay(g) ? 1 : 0;
@@ -72,11 +84,10 @@ internal sealed class VertexPolyhedron
     public VertexPolyhedron? Below(ReadOnlySpan<double> plane) => Split(plane, keepBoth: false).Below;
 
     /// <summary>
-    /// The parts where plane·(x, 1) is at most 0 and at least 0. An empty part is null, and a part that is everything is this.
+    /// The parts where plane·(x, 1) is at most 0 and at least 0. An empty part is null, and a part that is everything
+    /// is this.
     /// </summary>
-    public (VertexPolyhedron? Below, VertexPolyhedron? Above) Split(ReadOnlySpan<double> plane) => Split(plane, keepBoth: true);
-
-    private (VertexPolyhedron? Below, VertexPolyhedron? Above) Split(ReadOnlySpan<double> plane, bool keepBoth)
+    public (VertexPolyhedron? Below, VertexPolyhedron? Above) Split(ReadOnlySpan<double> plane, bool keepBoth = true)
     {
         int count = Count;
         Span<double> heights = count <= 512 ? stackalloc double[count] : new double[count];
@@ -84,7 +95,8 @@ internal sealed class VertexPolyhedron
         for (int g = 0; g < count; g++)
         {
             heights[g] = Height(plane, this[g]);
-            (anyBelow, anyAbove) = (anyBelow || heights[g] < 0, anyAbove || heights[g] > 0);
+            anyBelow = anyBelow || heights[g] < 0;
+            anyAbove = anyAbove || heights[g] > 0;
         }
 
         var edges = new List<(int Below, int Above)>();
@@ -99,7 +111,8 @@ internal sealed class VertexPolyhedron
             }
         }
 
-        return (anyAbove ? Side(-1, heights, edges) : this, !keepBoth ? null : anyBelow ? Side(1, heights, edges) : this);
+        VertexPolyhedron? lower = anyAbove ? Side(-1, heights, edges) : this;
+        return (lower, keepBoth ? (anyBelow ? Side(1, heights, edges) : this) : null);
     }
 
     private static double Height(ReadOnlySpan<double> plane, ReadOnlySpan<double> generator)
@@ -116,7 +129,9 @@ internal sealed class VertexPolyhedron
 
     private bool SpanAnEdge(int first, int second)
     {
-        var (facets, words, shared) = (_facets, _words, 0);
+        var facets = _facets;
+        var words = _words;
+        var shared = 0;
         for (int w = 0; w < words; w++)
         {
             shared += BitOperations.PopCount(facets[first * words + w] & facets[second * words + w]);
@@ -141,13 +156,18 @@ internal sealed class VertexPolyhedron
 
     private VertexPolyhedron? Side(int sign, ReadOnlySpan<double> heights, List<(int Below, int Above)> edges)
     {
-        int width = Dimension + 1, count = edges.Count, facet = UnusedFacet(), words = Math.Max(_words, facet / 64 + 1);
+        int width = Dimension + 1;
+        int facet = UnusedFacet();
+        int words = Math.Max(_words, facet / 64 + 1);
+        int count = edges.Count;
         foreach (double height in heights)
         {
             count += sign * height >= 0 ? 1 : 0;
         }
 
-        var (generators, facets, next) = (new double[count * width], new ulong[count * words], 0);
+        var generators = new double[count * width];
+        var facets = new ulong[count * words];
+        var next = 0;
         for (int g = 0; g < heights.Length; g++)
         {
             if (sign * heights[g] >= 0)
@@ -170,17 +190,19 @@ internal sealed class VertexPolyhedron
         }
 
         var side = new VertexPolyhedron(Dimension, generators, facets, words);
-        return side.HasVertex() ? side : null;
+        return Enumerable.Range(0, count).All(side.IsRay) ? null : side;
     }
 
     private static void Blend(
-        ReadOnlySpan<double> first, double firstShare, ReadOnlySpan<double> second, double secondShare, Span<double> blend)
+        ReadOnlySpan<double> first, double firstShare, ReadOnlySpan<double> second, double secondShare,
+        Span<double> blend)
     {
         for (int j = 0; j < blend.Length; j++)
         {
-            // What cancels to rounding error is zero, and must be exactly so for later cuts to find it on their planes.
-            double left = firstShare * first[j], sum = left + secondShare * second[j];
-            blend[j] = Math.Abs(sum) <= 1e-13 * Math.Abs(left) ? 0 : sum;
+            // What cancels must be exactly zero, for later cuts to find it on their planes.
+            double left = firstShare * first[j];
+            double sum = left + secondShare * second[j];
+            blend[j] = Math.Abs(sum) <= Cancellation * Math.Abs(left) ? 0 : sum;
         }
 
         double length = blend[^1] > 0 ? blend[^1] : Dense.MaxNorm(blend);
@@ -190,7 +212,7 @@ internal sealed class VertexPolyhedron
         }
     }
 
-    /// <summary>A facet that no generator lies on any more gives up its bit, so the words stay few however many cuts are made.</summary>
+    /// <summary>A facet that no generator lies on any more gives up its bit, so the words stay few.</summary>
     private int UnusedFacet()
     {
         for (int w = 0; w < _words; w++)
@@ -208,18 +230,5 @@ internal sealed class VertexPolyhedron
         }
 
         return 64 * _words;
-    }
-
-    private bool HasVertex()
-    {
-        for (int g = 0; g < Count; g++)
-        {
-            if (!IsRay(g))
-            {
-                return true;
-            }
-        }
-
-        return false;
     }
 }

@@ -2,11 +2,11 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>Factors for the columns, rows and cones of a problem that bring the largest entry of each near 1.</summary>
+/// <summary>Factors for a problem's columns, rows and cones that bring the largest entry of each near 1.</summary>
 /// <remarks>
 /// Each pass divides every row by its largest entry, so that the units of a row cannot matter, and then every column of
-/// [√Q; A; G] by the square root of its largest entry, after Ruiz (2001). The rows of a cone share one factor, since only that
-/// keeps it a cone. Bounds, and rows of one entry, take no part: they can be scaled exactly afterwards.
+/// [√Q; A; G] by the square root of its largest entry, after Ruiz (2001). The rows of a cone share one factor, since
+/// only that keeps it a cone. Bounds, and rows of one entry, take no part: they can be scaled exactly afterwards.
 /// </remarks>
 internal sealed class Equilibration
 {
@@ -24,13 +24,14 @@ internal sealed class Equilibration
         _problem = problem;
         _columnSizes = new double[problem.Linear.ColumnCount];
         Columns = new double[_columnSizes.Length];
-        (Rows, Cones) = (new double[problem.Linear.RowCount], new double[problem.ConeSizes.Length]);
+        Rows = new double[problem.Linear.RowCount];
+        Cones = new double[problem.ConeSizes.Length];
         Array.Fill(Columns, 1);
         double objectiveSize = Math.Max(Dense.MaxNorm(problem.Linear.Cost), Dense.MaxNorm(problem.Quadratic?.Values));
         for (int pass = 0; pass < MaxPasses; pass++)
         {
             NormalizeRows();
-            MeasureQuadratic(Reciprocal(objectiveSize));
+            MeasureQuadratic(1 / Magnitude.OrOne(objectiveSize));
             if (pass == MaxPasses - 1 || !RescaleColumns())
             {
                 break;
@@ -44,14 +45,12 @@ internal sealed class Equilibration
 
     public double[] Cones { get; }
 
-    public static double Reciprocal(double size) => size > 1e-100 ? 1 / size : 1;
-
     private void NormalizeRows()
     {
         Array.Clear(_columnSizes);
         for (int i = 0; i < Rows.Length; i++)
         {
-            bool binds = _problem.Linear.RowLower[i] > -Tolerance.Infinity || _problem.Linear.RowUpper[i] < Tolerance.Infinity;
+            bool binds = Math.Min(-_problem.Linear.RowLower[i], _problem.Linear.RowUpper[i]) < Tolerance.Infinity;
             Rows[i] = binds ? Normalize(_problem.Linear.Matrix, i, 1) : 1;
         }
 
@@ -62,7 +61,8 @@ internal sealed class Equilibration
     }
 
     /// <summary>
-    /// Returns the factor that gives some rows a largest entry of 1, and enters their scaled entries in the column sizes.
+    /// Returns the factor that gives some rows a largest entry of 1, and enters their scaled entries in the column
+    /// sizes.
     /// </summary>
     private double Normalize(SparseMatrix matrix, int firstRow, int rowCount)
     {
@@ -75,7 +75,7 @@ internal sealed class Equilibration
             largest = double.MaxNative(largest, Math.Abs(values[k]) * Columns[columns[k]]);
         }
 
-        double factor = Reciprocal(largest);
+        double factor = 1 / Magnitude.OrOne(largest);
         for (int k = 0; k < columns.Length && columns.Length > 1; k++)
         {
             _columnSizes[columns[k]] = double.MaxNative(_columnSizes[columns[k]], Math.Abs(values[k]) * factor);
@@ -84,15 +84,15 @@ internal sealed class Equilibration
         return factor;
     }
 
-    /// <summary>The largest entry of a semidefinite matrix is on its diagonal, so the diagonal alone measures it.</summary>
+    /// <summary>
+    /// The largest entry of a semidefinite matrix is on its diagonal, so the diagonal alone measures it.
+    /// </summary>
     private void MeasureQuadratic(double objectiveFactor)
     {
         for (int j = 0; j < _problem.Quadratic?.RowCount; j++)
         {
-            if (_problem.Quadratic.ColumnsOf(j).BinarySearch(j) is int k and >= 0)
-            {
-                _columnSizes[j] = Math.Max(_columnSizes[j], Math.Sqrt(Math.Abs(_problem.Quadratic.ValuesOf(j)[k]) * objectiveFactor));
-            }
+            double diagonal = Math.Abs(_problem.Quadratic.At(j, j));
+            _columnSizes[j] = Math.Max(_columnSizes[j], Math.Sqrt(diagonal * objectiveFactor));
         }
     }
 

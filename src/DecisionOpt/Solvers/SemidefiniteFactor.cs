@@ -58,7 +58,7 @@ internal sealed class SemidefiniteFactor
         return factor;
     }
 
-    /// <summary>Factors a sparse matrix, given with both triangles. Null if it is told to stop, or is too large.</summary>
+    /// <summary>Factors a sparse matrix with both triangles. Null if it is told to stop, or is too large.</summary>
     /// <param name="matrix">The matrix.</param>
     /// <param name="tolerance">What may remain of the scaled matrix.</param>
     /// <param name="shouldStop">Asked before each pivot.</param>
@@ -129,7 +129,8 @@ internal sealed class SemidefiniteFactor
 
             if (!isZero)
             {
-                Record(pivot, Math.Sqrt(diagonal), row.Select(entry => (entry.Key, entry.Value / Math.Sqrt(diagonal))));
+                double root = Math.Sqrt(diagonal);
+                Record(pivot, root, row.Select(entry => (entry.Key, entry.Value / root)));
             }
         }
 
@@ -143,7 +144,8 @@ internal sealed class SemidefiniteFactor
         double[][] factor = [.. indices.Select(_ => new double[indices.Length])];
         double[] diagonal = [.. indices.Select(i => entry(i, i))];
         int rank = 0;
-        double Remainder(int a, int b) => entry(indices[a], indices[b]) - Dense.Dot(factor[a].AsSpan(0, rank), factor[b]);
+        double Remainder(int a, int b) =>
+            entry(indices[a], indices[b]) - Dense.Dot(factor[a].AsSpan(0, rank), factor[b]);
 
         for (; open.Count > 0; rank++)
         {

@@ -39,8 +39,7 @@ internal sealed class FactorizationBenchmarks : IBenchmarkSuite
         {
             long start = Stopwatch.GetTimestamp();
             double operations = Vector512.IsHardwareAccelerated ? Spin<Simd512, Vector512<double>>(sink)
-                : Vector256.IsHardwareAccelerated ? Spin<Simd256, Vector256<double>>(sink)
-                : Spin<Simd128, Vector128<double>>(sink);
+                : Spin<SimdPortable, System.Numerics.Vector<double>>(sink);
             return operations / (Stopwatch.GetTimestamp() - start) * Stopwatch.Frequency;
         });
         return new Trial([]) { Seconds = Operations / rate, Megabytes = 0, Remark = $"peak {rate / 1e9:F0} GFLOP/s" };

@@ -2,9 +2,11 @@ using DecisionOpt.Hierarchical;
 
 namespace DecisionOpt.Tests.Hierarchical;
 
-/// <summary>Every route against the flat program, on seeded convex models whose centre wants each unit to do well.</summary>
+/// <summary>Every route against a closed form or the flat program on another engine, on seeded convex models.</summary>
 public sealed class AgreementTests
 {
+    private const string Blocks = "block-angular";
+
     [Theory]
     [InlineData(UnitKind.Linear)]
     [InlineData(UnitKind.Quadratic)]
@@ -19,8 +21,10 @@ public sealed class AgreementTests
             var firm = new RandomFirm(seed, kind, units: kind == UnitKind.Logarithmic ? 2 : 0);
             double minimum = firm.FlatMinimum();
 
-            ShouldProve(firm.Model().Solve(), minimum, $"auto, seed {seed}");
-            var stepwise = ShouldProve(firm.Model().SolveFeasibleDirections(), minimum, $"feasible directions, seed {seed}");
+            ShouldProve(firm.Model().Solve(), minimum, $"auto, seed {seed}")
+                .Statistics.Route.Should().StartWith("high-point relaxation");
+            var stepwise = ShouldProve(firm.Model().SolveFeasibleDirections(), minimum, $"stepwise, seed {seed}");
+            stepwise.Statistics.Route.Should().Be("feasible directions");
             stepwise.Iterates.Select(iterate => iterate.Objective).Should().BeInDescendingOrder();
         }
     }
@@ -38,7 +42,8 @@ public sealed class AgreementTests
             double minimum = firm.FlatMinimum();
 
             ShouldProve(firm.Model(_ => true).Solve(), minimum, $"all private, seed {seed}").Rounds.Should().BeInRange(1, 80);
-            ShouldProve(firm.Model(n => n % 3 == 1).Solve(), minimum, $"mixed, seed {seed}");
+            ShouldProve(firm.Model(n => n % 3 == 1).Solve(), minimum, $"mixed, seed {seed}")
+                .Statistics.Route.Should().Be("stabilised cutting planes");
             firm.Model(n => n == 0).SolveFeasibleDirections().Objective.Should()
                 .BeApproximately(minimum, 1e-5 * Math.Abs(minimum), $"seed {seed}");
         }
@@ -68,27 +73,51 @@ public sealed class AgreementTests
     [InlineData(UnitKind.Linear)]
     [InlineData(UnitKind.Coupled)]
     [InlineData(UnitKind.CoupledLinear)]
-    public void Under_a_curved_centre_feasible_directions_reach_the_bound_of_the_relaxation(UnitKind kind)
+    public void Under_a_curved_centre_both_methods_prove_the_flat_optimum(UnitKind kind)
     {
         var firm = new RandomFirm(1, kind) { Averse = true };
-        var relaxed = firm.Model().Solve();
+        double minimum = firm.FlatMinimum();
 
-        relaxed.Status.Should().Be(SolveStatus.Optimal);
-        ShouldProve(firm.Model().SolveFeasibleDirections(), relaxed.Objective, $"{kind}");
+        ShouldProve(firm.Model().Solve(), minimum, "auto");
+        ShouldProve(firm.Model().SolveFeasibleDirections(), minimum, "feasible directions");
     }
 
     [Theory]
     [InlineData(UnitKind.Linear, 1)]
-    [InlineData(UnitKind.Quadratic, 1)]
     [InlineData(UnitKind.Quadratic, 1e6)]
-    public void Many_units_solved_by_blocks_agree_with_the_general_engines(UnitKind kind, double scale)
+    public void Many_units_solved_by_blocks_prove_the_flat_optimum(UnitKind kind, double scale)
     {
-        var model = new RandomFirm(4, kind, units: 80) { CostScale = scale, RowScale = 1 / scale }.Model();
-        var general = model.Solve(new SolveOptions { ConicSolver = new DecisionOpt.Solvers.InteriorPointSolver() });
+        var firm = new RandomFirm(4, kind, units: 60) { CostScale = scale };
 
-        var byBlocks = ShouldProve(model.Solve(), general.Objective, $"{kind}");
+        ShouldProve(firm.Model().Solve(), firm.FlatMinimum(), $"{kind}").Statistics.Engine.Should().Contain(Blocks);
+    }
 
-        byBlocks.Price(model.Resources[0]).Should().BeApproximately(general.Price(model.Resources[0]), 1e-3 * scale * scale);
+    [Theory]
+    [InlineData(1, false)]
+    [InlineData(1e6, false)]
+    [InlineData(1, true)]
+    public void Many_units_share_at_equal_margins_by_blocks_unless_an_engine_is_named(double scale, bool namesEngine)
+    {
+        // Unit n minimises (x − 10 − n/10)²/n. At the price λ it is short by n·λ/2, which costs n·λ²/4.
+        const int Count = 80;
+        const double Price = 0.1, Numbers = Count * (Count + 1) / 2;
+        var model = new HierarchicalModel();
+        var water = model.AddResource("water", (10 * Count + Numbers / 10 - Numbers * Price / 2) / scale);
+        for (int n = 1; n <= Count; n++)
+        {
+            var unit = model.AddUnit($"u{n}");
+            var x = unit.AddVariable($"x{n}", lower: 0);
+            unit.Use(water, x / scale);
+            unit.Minimize(scale / n * (x - 10 - n / 10.0).Squared());
+        }
+
+        model.Minimize(model.Units.Sum(unit => unit.Value));
+        var options = new SolveOptions { ConicSolver = namesEngine ? new DecisionOpt.Solvers.InteriorPointSolver() : null };
+
+        var result = ShouldProve(model.Solve(options), scale * Numbers * Price * Price / 4, "closed form");
+
+        result.Price(water).Should().BeApproximately(Price * scale * scale, 1e-4 * scale * scale);
+        result.Statistics.Engine!.Contains(Blocks, StringComparison.Ordinal).Should().Be(!namesEngine);
     }
 
     [Fact]
@@ -133,6 +162,7 @@ public sealed class AgreementTests
             .Be(SolveStatus.Optimal, $"{because}: gap {result.Gap} after {result.Iterates.Count}, {string.Join(' ', result.Notes)}");
         (result.HasSolution ? result.Objective : 0).Should().BeApproximately(minimum, tolerance, because);
         result.Bound.Should().BeLessThanOrEqualTo(minimum + tolerance, because);
+        result.LargestViolation.Should().NotBeNull(because);
         return result;
     }
 

@@ -48,7 +48,7 @@ internal sealed class RandomFirm
 
     public bool Reversed { get; init; }
 
-    /// <summary>Whether the centre minds each unit's cost more the higher it is. The flat program here does not cover that.</summary>
+    /// <summary>Whether the centre minds each unit's cost more the higher it is.</summary>
     public bool Averse { get; init; }
 
     /// <summary>The optimum of the flat program, by outer approximation, which no hierarchical route uses.</summary>
@@ -59,8 +59,9 @@ internal sealed class RandomFirm
         var uses = _divisions.Select((d, n) => d.Uses.Select(use => use is null ? 0 : plans[n].Dot(use)).ToArray()).ToArray();
         Array.ForEach(_divisions, division => flat.Require(plans[division.Number].Sum() >= division.Minimum));
         Array.ForEach([.. _totals.Index()], total => flat.Require(uses.Sum(use => use[total.Index]) <= total.Item));
-        flat.Minimize(_divisions.Sum(d =>
-            d.Weight * Cost(d, plans[d.Number], plans[(d.Number + 1) % plans.Length]) + d.Charge * uses[d.Number].Sum(use => use * use)));
+        Expression Felt(Expression cost) => Averse ? 50 * Expression.Exp(cost / 50) : cost;
+        flat.Minimize(_divisions.Sum(d => d.Weight * Felt(Cost(d, plans[d.Number], plans[(d.Number + 1) % plans.Length]))
+            + d.Charge * uses[d.Number].Sum(use => use * use)));
         var outer = new DecisionOpt.Solvers.OuterApproximationSolver();
         var result = flat.Solve(new SolveOptions { ConicSolver = outer, NonlinearSolver = outer, Gap = 1e-7 });
         result.Status.Should().Be(SolveStatus.Optimal);

@@ -54,8 +54,7 @@ public sealed class SupernodalLdlTests
     }
 
     [Theory]
-    [InlineData(128)]
-    [InlineData(256)]
+    [InlineData(0)]
     [InlineData(512)]
     public void The_kernel_of_each_width_matches_plain_loops(int bits)
     {
@@ -67,8 +66,7 @@ public sealed class SupernodalLdlTests
         var workspace = new double[PanelKernel.WorkspaceLength(Columns, Depth)];
         Kernel kernel = bits switch
         {
-            128 => PanelKernel.Update<Simd128, Vector128<double>>,
-            256 => PanelKernel.Update<Simd256, Vector256<double>>,
+            0 => PanelKernel.Update<SimdPortable, System.Numerics.Vector<double>>,
             _ => PanelKernel.Update<Simd512, Vector512<double>>,
         };
 

@@ -2,10 +2,9 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.Hierarchical;
 
-/// <summary>
-/// The interacting units at one allocation, posed as the multi-objective problem that <see cref="Frontier{TPlan}"/> traces.
-/// </summary>
-internal sealed class FrontierSearch(Organization organization, UnitGroup joint, double[] fixedPart) : IMultiObjectiveProblem<double[]>
+/// <summary>The Pareto front of the interacting units at one allocation, for <see cref="Frontier{TPlan}"/>.</summary>
+internal sealed class FrontierSearch(Organization organization, UnitGroup joint, double[] fixedPart)
+    : IMultiObjectiveProblem<double[]>
 {
     public int ObjectiveCount => joint.Members.Length;
 
@@ -17,11 +16,12 @@ internal sealed class FrontierSearch(Organization organization, UnitGroup joint,
         var state = new SearchState(new Organization(model), context);
         var organization = state.Organization;
         Unit[] interacting = Array.FindAll(organization.Units, unit => organization.GroupOf[unit.Index].Interacts);
+        Expression objective = organization.Center.Objective.Expression;
         HierarchicalFrontierResult Result(Outcome outcome, IEnumerable<double[]> points) => new(
             model,
-            outcome with { IsProvenInParts = true },
+            outcome with { IsProvenInParts = true, Route = "Pareto front by scalarisation" },
             interacting,
-            [.. points.Select(point => new NoninferiorPoint(model, point, Evaluation.Of(organization.Center.Objective.Expression, point)))],
+            [.. points.Select(point => new NoninferiorPoint(model, point, Evaluation.Of(objective, point)))],
             context);
 
         double[] proposal = Read(organization, allocation);
@@ -31,9 +31,10 @@ internal sealed class FrontierSearch(Organization organization, UnitGroup joint,
             return Result(refusal, []);
         }
 
+        bool isProven = Array.TrueForAll(answers, answer => answer!.IsProven);
         var best = new Outcome
         {
-            Status = Array.TrueForAll(answers, answer => answer!.IsProven) ? SolveStatus.Optimal : SolveStatus.LocallyOptimal,
+            Status = isProven ? SolveStatus.Optimal : SolveStatus.LocallyOptimal,
             Notes = organization.AllocationViolation(proposal) > context.Options.FeasibilityTolerance
                 ? ["This allocation breaks a total or one of the centre's constraints."]
                 : [],
@@ -46,8 +47,8 @@ internal sealed class FrontierSearch(Organization organization, UnitGroup joint,
         var search = new FrontierSearch(organization, new UnitGroup(0, interacting, []), proposal);
         var frontier = new Frontier<double[]>(search, count, context);
         SolveStatus status = frontier.Status == SolveStatus.Optimal ? best.Status : frontier.Status;
-        return Result(
-            best with { Status = status, Limit = frontier.Failure?.Limit ?? default }, frontier.Points.Select(point => point.Plan!));
+        best = best with { Status = status, Limit = frontier.Failure?.Limit ?? default };
+        return Result(best, frontier.Points.Select(point => point.Plan!));
     }
 
     public double UnitOf(int objective) => Math.Min(1, organization.ScaleOf(joint.Members[objective].Value));
@@ -56,36 +57,41 @@ internal sealed class FrontierSearch(Organization organization, UnitGroup joint,
     {
         double[] point = [.. start ?? fixedPart];
         GroupProgram program = GroupProgram.At(organization, joint, point)!;
-        Expression slide = scalarization.Direction is null ? 0 : program.Add(double.NegativeInfinity, double.PositiveInfinity, 1);
+        Expression slide =
+            scalarization.Direction is null ? 0 : program.Add(double.NegativeInfinity, double.PositiveInfinity, 1);
         foreach (var (n, cap) in scalarization.Caps.Index().Where(entry => double.IsFinite(entry.Item)))
         {
             program.Require(program.Costs[n] - (scalarization.Direction?[n] ?? 0) * slide <= cap);
         }
 
-        SolverResult result =
-            program.Minimize(program.Costs.Dot(scalarization.Weights) + slide, point, context.WithGap(context.Options.Gap));
+        Expression cost = program.Costs.Dot(scalarization.Weights) + slide;
+        SolverResult result = program.Minimize(cost, point, context);
         bool solved = result.Status is SolveStatus.Optimal or SolveStatus.LocallyOptimal;
-        return solved && joint.Evaluate(point) && Organization.Violation(joint.Limits, point) <= context.Options.FeasibilityTolerance
-            ? new(result.Status, result.Limit, point, [.. joint.Members.Select(member => member.Sign * point[member.Value.Index])])
-            : new(solved ? SolveStatus.Limit : result.Status, result.Limit, null, []);
+        bool passes = solved && joint.Evaluate(point)
+            && Organization.Violation(joint.Limits, point) <= context.Options.FeasibilityTolerance;
+        double[] costs = passes ? [.. joint.Members.Select(member => member.Sign * point[member.Value.Index])] : [];
+        return new(solved && !passes ? SolveStatus.Limit : result.Status, result.Limit, passes ? point : null, costs);
     }
 
     private static double[] Read(Organization organization, IReadOnlyDictionary<string, double> allocation)
     {
-        if (allocation.Keys.Except(organization.Variables.Select(variable => variable.Name)).FirstOrDefault() is { } unknown)
+        if (allocation.Keys.Except(organization.Variables.Select(known => known.Name)).FirstOrDefault() is { } unknown)
         {
-            throw ModelException.Of($"The allocation gives '{unknown}', which is not in the model. An allocation is named unit.resource.");
+            throw ModelException.Of(
+                $"The allocation gives '{unknown}', which is not in the model. An allocation is named unit.resource.");
         }
 
         double[] point = [.. organization.Variables.Select(_ => double.NaN)];
         foreach (Variable share in organization.Allocations)
         {
-            double unset = organization.Lower[share.Index] == organization.Upper[share.Index]
-                ? organization.Lower[share.Index]
-                : double.NaN;
-            point[share.Index] = allocation.GetValueOrDefault(share.Name, unset) is var amount && double.IsFinite(amount)
-                ? amount
-                : throw ModelException.Of($"The allocation has no finite amount for '{share.Name}', but a frontier needs every share.");
+            int j = share.Index;
+            double unset = organization.Lower[j] == organization.Upper[j] ? organization.Lower[j] : double.NaN;
+            point[j] = allocation.GetValueOrDefault(share.Name, unset);
+            if (!double.IsFinite(point[j]))
+            {
+                throw ModelException.Of(
+                    $"The allocation has no finite amount for '{share.Name}', but a frontier needs every share.");
+            }
         }
 
         return point;
@@ -94,21 +100,23 @@ internal sealed class FrontierSearch(Organization organization, UnitGroup joint,
     /// <summary>Writes one answer of every group into the point; or says why there is none.</summary>
     private static Outcome? Answer(SearchState state, double[] point, GroupResponse?[] answers)
     {
-        var (organization, context) = (state.Organization, state.Context);
+        var organization = state.Organization;
+        var context = state.Context;
         state.Inquiry.Ask(point, answers);
         if (state.Inquiry.Failure is { } failure)
         {
-            return new Outcome { Status = SolveStatus.Limit, Limit = LimitReason.CallbackFailed, Notes = [failure.Message] };
+            return new() { Status = SolveStatus.Limit, Limit = LimitReason.CallbackFailed, Notes = [failure.Message] };
         }
 
         var solver = new GroupSolver(organization, context);
         foreach (UnitGroup group in organization.Groups)
         {
-            var even = Compromise.Weighted(group.Interacts ? [.. state.Responder.ScalesOf(group).Select(scale => 1 / scale)] : [1]);
+            double[] weights = group.Interacts ? [.. state.Responder.ScalesOf(group).Select(scale => 1 / scale)] : [1];
+            var even = ParetoSelection.Weighted(weights);
             answers[group.Index] = group.IsPrivate ? answers[group.Index] : solver.Solve(group, even, point);
             if (answers[group.Index] is null)
             {
-                return solver.Runaways is { } names
+                return solver.UnboundedVariables is { } names
                     ? new Outcome { Status = SolveStatus.Unbounded, UnboundedVariables = names }
                     : Refusal(group);
             }
@@ -116,17 +124,23 @@ internal sealed class FrontierSearch(Organization organization, UnitGroup joint,
 
         return null;
 
-        Outcome Refusal(UnitGroup group) =>
-            !context.ShouldStop && (group.IsPrivate
-                || GroupProgram.At(organization, group, point)?.Minimize(0, point, context).Status is null or SolveStatus.Infeasible)
-                ? new Outcome
-                {
-                    Status = SolveStatus.Infeasible,
-                    Conflict = new Conflict(group.IsPrivate
-                        ? [$"needs of {group.Members[0].Name}"]
-                        : group.Limits.Select(limit => limit.Name), [], false),
-                    Notes = [$"This allocation is too little for {Wording.List([.. group.Members.Select(member => member.Name)])}."],
-                }
-                : new Outcome { Status = SolveStatus.Limit };
+        Outcome Refusal(UnitGroup group)
+        {
+            var program = group.IsPrivate || context.ShouldStop ? null : GroupProgram.At(organization, group, point);
+            bool isRefused = program?.Minimize(0, point, context).Status is null or SolveStatus.Infeasible;
+            if (context.ShouldStop || !isRefused)
+            {
+                return new Outcome { Status = SolveStatus.Limit };
+            }
+
+            string[] members = [.. group.Members.Select(member => member.Name)];
+            var names = group.IsPrivate ? [$"needs of {members[0]}"] : group.Limits.Select(limit => limit.Name);
+            return new Outcome
+            {
+                Status = SolveStatus.Infeasible,
+                Conflict = new Conflict(names, [], isIrreducible: false),
+                Notes = [$"This allocation is too little for {Wording.List(members)}."],
+            };
+        }
     }
 }

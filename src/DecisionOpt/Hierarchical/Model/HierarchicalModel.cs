@@ -1,10 +1,10 @@
 namespace DecisionOpt.Hierarchical;
 
-/// <summary>A centre that shares resources among units, each of which then pursues a goal of its own with what it gets.</summary>
+/// <summary>A centre that shares resources among units, each of which then pursues a goal of its own.</summary>
 /// <remarks>
-/// The centre decides only the allocations. A unit that stands alone answers with its optimum. Units that name each other's
-/// variables answer with a noninferior compromise, one that cannot be bettered for one of them without harm to another, and the
-/// centre picks among those (Shimizu and Aiyoshi, 1980).
+/// It is a bilevel program. The centre decides only the allocations. A unit that stands alone answers with its optimum.
+/// Units that name each other's variables answer with a noninferior (Pareto-optimal) compromise, one that cannot be
+/// bettered for one of them without harm to another, and the centre picks among those (Shimizu and Aiyoshi, 1980).
 /// </remarks>
 /// <example><code>
 /// var firm = new HierarchicalModel();
@@ -73,10 +73,11 @@ public sealed class HierarchicalModel : Model
     /// <param name="agent">The code that answers for it.</param>
     /// <param name="resources">The resources that it is given.</param>
     /// <param name="sense">Whether the value that it answers with is better small or large.</param>
-    /// <param name="timeout">How long one answer may take, not counting time for which the thread pool is stalled. If left
-    /// out, only the solve's own time limit applies.</param>
-    /// <exception cref="ModelException">The name is empty or taken, a resource is another model's, or the timeout is not
-    /// positive.</exception>
+    /// <param name="timeout">
+    /// How long one answer may take, not counting time for which the thread pool is stalled. If left out, only the
+    /// solve's own time limit applies.
+    /// </param>
+    /// <exception cref="ModelException">The name is taken, a resource is foreign, or the timeout is ≤ 0.</exception>
     public PrivateUnit AddPrivateUnit(
         string name, IUnitAgent agent, IEnumerable<Resource> resources, ObjectiveSense sense, TimeSpan? timeout = null)
     {
@@ -87,8 +88,9 @@ public sealed class HierarchicalModel : Model
         timeout = timeout == Timeout.InfiniteTimeSpan ? null : timeout;
         if (timeout <= TimeSpan.Zero || timeout > TimeSpan.FromDays(30))
         {
+            const string Remedy = "For none, leave it out.";
             throw ModelException.Of(
-                $"The timeout of unit '{name}' is {timeout}, but it must be positive and at most 30 days. For none, leave it out.");
+                $"The timeout of unit '{name}' is {timeout}, but it must be positive and at most 30 days. {Remedy}");
         }
 
         using var edit = Edit();
@@ -98,13 +100,13 @@ public sealed class HierarchicalModel : Model
         return unit;
     }
 
-    /// <summary>Sets the centre's objective, in the units' values and allocations, in place of any earlier one.</summary>
+    /// <summary>Sets the centre's objective, in the units' values and allocations, replacing any other.</summary>
     public void Minimize(Expression objective) => SetObjective(ObjectiveSense.Minimize, objective);
 
-    /// <summary>Sets the centre's objective, in the units' values and allocations, in place of any earlier one.</summary>
+    /// <summary>Sets the centre's objective, in the units' values and allocations, replacing any other.</summary>
     public void Maximize(Expression objective) => SetObjective(ObjectiveSense.Maximize, objective);
 
-    /// <summary>Adds a constraint of the centre, on the units' values and allocations. One without a name is known by its text.</summary>
+    /// <summary>Adds a constraint on the units' values and allocations. With no name it is known by its text.</summary>
     /// <exception cref="ModelException">The name is taken, or the relation is another model's.</exception>
     public Constraint Require(Relation relation, string? name = null)
     {
@@ -114,50 +116,53 @@ public sealed class HierarchicalModel : Model
     }
 
     /// <summary>Says where a search starts. A start that is not feasible is moved to the nearest that is.</summary>
-    /// <param name="variable">An allocation; or the <see cref="Unit.Value"/> of an interacting unit, for the level ε that it is held
-    /// to.</param>
+    /// <param name="variable">An allocation; or an interacting unit's <see cref="Unit.Value"/>, for its level.</param>
     /// <param name="value">Its first value.</param>
-    /// <exception cref="ModelException">The value is not finite, or the variable is of another kind or model.</exception>
+    /// <exception cref="ModelException">The value is not finite, or the variable is of another kind.</exception>
     public void SetStart(Variable variable, double value)
     {
         CheckOwns(variable);
         if (RoleOf(variable) == VariableRole.Plan || !double.IsFinite(value))
         {
+            const string Kinds = "an allocation or a unit's value";
             throw ModelException.Of(
-                $"'{variable.Name}' cannot start at {value}: a start is a finite number for an allocation or a unit's value.");
+                $"'{variable.Name}' cannot start at {value}: a start is a finite number for {Kinds}.");
         }
 
         using var edit = Edit();
         _start[variable] = value;
     }
 
-    /// <summary>Finds the best allocation and the units' response to it, by the fastest route that proves the answer.</summary>
+    /// <summary>Finds the best allocation and the units' response, by the fastest route that proves it.</summary>
     /// <remarks>
-    /// Convex units under a convex centre that wants each to do well get a proven optimum. A centre that works against a unit
-    /// poses a problem that is not convex: it is searched from several starts, and the answer may be only locally optimal.
+    /// Convex units under a convex centre that wants each to do well get a proven optimum. A centre that works against
+    /// a unit poses a problem that is not convex: it is searched from several starts, and the answer may be only
+    /// locally optimal.
     /// </remarks>
-    /// <exception cref="ModelException">An objective is missing, or an expression names a variable that it may not.</exception>
+    /// <exception cref="ModelException">An objective is missing, or an expression names what it may not.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public HierarchicalResult Solve(SolveOptions? options = null, CancellationToken cancellationToken = default) =>
         Run(options, context => new HierarchicalSolver(this, context).SolveAutomatically(), cancellationToken);
 
-    /// <summary>Improves one feasible allocation step by step, by the feasible-direction method of Shimizu and Aiyoshi (1980).</summary>
+    /// <summary>Improves one allocation step by step, by the feasible directions of Shimizu and Aiyoshi.</summary>
     /// <remarks>
     /// It is slower than <see cref="Solve"/>, but each of its iterates is a real response to a feasible allocation.
     /// </remarks>
-    /// <exception cref="ModelException">An objective is missing, or an expression names a variable that it may not.</exception>
+    /// <exception cref="ModelException">An objective is missing, or an expression names what it may not.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
-    public HierarchicalResult SolveFeasibleDirections(SolveOptions? options = null, CancellationToken cancellationToken = default) =>
+    public HierarchicalResult SolveFeasibleDirections(
+        SolveOptions? options = null, CancellationToken cancellationToken = default) =>
         Run(options, context => new HierarchicalSolver(this, context).SolveByFeasibleDirections(), cancellationToken);
 
-    /// <summary>Lists noninferior responses to one allocation, spread evenly over the trade-offs among the units that interact.</summary>
+    /// <summary>Lists noninferior responses to one allocation, spread evenly over the units' Pareto front.</summary>
     /// <param name="allocation">
-    /// Each allocation by its name, such as <c>shop.budget</c>. The <see cref="SolveResult.Values"/> of a result will do.
+    /// Each allocation by its name, such as <c>shop.budget</c>. The <see cref="SolveResult.Values"/> of a result will
+    /// do.
     /// </param>
     /// <param name="points">The most responses to list; at least 2.</param>
     /// <param name="options">How to solve.</param>
     /// <param name="cancellationToken">Abandons the solve.</param>
-    /// <exception cref="ModelException">An allocation is missing or not finite, a name is unknown, or the model is incomplete.</exception>
+    /// <exception cref="ModelException">An allocation is missing or unknown, or the model is incomplete.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public HierarchicalFrontierResult SolveFrontier(
         IReadOnlyDictionary<string, double> allocation, int points = 11, SolveOptions? options = null,
@@ -174,7 +179,8 @@ public sealed class HierarchicalModel : Model
     internal Unit UnitOf(Variable variable) => _roles[variable.Index].Unit;
 
     internal Variable NewVariable(
-        Unit unit, VariableRole role, string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity)
+        Unit unit, VariableRole role, string name, double lower = double.NegativeInfinity,
+        double upper = double.PositiveInfinity)
     {
         using var edit = Edit();
         Variable variable = NewVariable(name, lower, upper);
@@ -187,7 +193,8 @@ public sealed class HierarchicalModel : Model
         ArgumentNullException.ThrowIfNull(resource);
         return resource.Owner == this
             ? resource
-            : throw ModelException.Of($"Resource '{resource.Name}' belongs to another model. Use the resources that this model made.");
+            : throw ModelException.Of(
+                $"Resource '{resource.Name}' belongs to another model. Use the resources that this model made.");
     }
 
     private void SetObjective(ObjectiveSense sense, Expression objective)

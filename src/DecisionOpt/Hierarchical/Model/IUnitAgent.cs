@@ -1,13 +1,15 @@
 namespace DecisionOpt.Hierarchical;
 
 /// <summary>
-/// Answers the centre's questions for a <see cref="PrivateUnit"/>. Only plain data passes, so the unit can live in another process.
+/// Answers the centre's questions for a <see cref="PrivateUnit"/>. Only plain data passes, so the unit can live in
+/// another process.
 /// </summary>
 /// <remarks>
-/// The centre's bound rests on diminishing returns: the prices at one allocation never understate what another would bring. Every
-/// linear or convex unit that answers with its optimum and its multipliers has them. Before the bound is believed, the unit is
-/// probed at other allocations, from none of a resource to all of it, and answers that contradict each other void the bound.
-/// All units are asked at once, from any thread, and within one solve a unit has one question at a time.
+/// The centre's bound rests on diminishing returns: the prices at one allocation never understate what another would
+/// bring. Every linear or convex unit that answers with its optimum and its multipliers has them. Before the bound is
+/// believed, the unit is probed at other allocations, from none of a resource to all of it, and answers that contradict
+/// each other void the bound. All units are asked at once, from any thread, and within one solve a unit has one
+/// question at a time.
 /// </remarks>
 public interface IUnitAgent
 {

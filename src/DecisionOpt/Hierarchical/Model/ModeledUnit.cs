@@ -1,7 +1,9 @@
 namespace DecisionOpt.Hierarchical;
 
 /// <summary>A unit whose own problem is written in the model.</summary>
-/// <remarks>Its expressions may name allocations, and other units' variables. Units that are linked in that way must compromise.</remarks>
+/// <remarks>
+/// Its expressions may name allocations, and other units' variables, with whom it must then compromise.
+/// </remarks>
 public sealed class ModeledUnit : Unit
 {
     private readonly List<Variable> _variables = [];
@@ -32,11 +34,12 @@ public sealed class ModeledUnit : Unit
     internal override double Sign => Objective!.Sign;
 
     /// <summary>Adds a quantity that this unit decides. It has no bounds, not even 0, unless you give them.</summary>
-    /// <param name="name">A name that no other variable or unit of the whole model has, such as <c>north.rice</c>.</param>
+    /// <param name="name">A name that no other variable or unit of the model has, such as <c>north.rice</c>.</param>
     /// <param name="lower">Its least value. A bound of 1e20 or more in size is no bound.</param>
     /// <param name="upper">Its greatest value.</param>
     /// <exception cref="ModelException">The name is empty or taken, or the bounds cross.</exception>
-    public Variable AddVariable(string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity)
+    public Variable AddVariable(
+        string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity)
     {
         using var edit = Owner.Edit();
         _variables.Add(Owner.NewVariable(this, VariableRole.Plan, name, lower, upper));
@@ -46,7 +49,8 @@ public sealed class ModeledUnit : Unit
     /// <summary>Adds one variable for each key, named <c>name.key</c>, all with the same bounds.</summary>
     /// <exception cref="ModelException">A name is taken, or the bounds cross.</exception>
     public KeyedList<Variable> AddVariables(
-        string name, IEnumerable<string> keys, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity) =>
+        string name, IEnumerable<string> keys, double lower = double.NegativeInfinity,
+        double upper = double.PositiveInfinity) =>
         Owner.NewFamily(name, keys, fullName => AddVariable(fullName, lower, upper));
 
     /// <summary>Adds variables named <c>name.0</c>, <c>name.1</c> and so on, all with the same bounds.</summary>
@@ -56,16 +60,17 @@ public sealed class ModeledUnit : Unit
         AddVariables(name, Model.CountingKeys(name, count), lower, upper);
 
     /// <summary>Says how much of a resource this unit's plan takes. That must not exceed its allocation.</summary>
-    /// <exception cref="ModelException">Its use of the resource has been given already, or an argument is another model's.</exception>
+    /// <exception cref="ModelException">That use was given already, or an argument is another model's.</exception>
     public void Use(Resource resource, Expression amount)
     {
         Owner.CheckOwns(amount);
         using var edit = Owner.Edit();
         Variable allocation = Allocation(resource);
+        const string Remedy = "Add the amounts up, and give the sum once.";
         _limits.Add(_uses.TryAdd(resource, amount)
             ? new Constraint(amount <= allocation, $"{Name} uses {resource.Name}")
             : throw ModelException.Of(
-            $"The use of '{resource.Name}' by unit '{Name}' is given twice. Add the amounts up, and give the sum once."));
+                $"The use of '{resource.Name}' by unit '{Name}' is given twice. {Remedy}"));
     }
 
     /// <summary>Adds a constraint of this unit's own. One without a name is known by its text.</summary>

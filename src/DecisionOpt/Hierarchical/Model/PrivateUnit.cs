@@ -1,13 +1,17 @@
 namespace DecisionOpt.Hierarchical;
 
-/// <summary>A unit that keeps its model to itself. The centre learns about it only from the answers of its <see cref="Agent"/>.</summary>
+/// <summary>A unit that keeps its model to itself, and is known only by its <see cref="Agent"/>'s answers.</summary>
 public sealed class PrivateUnit : Unit
 {
     internal PrivateUnit(
-        HierarchicalModel owner, int index, string name, IUnitAgent agent, Resource[] resources, ObjectiveSense sense, TimeSpan? timeout)
+        HierarchicalModel owner, int index, string name, IUnitAgent agent, Resource[] resources, ObjectiveSense sense,
+        TimeSpan? timeout)
         : base(owner, index, name)
     {
-        (Agent, Resources, Sense, Timeout) = (agent, resources.AsReadOnly(), sense, timeout);
+        Agent = agent;
+        Resources = resources.AsReadOnly();
+        Sense = sense;
+        Timeout = timeout;
         Array.ForEach(resources, resource => Allocation(resource));
     }
 

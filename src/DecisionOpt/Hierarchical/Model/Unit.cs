@@ -7,14 +7,15 @@ public abstract class Unit
 
     private protected Unit(HierarchicalModel owner, int index, string name)
     {
-        (Owner, Index) = (owner, index);
+        Owner = owner;
+        Index = index;
         Value = owner.NewVariable(this, VariableRole.Value, name);
     }
 
     /// <summary>Its name, which no other unit or variable of the model has.</summary>
     public string Name => Value.Name;
 
-    /// <summary>The value that its objective takes, for use in the centre's expressions and for reading a result.</summary>
+    /// <summary>The value of its objective, for the centre's expressions and for reading a result.</summary>
     public Variable Value { get; }
 
     /// <summary>The allocations that it has been given so far.</summary>
@@ -27,9 +28,11 @@ public abstract class Unit
     /// <summary>1 if it minimises and −1 if it maximises, so that sign · value is always its cost.</summary>
     internal abstract double Sign { get; }
 
-    /// <summary>Its share of a resource, named <c>unit.resource</c>, for use in the centre's expressions or in a unit's own.</summary>
-    /// <remarks>A share may be negative, for a unit that supplies the resource, unless a constraint or the unit's use forbids it.</remarks>
-    /// <exception cref="ModelException">The resource is another model's, or a variable already has that name.</exception>
+    /// <summary>
+    /// Its share of a resource, named <c>unit.resource</c>, for the centre's or a unit's expressions.
+    /// </summary>
+    /// <remarks>A share may be negative, for a supplier, unless a constraint or the unit's use forbids it.</remarks>
+    /// <exception cref="ModelException">The resource is another model's, or a variable has that name.</exception>
     public Variable Allocation(Resource resource)
     {
         if (_allocations.TryGetValue(Owner.CheckOwns(resource), out var allocation))

@@ -28,9 +28,8 @@ internal static class AnswerCombination
                 return null;
             }
 
-            Variable[] chosen = [.. Enumerable.Range(variables.Count, answers.Length)
-                .Select(index => new Variable(organization.Model, index, unit.Name, 0, 1, true))];
-            variables.AddRange(chosen);
+            Variable[] chosen = Array.ConvertAll(
+                answers, _ => Lowering.AddVariable(variables, organization.Model, unit.Name, 0, 1, integer: true));
             choices.AddRange(answers.Zip(chosen, (answer, isChosen) => (group, answer, isChosen)));
             rows.Add(new Constraint(chosen.Sum() == 1, null));
             Expression cost = chosen.Dot(answers.Select(answer => answer.Level));

@@ -19,7 +19,7 @@ internal sealed class BoundAudit(SearchState state)
     private const int RandomProbes = 4;
     private const int ShrinkingSteps = 4;
 
-    /// <summary>The last step, in fair shares. A price error that shows only closer in costs about its square.</summary>
+    /// <summary>The last step, in fair shares. A price error that only shows closer costs about its square.</summary>
     private const double ShortestStep = 1e-3;
 
     private readonly Organization _organization = state.Organization;

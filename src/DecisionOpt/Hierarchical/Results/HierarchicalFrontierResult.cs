@@ -2,7 +2,7 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.Hierarchical;
 
-/// <summary>The compromises that are open to the units at one allocation. It has no single plan: read <see cref="Points"/>.</summary>
+/// <summary>The units' Pareto front at one allocation. It has no single plan: read <see cref="Points"/>.</summary>
 [ResultJson]
 public sealed class HierarchicalFrontierResult : SolveResult
 {
@@ -16,9 +16,11 @@ public sealed class HierarchicalFrontierResult : SolveResult
     public IReadOnlyList<Unit> Units { get; }
 
     /// <summary>
-    /// The responses, from the best for the first of <see cref="Units"/> to the worst. There is one if no units conflict.
+    /// The responses, from the best for the first of <see cref="Units"/> to the worst. There is one if no units
+    /// conflict.
     /// </summary>
     public IReadOnlyList<NoninferiorPoint> Points { get; }
 
-    private protected override IEnumerable<string> Details() => Points.Take(PointsInSummary).Select(point => point.ToString());
+    private protected override IEnumerable<string> Details() =>
+        Points.Take(PointsInSummary).Select(point => point.ToString());
 }

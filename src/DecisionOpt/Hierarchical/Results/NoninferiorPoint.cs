@@ -1,6 +1,6 @@
 namespace DecisionOpt.Hierarchical;
 
-/// <summary>An allocation, with one noninferior response of the units to it.</summary>
+/// <summary>An allocation, with one noninferior (Pareto-optimal) response of the units to it.</summary>
 [ResultJson]
 public class NoninferiorPoint
 {
@@ -13,7 +13,7 @@ public class NoninferiorPoint
     /// <summary>The centre's objective here, in its own sense; NaN if it has no value here.</summary>
     public double Objective { get; }
 
-    /// <summary>The value here of an allocation, a unit's value, a variable of a plan, or any expression in those.</summary>
+    /// <summary>The value here of an allocation, a unit's value, a variable, or any expression in those.</summary>
     /// <exception cref="ModelException">The expression was not in the model that was solved.</exception>
     public double this[Expression expression] =>
         Evaluation.Of(_model.CheckOwns(expression), variable => Read(_point, variable), _ => double.NaN);

@@ -2,14 +2,21 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.Hierarchical;
 
-/// <summary>What every route of one solve works with and adds to: the two levels, the best response, the bound and the history.</summary>
+/// <summary>What every route of one solve works with and adds to: the two levels, the incumbent and history.</summary>
 internal sealed class SearchState
 {
+    private readonly Incumbent<Response> _incumbent;
+    private readonly Incumbent<StationaryPoint> _stationary;
+
     public SearchState(Organization organization, SolveContext context)
     {
-        (Organization, Context, Inquiry) = (organization, context, new PrivateInquiry(organization, context));
+        Organization = organization;
+        Context = context;
+        Inquiry = new PrivateInquiry(organization, context);
         Relaxation = new Relaxation(organization, Inquiry.Cuts);
         Responder = new Responder(organization, Relaxation, Inquiry, context);
+        _incumbent = new Incumbent<Response>(context.Gap);
+        _stationary = new Incumbent<StationaryPoint>(context.Gap);
     }
 
     public Organization Organization { get; }
@@ -23,7 +30,10 @@ internal sealed class SearchState
     public Responder Responder { get; }
 
     /// <summary>The cheapest response so far that meets all of the centre's constraints.</summary>
-    public Response? Best { get; private set; }
+    public Response? Best => _incumbent.Solution;
+
+    /// <summary>The cheapest response at which a search found no way down.</summary>
+    public StationaryPoint? Stationary => _stationary.Solution;
 
     /// <summary>The relaxation's latest answer.</summary>
     public RelaxedPlan? Relaxed { get; private set; }
@@ -34,17 +44,15 @@ internal sealed class SearchState
     /// <summary>What the private units' answers take off the relaxation's bound; infinite if they void it.</summary>
     public double Allowance { get; set; }
 
-    public double Bound => (Tightest?.Result.Bound ?? double.NegativeInfinity) - Allowance;
-
-    /// <summary>The cheapest response at which a search found no way down, and its multipliers.</summary>
-    public (Response Response, Margins? Margins)? Stationary { get; private set; }
+    public double Bound => _incumbent.Bound - Allowance;
 
     public List<HierarchicalIterate> Iterates { get; } = [];
 
-    public bool IsProven => Best is { } best && Context.IsProven(best.Cost, Bound);
+    public bool IsProven => Context.IsProven(_incumbent.Value, Bound);
 
-    /// <summary>A relaxation that is not exact, or that knows private units only by their planes, can be unbounded by itself.</summary>
-    public bool IsUnbounded => Relaxed?.Result.Status == SolveStatus.Unbounded && Relaxation.IsExact && !Organization.HasPrivateUnits;
+    /// <summary>A relaxation that is not exact, or that rests on cuts, can be unbounded by itself.</summary>
+    public bool IsUnbounded =>
+        Relaxed?.Result.Status == SolveStatus.Unbounded && Relaxation.IsExact && !Organization.HasPrivateUnits;
 
     public bool IsFinished => IsProven || MustStop;
 
@@ -54,19 +62,20 @@ internal sealed class SearchState
 
     public RelaxedPlan Relax()
     {
-        Relaxed = Relaxation.Solve(Context.WithGap(Context.Options.Gap / 2));
-        if (double.IsFinite(Relaxed.Result.Bound) && !(Relaxed.Result.Bound < Tightest?.Result.Bound))
+        Relaxed = Relaxation.Solve(Context.WithGapShare(GapBudget.Search));
+        if (double.IsFinite(Relaxed.Result.Bound) && Relaxed.Result.Bound >= _incumbent.Bound)
         {
+            _incumbent.RaiseBound(Relaxed.Result.Bound);
             Tightest = Relaxed;
         }
 
         return Relaxed;
     }
 
-    public void Offer(Response response) => Best = IsFeasible(response) && !(Best?.Cost <= response.Cost) ? response : Best;
+    public void Offer(Response response) => _incumbent.Offer(CostIfFeasible(response), response);
 
-    public void MarkStationary(Response response, Margins? margins) =>
-        Stationary = IsFeasible(response) && !(Stationary?.Response.Cost < response.Cost) ? (response, margins) : Stationary;
+    public void MarkStationary(Response response, ShadowPrices? prices) =>
+        _stationary.Offer(CostIfFeasible(response), new StationaryPoint(response, prices));
 
     /// <summary>Offers a response, and adds it to the history and the progress reports.</summary>
     public void Record(string stage, Response response, Direction? direction = null, double stepLength = 0)
@@ -74,6 +83,11 @@ internal sealed class SearchState
         Offer(response);
         double sign = Organization.Center.Objective.Sign;
         Iterates.Add(new HierarchicalIterate(Organization, stage, response, Bound, direction, stepLength));
-        Context.Report(stage, Iterates.Count, sign * Best?.Cost ?? double.NaN, sign * Bound);
+        Context.Report(stage, Iterates.Count, sign * _incumbent.Value, sign * Bound);
     }
+
+    private double CostIfFeasible(Response response) => IsFeasible(response) ? response.Cost : double.PositiveInfinity;
 }
+
+/// <summary>A response from which no direction leads down, and the multipliers that show it.</summary>
+internal sealed record StationaryPoint(Response Response, ShadowPrices? Prices);

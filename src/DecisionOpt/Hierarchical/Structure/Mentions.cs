@@ -1,8 +1,6 @@
 namespace DecisionOpt.Hierarchical;
 
-/// <summary>
-/// Lists the variables that an expression names, with no sets or sorting: a large model asks this of every small formula.
-/// </summary>
+/// <summary>Lists an expression's variables with no sets or sorting, for the many formulas of a large model.</summary>
 internal static class Mentions
 {
     /// <summary>Adds the variables to a list, perhaps more than once.</summary>

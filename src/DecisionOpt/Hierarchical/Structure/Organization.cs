@@ -1,16 +1,20 @@
 using DecisionOpt.Numerics;
+using DecisionOpt.Solvers;
 
 namespace DecisionOpt.Hierarchical;
 
-/// <summary>A <see cref="HierarchicalModel"/> that has been checked, with its units gathered into the groups that interact.</summary>
-/// <remarks>A point is one array over all of the model's variables: plans, allocations, and each unit's value in its own sense.</remarks>
+/// <summary>A checked <see cref="HierarchicalModel"/> as a bilevel program, with its units in groups.</summary>
+/// <remarks>A point holds all of the model's variables: plans, allocations, and the units' values.</remarks>
 internal sealed class Organization
 {
     public Organization(HierarchicalModel model)
     {
-        (Model, Variables, Units) = (model, [.. model.AllVariables], [.. model.Units]);
+        Model = model;
+        Variables = [.. model.AllVariables];
+        Units = [.. model.Units];
         Allocations = Array.FindAll(Variables, variable => model.RoleOf(variable) == VariableRole.Allocation);
-        (Lower, Upper) = (Array.ConvertAll(Variables, variable => variable.Lower), Array.ConvertAll(Variables, variable => variable.Upper));
+        Lower = Array.ConvertAll(Variables, variable => variable.Lower);
+        Upper = Array.ConvertAll(Variables, variable => variable.Upper);
         Center = new Center(model);
         Groups = FindGroups();
         PrivateGroups = Array.FindAll(Groups, group => group.IsPrivate);
@@ -53,7 +57,7 @@ internal sealed class Organization
     /// <summary>The point at which each resource is split evenly among the units that have a share of it.</summary>
     public double[] FairShares { get; }
 
-    /// <summary>What a search moves: the allocations that are not fixed, and the levels of the units that interact.</summary>
+    /// <summary>What a search moves: the allocations that are not fixed, and the levels of interacting units.</summary>
     public Variable[] SearchVariables => field ??=
     [
         .. Allocations.Where(allocation => Lower[allocation.Index] < Upper[allocation.Index]),
@@ -68,27 +72,27 @@ internal sealed class Organization
     /// <summary>The size of a large change in an allocation or a unit's value.</summary>
     public double ScaleOf(Variable variable) => Model.RoleOf(variable) == VariableRole.Value
         ? GroupOf[Model.UnitOf(variable).Index].ScaleOf(Model.UnitOf(variable), FairShares)
-        : FairShares[variable.Index] == 0 ? 1 : Math.Abs(FairShares[variable.Index]);
+        : Magnitude.OrOne(Math.Abs(FairShares[variable.Index]));
 
     /// <summary>
-    /// The most by which a point misses a limit that concerns the allocations alone. A total below 1 is judged by its own size.
+    /// How far a proposal misses the limits on allocations alone. A search could exploit a tolerance that is large
+    /// beside a total, so shares below 1 are measured by their own size.
     /// </summary>
     public double AllocationViolation(double[] point)
     {
-        double worst = Violation(Center.AllocationRules, point);
-        foreach (Variable share in Allocations)
-        {
-            int j = share.Index;
-            worst = Math.Max(worst, Solvers.Tolerance.Violation(point[j], Lower[j], Upper[j], Math.Min(1, ScaleOf(share))));
-        }
-
-        return Totals.Aggregate(worst, (most, total) =>
-            Math.Max(
-                most, Recheck.Violation(total.Relation, point) / (Math.Abs(total.Relation.Upper) is var size and > 0 and < 1 ? size : 1)));
+        var bounds = Allocations.Select(share => Tolerance.Violation(
+            point[share.Index], Lower[share.Index], Upper[share.Index], Math.Min(1, ScaleOf(share))));
+        var totals = Totals.Select(total =>
+            Recheck.Violation(total.Relation, point) / Math.Min(1, Magnitude.OrOne(Math.Abs(total.Relation.Upper))));
+        return bounds.Concat(totals).Append(Violation(Center.AllocationConstraints, point)).Max();
     }
 
+    /// <summary>Rechecks a point against every bound and constraint of the user's model.</summary>
+    public Recheck Check(double[] point, SolveContext context) => new Recheck(context).Add(Variables, point)
+        .Add(Totals.Concat(Model.Constraints).Concat(Groups.SelectMany(group => group.Limits)), point);
+
     public static double Violation(IEnumerable<Constraint> constraints, double[] point) =>
-        constraints.Aggregate(0.0, (worst, constraint) => Math.Max(worst, Recheck.Violation(constraint.Relation, point)));
+        constraints.Aggregate(0.0, (worst, row) => Math.Max(worst, Recheck.Violation(row.Relation, point)));
 
     private Constraint Share(Resource resource)
     {
@@ -98,7 +102,8 @@ internal sealed class Organization
     }
 
     /// <summary>
-    /// A share that no unit has any use for cannot be negative, or it would conjure up the resource. If nothing names it, it is 0.
+    /// A share that no unit has any use for cannot be negative, or it would conjure up the resource. If nothing names
+    /// it, it is 0.
     /// </summary>
     private void BoundAllocations()
     {
@@ -110,7 +115,8 @@ internal sealed class Organization
 
         foreach (Variable idle in Allocations.Where(allocation => !wanted[allocation.Index]))
         {
-            (Lower[idle.Index], Upper[idle.Index]) = (0, Center.Names(idle) ? double.PositiveInfinity : 0);
+            Lower[idle.Index] = 0;
+            Upper[idle.Index] = Center.Names(idle) ? double.PositiveInfinity : 0;
         }
 
         foreach (var (_, column, lower, upper) in Center.Bounds)
@@ -126,7 +132,8 @@ internal sealed class Organization
             throw new ModelException("The model has no units. Add at least one, with AddUnit or AddPrivateUnit.");
         }
 
-        var (linked, named) = (new DisjointSets(Units.Length), new List<Variable>[Units.Length]);
+        var linked = new DisjointSets(Units.Length);
+        var named = new List<Variable>[Units.Length];
         var mentions = new List<Variable>();
         foreach (Unit unit in Units)
         {
@@ -135,16 +142,15 @@ internal sealed class Organization
                 : Link((ModeledUnit)unit, linked, mentions);
         }
 
-        return [.. Units.GroupBy(unit => linked.Find(unit.Index))
-            .Select((members, index) => new UnitGroup(index, [.. members], members.Count() == 1
-            ? [.. named[members.Key]]
-            : [.. members.SelectMany(member => named[member.Index]).Distinct()]))];
+        return [.. Units.GroupBy(unit => linked.Find(unit.Index)).Select((members, index) =>
+            new UnitGroup(index, [.. members], [.. members.SelectMany(member => named[member.Index]).Distinct()]))];
     }
 
     /// <summary>Joins a unit to those whose plans it names, and returns the allocations that it names.</summary>
     private List<Variable> Link(ModeledUnit unit, DisjointSets linked, List<Variable> mentions)
     {
-        var objective = unit.Objective ?? throw ModelException.Of($"Unit '{unit.Name}' has no objective. Call its Minimize or Maximize.");
+        var objective = unit.Objective
+            ?? throw ModelException.Of($"Unit '{unit.Name}' has no objective. Call its Minimize or Maximize.");
         var allocations = new List<Variable>();
         mentions.Clear();
         Mentions.Collect(objective.Expression, mentions);

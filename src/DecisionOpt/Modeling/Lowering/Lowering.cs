@@ -38,9 +38,10 @@ internal sealed partial class Lowering
     public LinearProblemBuilder Linear { get; } = new();
 
     /// <summary>Makes an auxiliary variable for a reformulation in expressions, and appends it to the variables.</summary>
-    public static Variable AddVariable(List<Variable> variables, Model owner, string name, double lower, double upper)
+    public static Variable AddVariable(
+        List<Variable> variables, Model owner, string name, double lower, double upper, bool integer = false)
     {
-        variables.Add(new Variable(owner, variables.Count, name, lower, upper, integer: false));
+        variables.Add(new Variable(owner, variables.Count, name, lower, upper, integer));
         return variables[^1];
     }
 

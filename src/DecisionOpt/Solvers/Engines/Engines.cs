@@ -52,6 +52,20 @@ internal static class Engines
         return context.Count(engine, engine.Solve(problem, context.Remaining, context.Token));
     }
 
+    /// <summary>The optimum of a continuous program of many blocks; null if another engine should solve it.</summary>
+    public static SolverResult? TrySolveByBlocks(this SolveContext context, ConicProblem problem)
+    {
+        bool isFree = context.Options is { LinearSolver: null, ConicSolver: null, NonlinearSolver: null };
+        SolverResult? optimum = isFree ? BlockAngularSolver.TrySolve(problem, context) : null;
+        if (optimum is not null)
+        {
+            context.Tally.AddEngine("block-angular interior point");
+            context.Tally.AddIterations(optimum.Iterations);
+        }
+
+        return optimum;
+    }
+
     public static IConicSolver For(ConicProblem problem, SolveOptions options) =>
         options.ConicSolver ?? (problem.Linear.IntegerColumns is [] ? InteriorPoint : OuterApproximation);
 

@@ -2,10 +2,10 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>Follows the central path of the homogeneous embedding (see <see cref="Residuals"/>) by predictor and corrector steps.</summary>
+/// <summary>Follows the central path of the homogeneous self-dual embedding: see <see cref="Residuals"/>.</summary>
 /// <remarks>
-/// On the path, s∘z = μ·e, times a weight in each second-order cone, and τ·κ = μ. Each iteration factors one matrix and takes
-/// Newton's step twice (Mehrotra, 1992):
+/// On the path, s∘z = μ·e, times a weight in each second-order cone, and τ·κ = μ. Each iteration factors one matrix and
+/// takes Newton's step twice (Mehrotra, 1992):
 ///   predictor   aims at μ = 0, and can go a fraction α of the way;
 ///   corrector   aims at σ·μ with σ = (1 − α)³, and allows for the curvature that the predictor met.
 /// Residuals fall at the rate of μ, so no feasible start is needed. The embedding of a quadratic objective follows
@@ -13,13 +13,13 @@ namespace DecisionOpt.Solvers;
 /// </remarks>
 internal sealed class CentralPath
 {
-    private const double BoundaryFraction = 0.99;
-    private const double ShortestStep = 1e-6;
-    private const double SmallestComplementarity = 1e-40;
-    private const double StepAccuracy = 1e-10;
+    private const double FractionToBoundary = 0.99;
 
-    /// <summary>The predictor only steers the corrector, so a rough one will do.</summary>
-    private const double PredictorAccuracy = 1e-5;
+    /// <summary>A shorter step, or a smaller sᵀz + τ·κ, shows that rounding errors have ended the progress.</summary>
+    private const double ShortestStep = 1e-6, SmallestComplementarity = 1e-40;
+
+    /// <summary>The goals of iterative refinement. The predictor only steers, so a rough one will do.</summary>
+    private const double CorrectorAccuracy = 1e-10, PredictorAccuracy = 1e-5;
 
     private readonly StandardForm _form;
     private readonly ProductCone _cone;
@@ -30,11 +30,14 @@ internal sealed class CentralPath
 
     public CentralPath(StandardForm form, double regularization, Action checkpoint)
     {
-        int n = form.Q.Length, m = form.B.Length;
-        (_form, _cone) = (form, new ProductCone(form));
+        _form = form;
+        _cone = new ProductCone(form);
         var matrix = new KktSystem(form, _cone, regularization, checkpoint);
         _system = new NewtonSystem(form, matrix, checkpoint);
-        (Current, _step, Residuals, _slackTarget) = (new Iterate(n, m), new Iterate(n, m), new Residuals(form), new double[m]);
+        Current = new Iterate(form.Q.Length, form.B.Length);
+        Residuals = new Residuals(form);
+        _step = new Iterate(form.Q.Length, form.B.Length);
+        _slackTarget = new double[form.B.Length];
         Start(matrix);
         Residuals.Update(Current);
     }
@@ -43,7 +46,9 @@ internal sealed class CentralPath
 
     public Residuals Residuals { get; }
 
-    /// <summary>Takes one step. Returns false, and stays where it is, if rounding errors leave no step to take.</summary>
+    /// <summary>
+    /// Takes one step. Returns false, and stays where it is, if rounding errors leave no step to take.
+    /// </summary>
     public bool Advance()
     {
         double pair = Current.Tau * Current.Kappa;
@@ -58,13 +63,14 @@ internal sealed class CentralPath
         double predicted = MaxStep(1);
 
         // Far from the path the first predictor can be wild, so its curvature counts only as far as it could go.
-        double centering = Math.Pow(1 - predicted, 3), trust = _hasMoved ? 1 : predicted;
+        double centering = Math.Pow(1 - predicted, 3);
+        double trust = _hasMoved ? 1 : predicted;
         double target = centering * (Residuals.Complementarity + pair) / (_cone.Weight + 1);
         _cone.Correct(_slackTarget, Current, _step, trust, target);
         Dense.AddScaled(_slackTarget, 1, Current.S);
-        FindStep(reduction: 1 - centering, pair + trust * _step.Tau * _step.Kappa - target, StepAccuracy);
+        FindStep(reduction: 1 - centering, pair + trust * _step.Tau * _step.Kappa - target, CorrectorAccuracy);
 
-        double length = BoundaryFraction * MaxStep(1);
+        double length = FractionToBoundary * MaxStep(1);
         if (!(length >= ShortestStep && double.IsFinite(Dense.MaxNorm(_step.Unknowns))))
         {
             return false;
@@ -75,7 +81,9 @@ internal sealed class CentralPath
         return _hasMoved = true;
     }
 
-    /// <summary>Starts from the least-squares solutions of the primal and the dual equations, moved inside the cone.</summary>
+    /// <summary>
+    /// Starts from the least-squares solutions of the primal and the dual equations, moved inside the cone.
+    /// </summary>
     private void Start(KktSystem matrix)
     {
         _cone.AddCenter(_step.S, 1);
@@ -110,7 +118,8 @@ internal sealed class CentralPath
     }
 
     /// <summary>
-    /// Newton's step that takes a share of every residual away, with Δs + W²·Δz = −slack target and κ·Δτ + τ·Δκ = −pair target.
+    /// Newton's step that takes a share of every residual away, with Δs + W²·Δz = −slack target and κ·Δτ + τ·Δκ = −pair
+    /// target.
     /// </summary>
     private void FindStep(double reduction, double pairTarget, double accuracy)
     {
@@ -121,7 +130,7 @@ internal sealed class CentralPath
         _step.Kappa = -(pairTarget + Current.Kappa * _step.Tau) / Current.Tau;
 
         _slackTarget.CopyTo(_step.S, 0);
-        _cone.AddScaledTwice(_step.S, _step.Z);
+        _cone.AddWSquared(_step.S, _step.Z);
         Dense.Scale(_step.S, -1);
     }
 

@@ -1,70 +1,62 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>
-/// A managed primal-dual interior-point method for convex quadratic and second-order cone programs with no integer columns.
-/// </summary>
+/// <summary>A managed primal-dual interior-point method for continuous convex quadratic and cone programs.</summary>
 /// <remarks>
-/// It needs no starting point, and tells infeasible from unbounded by proof. An optimum is rechecked on the problem as given, and its
-/// bound comes from multipliers that are feasible there. Where several points are optimal it returns one in the middle of them.
+/// It needs no starting point, and tells infeasible from unbounded by proof. An optimum is rechecked on the problem as
+/// given, and its bound comes from multipliers that are feasible there. Where several points are optimal it returns one
+/// in the middle of them.
 /// </remarks>
 public sealed class InteriorPointSolver : IConicSolver
 {
-    /// <summary>What each attempt adds to the pivots, and whether it takes its units from where the one before it got to.</summary>
+    /// <summary>Each attempt's static regularisation, and whether it is scaled by where the last one got to.</summary>
     private static readonly (double Regularization, bool Rescale)[] Attempts =
         [(1e-8, false), (1e-8, true), (1e-11, false), (1e-6, false)];
 
     /// <inheritdoc/>
-    public SolverResult Solve(ConicProblem problem, SolveOptions? options = null, CancellationToken cancellationToken = default)
+    public SolverResult Solve(
+        ConicProblem problem, SolveOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(problem);
         problem.Validate();
         if (problem.Linear.IntegerColumns is [int column, ..])
         {
             throw ModelException.Of(
-                $"Column {column} must be a whole number, which an interior-point method cannot ensure. Use outer approximation.");
+                $"Column {column} must be a whole number, which this engine cannot ensure. Use outer approximation.");
         }
 
         var context = new SolveContext(options, cancellationToken);
         try
         {
-            Checkpoint();
+            context.Checkpoint();
             if (problem.Quadratic is { } quadratic)
             {
-                QuadraticCheck.Require(quadratic, Checkpoint);
+                QuadraticCheck.Require(quadratic, context.Checkpoint);
             }
 
-            var result = problem.Linear.HasCrossedBounds ? SolverResult.Infeasible : SolveWithRetries(problem, context, Checkpoint);
-            return result.Status == SolveStatus.Unbounded ? ConfirmUnbounded(problem, result, context, Checkpoint) : result;
+            var result = problem.Linear.HasCrossedBounds ? SolverResult.Infeasible : SolveWithRetries(problem, context);
+            return result.Status == SolveStatus.Unbounded ? ConfirmUnbounded(problem, result, context) : result;
         }
-        catch (TimeoutException) when (context.ShouldStop)
+        catch (SolveStoppedException stop)
         {
-            return SolverResult.Stopped(context.StopReason);
+            return SolverResult.Stopped(stop.Reason);
         }
         catch (InsufficientMemoryException)
         {
             return SolverResult.Stopped(LimitReason.Iterations);
         }
-
-        // Unwinds from the depths of an ordering or a factorisation.
-        void Checkpoint()
-        {
-            if (context.ShouldStop)
-            {
-                throw new TimeoutException();
-            }
-        }
     }
 
-    private static SolverResult SolveWithRetries(ConicProblem problem, SolveContext context, Action checkpoint)
+    private static SolverResult SolveWithRetries(ConicProblem problem, SolveContext context)
     {
         var scaling = new Equilibration(problem);
         SolverResult? best = null;
-        Units? units = null;
+        ProblemScale? units = null;
         long iterations = 0;
         foreach (var (regularization, rescale) in Attempts)
         {
-            var run = new InteriorPointRun(problem, new StandardForm(problem, scaling, rescale ? units : null), context);
-            var result = run.Solve(regularization, checkpoint);
+            var form = new StandardForm(problem, scaling, rescale ? units : null);
+            var run = new InteriorPointRun(problem, form, context);
+            var result = run.Solve(regularization);
             iterations += run.Iterations;
             if (result.Status != SolveStatus.Limit)
             {
@@ -73,7 +65,8 @@ public sealed class InteriorPointSolver : IConicSolver
 
             double bound = Math.Max(result.Bound, best?.Bound ?? double.NegativeInfinity);
             best = best?.Objective <= result.Objective ? best : result;
-            best = best with { Limit = result.Limit, Bound = Math.Min(bound, best.Objective), Iterations = iterations };
+            bound = Math.Min(bound, best.Objective);
+            best = best with { Limit = result.Limit, Bound = bound, Iterations = iterations };
             if (result.Limit is LimitReason.Time or LimitReason.Stopped)
             {
                 break;
@@ -85,13 +78,15 @@ public sealed class InteriorPointSolver : IConicSolver
         return best!;
     }
 
-    /// <summary>A ray shows only that there is no optimum. The problem is unbounded if it also has a feasible point.</summary>
-    private static SolverResult ConfirmUnbounded(ConicProblem problem, SolverResult ray, SolveContext context, Action checkpoint)
+    /// <summary>A ray shows only dual infeasibility. The problem is unbounded if it also has a point.</summary>
+    private static SolverResult ConfirmUnbounded(ConicProblem problem, SolverResult ray, SolveContext context)
     {
-        var anyPoint = problem with { Quadratic = null, Linear = problem.Linear with { Cost = new double[problem.Linear.ColumnCount] } };
-        var found = SolveWithRetries(anyPoint, new SolveContext(context.Remaining, context.Token), checkpoint);
+        var costless = problem.Linear with { Cost = new double[problem.Linear.ColumnCount] };
+        var silent = new SolveContext(context.Remaining, context.Token);
+        var found = SolveWithRetries(problem with { Quadratic = null, Linear = costless }, silent);
+        long iterations = ray.Iterations + found.Iterations;
         return found.Point is { } point
-            ? ray with { Point = point, Objective = problem.ObjectiveAt(point), Iterations = ray.Iterations + found.Iterations }
+            ? ray with { Point = point, Objective = problem.ObjectiveAt(point), Iterations = iterations }
             : found with { Bound = double.NegativeInfinity };
     }
 }

@@ -3,13 +3,13 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>The matrix behind every step, K = [P Aᵀ; A −W²], and the factors of a slightly regularised copy.</summary>
+/// <summary>The matrix behind every step, K = [P Aᵀ; A −W²], and the sparse LDLᵀ of a regularised copy.</summary>
 /// <remarks>
 /// The W² of a second-order cone is dense, but only two of its eigenvalues differ from η². So a large one is written
 /// η²·(I + u·uᵀ − v·vᵀ), and enters as two more rows that keep the matrix sparse and quasidefinite:
 ///   [−η²I  ηv  ηu;   ηvᵀ  −1  0;   ηuᵀ  0  1].
-/// Domahidi, Chu and Boyd (2013) use another split, with one tiny entry on the diagonal. Taking u and v along the eigenvectors
-/// leaves all the cone's own pivots alike, so that eliminating them early loses no digits.
+/// Domahidi, Chu and Boyd (2013) use another split, with one tiny entry on the diagonal. Taking u and v along the
+/// eigenvectors leaves all the cone's own pivots alike, so that eliminating them early loses no digits.
 /// </remarks>
 internal sealed class KktSystem
 {
@@ -29,11 +29,16 @@ internal sealed class KktSystem
 
     public KktSystem(StandardForm form, ProductCone cone, double regularization, Action checkpoint)
     {
-        (_cone, Regularization, _checkpoint) = (cone, regularization, checkpoint);
-        (_columnCount, _firstExtraRow) = (form.Q.Length, form.Q.Length + form.B.Length);
+        _cone = cone;
+        Regularization = regularization;
+        _checkpoint = checkpoint;
+        _columnCount = form.Q.Length;
+        _firstExtraRow = form.Q.Length + form.B.Length;
         int size = _firstExtraRow + 2 * cone.Cones.Count(c => c.Size > LargestDenseCone);
         int capacity = size + form.P.Values.Length / 2 + form.A.Values.Length + 2 * form.ConeSizes.Sum();
-        (_starts, _columns, _values) = (new int[size + 1], new int[capacity], new double[capacity]);
+        _starts = new int[size + 1];
+        _columns = new int[capacity];
+        _values = new double[capacity];
         var positive = new bool[size];
         Assemble(form, positive);
         _factors = new SupernodalLdl(new SupernodalStructure(_starts, _columns, checkpoint), positive);
@@ -44,6 +49,8 @@ internal sealed class KktSystem
 
     /// <summary>The length of its vectors: x, z, and the extra rows of large cones.</summary>
     public int Size => _starts.Length - 1;
+
+    public int ExtraRows => Size - _firstExtraRow;
 
     /// <summary>Factors the system for the cone's current scaling.</summary>
     public void Factor()
@@ -72,7 +79,7 @@ internal sealed class KktSystem
     }
 
     /// <summary>Solves with the regularised factors.</summary>
-    public void Solve(ReadOnlySpan<double> rightSide, Span<double> solution) => _factors.Solve(rightSide, solution);
+    public void Solve(double[] rightSide, double[] solution) => _factors.Solve(rightSide, solution);
 
     /// <summary>target ← target − K·x, with no regularisation.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -80,9 +87,11 @@ internal sealed class KktSystem
     {
         for (int row = 0; row < x.Length; row++)
         {
-            int start = _starts[row], count = _starts[row + 1] - start - 1;
-            double product = Sparse.DotAndScatter(_columns.AsSpan(start, count), _values.AsSpan(start, count), x, -x[row], target);
-            target[row] -= product + _values[start + count] * x[row];
+            int start = _starts[row];
+            int diagonal = _starts[row + 1] - 1;
+            var columns = _columns.AsSpan(start..diagonal);
+            double product = Sparse.DotAndScatter(columns, _values.AsSpan(start..diagonal), x, -x[row], target);
+            target[row] -= product + _values[diagonal] * x[row];
         }
     }
 
@@ -91,10 +100,9 @@ internal sealed class KktSystem
         int row = 0, next = 0;
         for (int j = 0; j < _columnCount; j++)
         {
-            int found = form.P.ColumnsOf(j).BinarySearch(j);
-            Copy(form.P, j, found < 0 ? ~found : found);
+            Copy(form.P, j, form.P.ColumnsOf(j).BinarySearch(j) is var found && found < 0 ? ~found : found);
             positive[row] = true;
-            EndRow(found < 0 ? 0 : form.P.ValuesOf(j)[found]);
+            EndRow(form.P.At(j, j));
         }
 
         for (int i = 0; i < _cone.Ratios.Length; i++)
@@ -164,7 +172,8 @@ internal sealed class KktSystem
     {
         // With r = ‖w₁‖, the eigenvalues are (w₀ ± r)², along (1, ±w₁/r).
         ReadOnlySpan<double> w = cone.W;
-        double r = Dense.Norm(w[1..]), reciprocal = r > 0 ? 1 / r : 0;
+        double r = Dense.Norm(w[1..]);
+        double reciprocal = r > 0 ? 1 / r : 0;
         Span<double> v = _values.AsSpan(_starts[extraRow]), u = _values.AsSpan(_starts[extraRow + 1]);
         (u[0], v[0]) = (cone.Eta * Math.Sqrt(r * (w[0] + r)), cone.Eta * Math.Sqrt(r / (w[0] + r)));
         for (int i = 1; i < w.Length; i++)

@@ -1,6 +1,6 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>The whole cone of a <see cref="StandardForm"/>: equalities, then inequalities, then second-order cones.</summary>
+/// <summary>The cone of a <see cref="StandardForm"/>: equalities, inequalities, then second-order cones.</summary>
 /// <remarks>An equality has s = 0, a free multiplier and W = 0. An inequality has s, z ≥ 0 and W² = s/z.</remarks>
 internal sealed class ProductCone
 {
@@ -10,14 +10,11 @@ internal sealed class ProductCone
 
     public ProductCone(StandardForm form)
     {
-        (_first, _end) = (form.Equalities, form.Equalities + form.Inequalities);
+        _first = form.Equalities;
+        _end = form.Equalities + form.Inequalities;
         _ratios = new double[_end];
-        Cones = new SecondOrderCone[form.ConeSizes.Length];
-        for (int k = 0, row = _end; k < Cones.Length; row += form.ConeSizes[k++])
-        {
-            Cones[k] = new SecondOrderCone(row, form.ConeSizes[k]);
-        }
-
+        int row = _end;
+        Cones = Array.ConvertAll(form.ConeSizes, size => new SecondOrderCone((row += size) - size, size));
         Weight = form.Inequalities + Cones.Sum(cone => cone.Weight);
     }
 
@@ -52,8 +49,10 @@ internal sealed class ProductCone
         double least = double.PositiveInfinity, total = 0;
         for (int k = 0; k < Count; k++)
         {
-            double margin = _first + k < _end ? v[_first + k] : SecondOrderCone.Margin(v[Cones[_first + k - _end].Rows]);
-            (least, total) = (Math.Min(least, margin), total + Math.Max(margin, 0));
+            int i = _first + k;
+            double margin = i < _end ? v[i] : SecondOrderCone.Margin(v[Cones[i - _end].Rows]);
+            least = Math.Min(least, margin);
+            total = total + Math.Max(margin, 0);
         }
 
         // Two moves, because in one a small margin would be lost in the rounding of a large deficit.
@@ -81,7 +80,7 @@ internal sealed class ProductCone
     }
 
     /// <summary>target ← target + W²·v.</summary>
-    public void AddScaledTwice(Span<double> target, ReadOnlySpan<double> v)
+    public void AddWSquared(Span<double> target, ReadOnlySpan<double> v)
     {
         for (int i = _first; i < _end; i++)
         {
@@ -90,7 +89,7 @@ internal sealed class ProductCone
 
         foreach (var cone in Cones)
         {
-            cone.AddScaledTwice(target[cone.Rows], v[cone.Rows]);
+            cone.AddWSquared(target[cone.Rows], v[cone.Rows]);
         }
     }
 

@@ -2,20 +2,23 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>How far an iterate is from solving the homogeneous embedding, and what it already shows about the problem.</summary>
+/// <summary>How far an iterate is from solving the homogeneous embedding, and what it shows already.</summary>
 /// <remarks>
 ///   dual     P·x + Aᵀz + q·τ = 0
 ///   primal   A·x + s − b·τ = 0
 ///   gap      qᵀx + bᵀz + xᵀPx/τ + κ = 0
-/// A solution with τ &gt; 0 is an optimum. One with κ &gt; 0 has bᵀz &lt; 0, which proves that no point is feasible, or qᵀx &lt; 0,
-/// which makes x a ray.
+/// A solution with τ &gt; 0 is an optimum. One with κ &gt; 0 has bᵀz &lt; 0, which proves that no point is feasible, or
+/// qᵀx &lt; 0, which makes x a ray.
 /// </remarks>
 internal sealed class Residuals(StandardForm form)
 {
+    /// <summary>No product counts as below this share of its vector, lest round-off pass for a proof.</summary>
+    private const double ProductFloor = 1e-18;
+
     private double _dualRayError;
     private double _primalRayError;
-    private double _cost;
-    private double _support;
+    private double _qx;
+    private double _bz;
 
     /// <summary>The dual residual and then the primal one.</summary>
     public double[] Values { get; } = new double[form.Q.Length + form.B.Length];
@@ -33,11 +36,11 @@ internal sealed class Residuals(StandardForm form)
     /// <summary>The scaled objective at x/τ.</summary>
     public double Objective { get; private set; }
 
-    /// <summary>‖Aᵀz‖ for each unit of −bᵀz. No point is feasible whose 1-norm is below the reciprocal of this.</summary>
-    public double InfeasibilityError => _support < 0 ? _dualRayError / -_support : double.PositiveInfinity;
+    /// <summary>‖Aᵀz‖ for each unit of −bᵀz. No feasible point has a 1-norm below its reciprocal.</summary>
+    public double FarkasResidual => _bz < 0 ? _dualRayError / -_bz : double.PositiveInfinity;
 
     /// <summary>‖(P·x, A·x + s)‖ for each unit of −qᵀx.</summary>
-    public double UnboundednessError => _cost < 0 ? _primalRayError / -_cost : double.PositiveInfinity;
+    public double RayResidual => _qx < 0 ? _primalRayError / -_qx : double.PositiveInfinity;
 
     public void Update(Iterate at)
     {
@@ -54,17 +57,17 @@ internal sealed class Residuals(StandardForm form)
             Px[j] = form.P.Dot(j, x);
         }
 
-        // The floors keep a product that is only rounding error from passing for a proof.
-        (_cost, _support) = (Dense.Dot(form.Q, x), Dense.Dot(form.B, z));
-        _dualRayError = Math.Max(Dense.MaxNorm(dual), 1e-18 * Dense.MaxNorm(z));
-        _primalRayError = Math.Max(Math.Max(Dense.MaxNorm(primal), Dense.MaxNorm(Px)), 1e-18 * Dense.MaxNorm(x));
+        _qx = Dense.Dot(form.Q, x);
+        _bz = Dense.Dot(form.B, z);
+        _dualRayError = Math.Max(Dense.MaxNorm(dual), ProductFloor * Dense.MaxNorm(z));
+        _primalRayError = Math.Max(Dense.MaxNorm(primal), Math.Max(Dense.MaxNorm(Px), ProductFloor * Dense.MaxNorm(x)));
 
         Dense.AddScaled(dual, 1, Px);
         Dense.AddScaled(dual, at.Tau, form.Q);
         Dense.AddScaled(primal, -at.Tau, form.B);
         Curvature = Dense.Dot(Px, x) / at.Tau;
-        Gap = _cost + _support + Curvature + at.Kappa;
+        Gap = _qx + _bz + Curvature + at.Kappa;
         Complementarity = Dense.Dot(at.S, z);
-        Objective = (_cost + Curvature / 2) / at.Tau;
+        Objective = (_qx + Curvature / 2) / at.Tau;
     }
 }

@@ -6,7 +6,8 @@ namespace DecisionOpt.Solvers;
 /// <remarks>
 /// With J = diag(1, −1, …, −1), the scaling is the symmetric W for which W·z = W⁻¹·s = λ:
 ///   W² = η²·(2·w·wᵀ − J),   wᵀJw = 1.
-/// The cone's product is a∘b = (aᵀb, a₀·b₁ + b₀·a₁), with identity e = (1, 0). Every span here covers this cone's rows alone.
+/// The cone's product is a∘b = (aᵀb, a₀·b₁ + b₀·a₁), with identity e = (1, 0). Every span here covers this cone's rows
+/// alone.
 /// </remarks>
 internal sealed class SecondOrderCone(int start, int size)
 {
@@ -22,8 +23,9 @@ internal sealed class SecondOrderCone(int start, int size)
 
     /// <summary>How many linear rows this cone counts as: on the central path, s∘z = weight·μ·e.</summary>
     /// <remarks>
-    /// With the usual weight of 1, a cone over many columns is pressed against its curved boundary by all their bounds, and cuts
-    /// every step short. The square root of its size saves a third of the iterations or more on portfolios and production plans.
+    /// With the usual weight of 1, a cone over many columns is pressed against its curved boundary by all their bounds,
+    /// and cuts every step short. The square root of its size saves a third of the iterations or more on portfolios and
+    /// production plans.
     /// </remarks>
     public double Weight { get; } = Math.Sqrt(size);
 
@@ -36,7 +38,8 @@ internal sealed class SecondOrderCone(int start, int size)
 
     /// <summary>The longest step from an inner point along a direction that stays in the cone.</summary>
     /// <remarks>
-    /// A hyperbolic rotation takes the point to e, where the answer is a norm. No quadratic, which can degenerate, is solved.
+    /// A hyperbolic rotation takes the point to e, where the answer is a norm. No quadratic, which can degenerate, is
+    /// solved.
     /// </remarks>
     public double MaxStep(ReadOnlySpan<double> v, ReadOnlySpan<double> direction)
     {
@@ -58,10 +61,12 @@ internal sealed class SecondOrderCone(int start, int size)
             return false;
         }
 
-        // With s̄ and z̄ of unit radius:  γ² = (1 + s̄ᵀz̄)/2,  w = (s̄ + J·z̄)/2γ,  λ̄₁ = ((γ + z̄₀)·s̄₁ + (γ + s̄₀)·z̄₁)/(s̄₀ + z̄₀ + 2γ).
+        // With s̄ and z̄ of unit radius:  γ² = (1 + s̄ᵀz̄)/2,  w = (s̄ + J·z̄)/2γ,
+        // and λ̄₁ = ((γ + z̄₀)·s̄₁ + (γ + s̄₀)·z̄₁)/(s̄₀ + z̄₀ + 2γ).
         _lambdaDeterminant = sRadius * zRadius;
         double gamma = Math.Sqrt((1 + Math.Max(1, Dense.Dot(s, z) / _lambdaDeterminant)) / 2);
-        double s0 = s[0] / sRadius, z0 = z[0] / zRadius, lambdaRadius = Math.Sqrt(_lambdaDeterminant);
+        double s0 = s[0] / sRadius, z0 = z[0] / zRadius;
+        double lambdaRadius = Math.Sqrt(_lambdaDeterminant);
         double wFromS = 1 / (2 * gamma * sRadius), wFromZ = 1 / (2 * gamma * zRadius);
         double common = lambdaRadius / (s0 + z0 + 2 * gamma);
         double lambdaFromS = common * (gamma + z0) / sRadius, lambdaFromZ = common * (gamma + s0) / zRadius;
@@ -78,7 +83,7 @@ internal sealed class SecondOrderCone(int start, int size)
     }
 
     /// <summary>target ← target + W²·v.</summary>
-    public void AddScaledTwice(Span<double> target, ReadOnlySpan<double> v)
+    public void AddWSquared(Span<double> target, ReadOnlySpan<double> v)
     {
         double square = Eta * Eta;
         Dense.AddScaled(target, 2 * square * Dense.Dot(_w, v), _w);
@@ -86,8 +91,9 @@ internal sealed class SecondOrderCone(int start, int size)
         target[0] -= square * v[0];
     }
 
-    /// <summary>Writes W·(λ \ (trust·(W⁻¹Δs)∘(WΔz) − weight·target·e)), which corrects a step for curvature and centres it.</summary>
-    public void Correct(Span<double> result, ReadOnlySpan<double> ds, ReadOnlySpan<double> dz, double trust, double target)
+    /// <summary>Writes W·(λ \ (trust·(W⁻¹Δs)∘(WΔz) − weight·target·e)): Mehrotra's correction and centring.</summary>
+    public void Correct(
+        Span<double> result, ReadOnlySpan<double> ds, ReadOnlySpan<double> dz, double trust, double target)
     {
         Span<double> other = _scratch;
         ds.CopyTo(result);

@@ -5,16 +5,19 @@ namespace DecisionOpt.Solvers;
 /// <summary>A scaled copy of a problem, in the form that the iteration works on.</summary>
 /// <remarks>
 ///   minimise ½·xᵀPx + qᵀx   subject to   A·x + s = b,   s ∈ {0}ᵉ × ℝ₊ⁱ × second-order cones.
-/// Each finite side of a row or a column becomes one row of A. The right sides and the objective are scaled to about 1, because
-/// the starting point and the regularisation both assume that x and its multipliers are of that size.
+/// Each finite side of a row or a column becomes one row of A. The right sides and the objective are scaled to about 1,
+/// because the starting point and the regularisation both assume that x and its multipliers are of that size.
 /// </remarks>
 internal sealed class StandardForm
 {
-    /// <summary>An inequality with a larger right side is scaled down to this, so that a bound of 1e9 cannot drag the start away.</summary>
+    /// <summary>A larger right side is scaled down to this, so that a bound of 1e9 cannot drag the start.</summary>
     private const double MaxRightSide = 1e3;
 
+    /// <summary>However small the right sides, a point is taken to be at least this large.</summary>
+    private const double SmallestPoint = 1e-6;
+
     private readonly ConicProblem _problem;
-    private readonly Side[] _sides;
+    private readonly BoundRow[] _sides;
     private readonly double[] _columnFactors;
     private readonly double[] _rowFactors;
 
@@ -22,12 +25,14 @@ internal sealed class StandardForm
     /// <param name="problem">The problem.</param>
     /// <param name="scaling">Its equilibration.</param>
     /// <param name="units">The sizes that count as 1, or null to estimate them from the data.</param>
-    public StandardForm(ConicProblem problem, Equilibration scaling, Units? units)
+    public StandardForm(ConicProblem problem, Equilibration scaling, ProblemScale? units)
     {
         _problem = problem;
         _sides = ListSides(problem.Linear, out int equalities);
-        (Equalities, Inequalities) = (equalities, _sides.Length - equalities);
-        (B, _rowFactors) = (new double[_sides.Length + problem.ConeOffsets.Length], new double[_sides.Length + problem.ConeOffsets.Length]);
+        Equalities = equalities;
+        Inequalities = _sides.Length - equalities;
+        B = new double[_sides.Length + problem.ConeOffsets.Length];
+        _rowFactors = new double[B.Length];
         ScaleRightSides(scaling);
 
         double point = units?.Point ?? TypicalRightSide();
@@ -44,7 +49,7 @@ internal sealed class StandardForm
         (P, Q) = ScaleObjective();
         double size = Math.Max(Dense.MaxNorm(Q), Dense.MaxNorm(P.Values));
         HasObjective = size > 0;
-        Units = units ?? new Units(point, 1 / Equilibration.Reciprocal(size));
+        Units = units ?? new ProblemScale(point, Magnitude.OrOne(size));
         Dense.Scale(Q, 1 / Units.Objective);
         Dense.Scale(P.Values, 1 / Units.Objective);
     }
@@ -68,7 +73,7 @@ internal sealed class StandardForm
 
     public bool HasObjective { get; }
 
-    public Units Units { get; }
+    public ProblemScale Units { get; }
 
     /// <summary>The point of the original problem that stands for weight · x.</summary>
     public double[] RestorePoint(ReadOnlySpan<double> x, double weight)
@@ -83,13 +88,15 @@ internal sealed class StandardForm
     }
 
     /// <summary>The multipliers of the original rows and cones that stand for weight · z.</summary>
-    /// <remarks>Entries below <paramref name="trace"/> count as zero, and so does what little the two sides of a range leave.</remarks>
+    /// <remarks>Entries below <paramref name="trace"/> are zero, as is what the sides of a range leave.</remarks>
     public (double[] Rows, double[] Cones) RestoreDuals(ReadOnlySpan<double> z, double weight, double trace = 0)
     {
-        var (rows, cones) = (new double[_problem.Linear.RowCount], new double[_problem.ConeOffsets.Length]);
+        var rows = new double[_problem.Linear.RowCount];
+        var cones = new double[_problem.ConeOffsets.Length];
         for (int i = 0; i < B.Length; i++)
         {
-            double factor = -weight * Units.Objective * _rowFactors[i], dual = Math.Abs(z[i]) < trace ? 0 : factor * z[i];
+            double factor = -weight * Units.Objective * _rowFactors[i];
+            double dual = Math.Abs(z[i]) < trace ? 0 : factor * z[i];
             if (i >= _sides.Length)
             {
                 cones[i - _sides.Length] = dual;
@@ -107,9 +114,9 @@ internal sealed class StandardForm
     /// <summary>The size of a column's cost that counts as 1 in this form.</summary>
     public double CostUnit(int column) => Units.Objective / _columnFactors[column];
 
-    private static Side[] ListSides(LinearProblem linear, out int equalities)
+    private static BoundRow[] ListSides(LinearProblem linear, out int equalities)
     {
-        List<Side> fixedSides = [], openSides = new(linear.RowCount + 2 * linear.ColumnCount);
+        List<BoundRow> fixedSides = [], openSides = new(linear.RowCount + 2 * linear.ColumnCount);
         Add(linear.RowLower, linear.RowUpper, isColumn: false);
         Add(linear.Lower, linear.Upper, isColumn: true);
         equalities = fixedSides.Count;
@@ -121,12 +128,13 @@ internal sealed class StandardForm
             {
                 if (upper[k] < Tolerance.Infinity)
                 {
-                    (lower[k] == upper[k] ? fixedSides : openSides).Add(new Side(k, isColumn, IsUpper: true, upper[k]));
+                    List<BoundRow> sides = lower[k] == upper[k] ? fixedSides : openSides;
+                    sides.Add(new BoundRow(k, isColumn, IsUpper: true, upper[k]));
                 }
 
                 if (lower[k] > -Tolerance.Infinity && lower[k] != upper[k])
                 {
-                    openSides.Add(new Side(k, isColumn, IsUpper: false, lower[k]));
+                    openSides.Add(new BoundRow(k, isColumn, IsUpper: false, lower[k]));
                 }
             }
         }
@@ -136,9 +144,10 @@ internal sealed class StandardForm
     private void ScaleRightSides(Equilibration scaling)
     {
         int i = 0;
-        foreach (Side side in _sides)
+        foreach (BoundRow side in _sides)
         {
-            _rowFactors[i] = (side.IsUpper ? 1 : -1) * (side.IsColumn ? 1 / scaling.Columns[side.Index] : scaling.Rows[side.Index]);
+            double factor = side.IsColumn ? 1 / scaling.Columns[side.Index] : scaling.Rows[side.Index];
+            _rowFactors[i] = side.IsUpper ? factor : -factor;
             B[i] = _rowFactors[i++] * side.Bound;
         }
 
@@ -152,7 +161,7 @@ internal sealed class StandardForm
         }
     }
 
-    /// <summary>The median right side. Column bounds are often placeholders, so they count only when nothing else does.</summary>
+    /// <summary>The median right side. Column bounds are often placeholders, so they come last.</summary>
     private double TypicalRightSide()
     {
         var sizes = new List<double>();
@@ -167,9 +176,10 @@ internal sealed class StandardForm
             }
         }
 
-        // Tiny right sides beside ordinary ones are residuals of rows that nearly bind, and say nothing about the size of x.
+        // Tiny right sides beside ordinary ones are residuals of rows that nearly bind, and say nothing about x.
         sizes.Sort();
-        return sizes.Count == 0 ? 1 : Math.Max(sizes[(sizes.Count - 1) / 2], Math.Clamp(Dense.MaxNorm(B), 1e-6, 1));
+        double least = Math.Clamp(Dense.MaxNorm(B), SmallestPoint, 1);
+        return sizes.Count == 0 ? 1 : Math.Max(sizes[(sizes.Count - 1) / 2], least);
     }
 
     private SparseMatrix ScaleRows()
@@ -180,7 +190,8 @@ internal sealed class StandardForm
             starts[i + 1] = starts[i] + (Source(i) is ({ } matrix, int row) ? matrix.ColumnsOf(row).Length : 1);
         }
 
-        var (columns, values) = (new int[starts[^1]], new double[starts[^1]]);
+        var columns = new int[starts[^1]];
+        var values = new double[starts[^1]];
         for (int i = 0; i < B.Length; i++)
         {
             var (matrix, index) = Source(i);
@@ -206,7 +217,8 @@ internal sealed class StandardForm
     {
         int n = _columnFactors.Length;
         SparseMatrix quadratic = _problem.Quadratic ?? SparseMatrix.Empty(n, n);
-        var (values, cost) = (new double[quadratic.Values.Length], new double[n]);
+        var values = new double[quadratic.Values.Length];
+        var cost = new double[n];
         for (int j = 0; j < n; j++)
         {
             cost[j] = _problem.Linear.Cost[j] * _columnFactors[j];
@@ -226,8 +238,8 @@ internal sealed class StandardForm
         }
     }
 
-    private readonly record struct Side(int Index, bool IsColumn, bool IsUpper, double Bound);
+    private readonly record struct BoundRow(int Index, bool IsColumn, bool IsUpper, double Bound);
 }
 
-/// <summary>The size of an equilibrated point, and the size of the objective, that a <see cref="StandardForm"/> counts as 1.</summary>
-internal readonly record struct Units(double Point, double Objective);
+/// <summary>The sizes of an equilibrated point and of the objective that a standard form counts as 1.</summary>
+internal readonly record struct ProblemScale(double Point, double Objective);

@@ -2,49 +2,65 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>Tells iterates that run away with a falling objective from those that only approach a finite infimum.</summary>
+/// <summary>Tells iterates that prove a problem unbounded from those that only approach a finite infimum.</summary>
 /// <remarks>
-/// −∇f·x is the fall of f when x grows by a factor of e. It holds steady for −log x and fades for 1/x. If it has not faded by the
-/// time that x is too large to have a bound, the problem is unbounded. An objective such as −eˣ overflows long before that, so
-/// once it is huge, one far point along the last step is tried instead.
+/// −∇f·x is the fall of f when x grows by a factor of e. It holds steady for −log x and fades for 1/x. If it has not
+/// faded by the time that x is too large to have a bound, the problem is unbounded. An objective such as −eˣ overflows
+/// long before that, so once it is huge, one far point along the last step is tried instead.
 /// </remarks>
 internal sealed class Divergence(SmoothSystem program, SolveContext context)
 {
-    private const double Far = 1e10;
+    /// <summary>The size from which a column is watched, and the factor by which it must then grow.</summary>
+    private const double Far = 1e10, Growth = 1e8;
+
+    /// <summary>The share of its first rate of fall that the objective must keep.</summary>
+    private const double SteadyFall = 0.9;
+
+    private const int MaxProjections = 8;
 
     private readonly double _tolerance = context.Options.FeasibilityTolerance;
     private (double Size, double Fall, double Objective)? _first;
 
-    /// <summary>The verdict, with a feasible point and the direction of escape, if this step shows that the problem is unbounded.</summary>
+    /// <summary>The verdict, with a feasible point and a ray, if this step shows the problem unbounded.</summary>
     public SolverResult? Judge(Linearization from, Linearization to)
     {
-        bool far = Dense.MaxNorm(to.Point) >= Far, huge = to.Objective <= -Tolerance.Infinity;
-        return (far || huge) && Feasible(to) is { } at && (KeepsFalling(at) || (huge && Overflows(at, Direction(from, to))))
-            ? new SolverResult { Status = SolveStatus.Unbounded, Ray = Direction(from, to), Point = at.Point, Objective = at.Objective }
+        bool isHuge = to.Objective <= -Tolerance.Infinity;
+        if ((Dense.MaxNorm(to.Point) < Far && !isHuge) || Feasible(to) is not { } at)
+        {
+            return null;
+        }
+
+        double[] ray = Direction(from, to);
+        return KeepsFalling(at) || (isHuge && Overflows(at, ray))
+            ? new() { Status = SolveStatus.Unbounded, Ray = ray, Point = at.Point, Objective = at.Objective }
             : null;
     }
 
     /// <summary>
-    /// Iterates can chase a curved row outward and never quite meet it, so shortest steps onto the tangents find a point that does.
+    /// Iterates can chase a curved row outward and never quite meet it, so shortest steps onto the tangents find a
+    /// point that does.
     /// </summary>
     private Linearization? Feasible(Linearization? at)
     {
-        for (int round = 0; round < 8 && at?.Violation > _tolerance; round++)
+        for (int round = 0; round < MaxProjections && at?.Violation > _tolerance; round++)
         {
             int n = at.Point.Length;
-            var identity =
-                new SparseMatrix(n, [.. Enumerable.Range(0, n + 1)], [.. Enumerable.Range(0, n)], [.. Enumerable.Repeat(1.0, n)]);
-            Step? step = new StepProblem(program, at with { Gradient = new double[n] }, identity).Solve(1, at.Rows, context);
-            at = step is null ? null : program.Evaluate([.. at.Point.Zip(step.Direction, (value, change) => value + change)]);
+            var identity = SymmetricMatrix.FromTriangle(n, [.. Enumerable.Range(0, n).Select(j => (j, j, 1.0))]);
+            var projection = new QuadraticSubproblem(program, at with { Gradient = new double[n] }, identity);
+            SqpStep? step = projection.Solve(1, at.Rows, context);
+            at = step is null ? null : program.Evaluate([.. at.Point.Zip(step.Direction, (x, change) => x + change)]);
         }
 
         return at?.Violation <= _tolerance ? at : null;
     }
 
-    /// <summary>Only far columns with nothing to stop them count, and the fall must have taken place as well as been promised.</summary>
+    /// <summary>
+    /// Only far, unbounded columns count, and the fall must have taken place as well as been predicted.
+    /// </summary>
     private bool KeepsFalling(Linearization at)
     {
-        double size = Dense.MaxNorm(at.Point), fall = 0;
+        double size = Dense.MaxNorm(at.Point);
+        double fall = 0;
         for (int j = 0; j < at.Point.Length; j++)
         {
             bool free = double.IsInfinity(at.Point[j] > 0 ? program.Upper[j] : program.Lower[j]);
@@ -52,8 +68,8 @@ internal sealed class Divergence(SmoothSystem program, SolveContext context)
         }
 
         _first ??= fall > 0 ? (size, fall, at.Objective) : null;
-        return _first is { } first && size >= Math.Max(Tolerance.Infinity, 1e8 * first.Size)
-            && fall >= 0.9 * first.Fall && first.Objective - at.Objective >= 10 * first.Fall;
+        return _first is { } first && size >= Math.Max(Tolerance.Infinity, Growth * first.Size)
+            && fall >= SteadyFall * first.Fall && first.Objective - at.Objective >= 10 * first.Fall;
     }
 
     private double[] Direction(Linearization from, Linearization to)
@@ -63,7 +79,7 @@ internal sealed class Divergence(SmoothSystem program, SolveContext context)
         for (int j = 0; j < ray.Length; j++)
         {
             bool stopped = double.IsFinite(ray[j] > 0 ? program.Upper[j] : program.Lower[j]);
-            ray[j] = stopped || Math.Abs(ray[j]) <= 1e-9 * largest ? 0 : ray[j] / largest;
+            ray[j] = stopped || Math.Abs(ray[j]) <= Tolerance.Noise * largest ? 0 : ray[j] / largest;
         }
 
         return ray;
@@ -75,6 +91,7 @@ internal sealed class Divergence(SmoothSystem program, SolveContext context)
         Dense.AddScaled(far, Tolerance.Infinity, ray);
         NonlinearProblem problem = program.Problem;
         return double.IsNegativeInfinity(problem.ObjectiveAt(far)) && problem.Linear.ViolationAt(far) <= _tolerance
-            && problem.Constraints.All(c => Tolerance.Violation(c.Function.Evaluate(far), c.Lower, c.Upper) <= _tolerance);
+            && problem.Constraints.All(
+                row => Tolerance.Violation(row.Function.Evaluate(far), row.Lower, row.Upper) <= _tolerance);
     }
 }

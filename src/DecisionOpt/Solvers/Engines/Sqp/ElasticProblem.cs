@@ -1,9 +1,10 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>The problem of least violation: min Σ (pᵢ + nᵢ) subject to lowerᵢ ≤ cᵢ(x) + unitᵢ·(pᵢ − nᵢ) ≤ upperᵢ and p, n ≥ 0.</summary>
+/// <summary>The ℓ1 problem of feasibility restoration.</summary>
 /// <remarks>
-/// Its linearisations are always feasible, and it is convex when the original is, so a positive bound on it proves infeasibility.
-/// The original columns keep their indices.
+///   minimise Σ (pᵢ + nᵢ)   subject to   lowerᵢ ≤ cᵢ(x) + unitᵢ·(pᵢ − nᵢ) ≤ upperᵢ,   p, n ≥ 0.
+/// Its linearisations are always feasible, and it is convex when the original is, so a positive bound on it proves
+/// infeasibility. The original columns keep their indices.
 /// </remarks>
 internal static class ElasticProblem
 {
@@ -22,20 +23,23 @@ internal static class ElasticProblem
         {
             // Where a row is flat its slopes say nothing of its size, but its miss does.
             double unit = Math.Max(at.RowUnit(i), Math.Min(1, program.Miss(i, at.Rows[i])));
-            (double Slope, double Miss)[] sides = [(unit, program.RowLower[i] - at.Rows[i]), (-unit, at.Rows[i] - program.RowUpper[i])];
+            (double Slope, double Miss)[] sides =
+                [(unit, program.RowLower[i] - at.Rows[i]), (-unit, at.Rows[i] - program.RowUpper[i])];
             sides = Array.FindAll(sides, side => double.IsFinite(side.Miss));
             int[] columns = [.. sides.Select(_ => linear.AddColumn(0, double.PositiveInfinity, 1))];
             double[] slopes = [.. sides.Select(side => side.Slope)];
             start.AddRange(sides.Select(side => Math.Max(0, side.Miss) / unit));
             if (i < program.LinearRowCount)
             {
-                linear.AddRow([.. at.Jacobian.ColumnsOf(i), .. columns], [.. at.Jacobian.ValuesOf(i), .. slopes], program.RowLower[i],
-                    program.RowUpper[i]);
+                int[] rowColumns = [.. at.Jacobian.ColumnsOf(i), .. columns];
+                double[] rowSlopes = [.. at.Jacobian.ValuesOf(i), .. slopes];
+                linear.AddRow(rowColumns, rowSlopes, program.RowLower[i], program.RowUpper[i]);
             }
             else
             {
                 SmoothConstraint constraint = program.Problem.Constraints[i - program.LinearRowCount];
-                constraints.Add(constraint with { Function = new Stretched(constraint.Function, program.ColumnCount, columns, slopes) });
+                var elastic = new ElasticRow(constraint.Function, program.ColumnCount, columns, slopes);
+                constraints.Add(constraint with { Function = elastic });
             }
         }
 
@@ -49,7 +53,8 @@ internal static class ElasticProblem
     }
 
     /// <summary>A function of the original columns, plus multiples of new ones.</summary>
-    private sealed class Stretched(ISmoothFunction inner, int originalCount, int[] columns, double[] slopes) : ISmoothFunction
+    private sealed class ElasticRow(ISmoothFunction inner, int originalCount, int[] columns, double[] slopes)
+        : ISmoothFunction
     {
         public int[] Columns { get; } = [.. inner.Columns, .. columns];
 
@@ -65,15 +70,6 @@ internal static class ElasticProblem
 
         public void Hessian(ReadOnlySpan<double> x, Span<double> hessian) => inner.Hessian(x[..originalCount], hessian);
 
-        private double Stretch(ReadOnlySpan<double> x)
-        {
-            double sum = 0;
-            for (int k = 0; k < columns.Length; k++)
-            {
-                sum += slopes[k] * x[columns[k]];
-            }
-
-            return sum;
-        }
+        private double Stretch(ReadOnlySpan<double> x) => Numerics.Sparse.Dot(columns, slopes, x);
     }
 }

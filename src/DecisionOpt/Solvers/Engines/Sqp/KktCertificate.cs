@@ -1,16 +1,20 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>What multipliers prove about a point: how near it is to stationary and, for a convex problem, a lower bound.</summary>
+/// <summary>How near a point is to the KKT conditions and, for a convex problem, a lower bound.</summary>
 /// <remarks>
-/// With multipliers y of the right signs and r = ∇f(x̄) − Jᵀy, the Lagrangian of a convex problem lies above its tangent at x̄, so
+/// With multipliers y of the right signs and r = ∇f(x̄) − Jᵀy, a convex Lagrangian lies above its tangent at x̄, so
 ///   f(x) ≥ f(x̄) − Σᵢ yᵢ·(cᵢ(x̄) − the side that yᵢ points at) + Σⱼ rⱼ·(xⱼ − x̄ⱼ)   for every feasible x,
-/// and the bounds of xⱼ limit the last sum. Where they do not, rⱼ must be no more than the rounding error of its own terms.
+/// and the bounds of xⱼ limit the last sum. Where they do not, the dual infeasibility rⱼ must be within its tolerance.
 /// </remarks>
 internal sealed class KktCertificate
 {
+    /// <summary>The dual infeasibility that passes, relative to the terms of its column.</summary>
     private const double DualTolerance = 1e-8;
 
-    /// <summary>A row whose multiplier weighs less than this share of the objective may be slack, and its multiplier only noise.</summary>
+    /// <summary>The shares of a column's curvature, and of the objective's unit, that count among its terms.</summary>
+    private const double CurvatureShare = 1e-3, ObjectiveShare = 0.1;
+
+    /// <summary>A row whose multiplier weighs less than this share of the objective may well be slack.</summary>
     private const double BindingShare = 1e-4;
 
     private readonly SmoothSystem _program;
@@ -22,49 +26,56 @@ internal sealed class KktCertificate
     /// <param name="at">The point.</param>
     /// <param name="step">The step from that point, with its multipliers.</param>
     /// <param name="hessian">The Hessian behind the step, in the columns' units.</param>
-    /// <param name="objectiveUnit">The size of the objective's changes, of which a tiny share is noise in every column.</param>
-    public KktCertificate(SmoothSystem program, Linearization at, Step step, SparseMatrix hessian, double objectiveUnit)
+    /// <param name="objectiveUnit">The size of the objective's changes.</param>
+    public KktCertificate(
+        SmoothSystem program, Linearization at, SqpStep step, SparseMatrix hessian, double objectiveUnit)
     {
-        (_program, At, _rowDuals, _residuals, _bound) = (program, at, step.RowDuals, [.. at.Gradient], at.Objective);
-        double[] termSizes = Array.ConvertAll(at.Gradient, Math.Abs);
-        bool[] pulled = Array.ConvertAll(program.Problem.Linear.Cost, cost => cost != 0);
-        double error = 0;
-        for (int i = 0; i < _rowDuals.Length; i++)
+        _program = program;
+        _rowDuals = step.RowDuals;
+        At = at;
+        var dual = new DualBound(program.ColumnCount);
+        dual.Start(at.Gradient, at.Objective);
+        bool[] isDriven = Array.ConvertAll(program.Problem.Linear.Cost, cost => cost != 0);
+        foreach (var (i, y) in _rowDuals.Index().Where(row => row.Item != 0))
         {
-            double y = _rowDuals[i], slackness = y == 0 ? 0 : y * (at.Rows[i] - (y > 0 ? program.RowLower[i] : program.RowUpper[i]));
-            (_bound, error) = (_bound - slackness, error + Math.Abs(slackness));
+            dual.Add(-y * (at.Rows[i] - (y > 0 ? program.RowLower[i] : program.RowUpper[i])));
+            dual.Subtract(y, at.Jacobian.ColumnsOf(i), at.Jacobian.ValuesOf(i));
             bool binds = program.Problem.IsConvex && Math.Abs(y) * at.RowUnit(i) > BindingShare * objectiveUnit;
-            for (int k = at.Jacobian.RowStarts[i]; k < at.Jacobian.RowStarts[i + 1]; k++)
+            foreach (int j in binds ? at.Jacobian.ColumnsOf(i) : [])
             {
-                pulled[at.Jacobian.Columns[k]] |= binds;
-                _residuals[at.Jacobian.Columns[k]] -= y * at.Jacobian.Values[k];
-                termSizes[at.Jacobian.Columns[k]] += Math.Abs(y * at.Jacobian.Values[k]);
+                isDriven[j] = true;
             }
         }
 
+        _residuals = dual.ReducedCosts;
         for (int j = 0; j < _residuals.Length; j++)
         {
-            double r = Math.Abs(_residuals[j]), room = _residuals[j] > 0 ? at.Point[j] - program.Lower[j] : program.Upper[j] - at.Point[j];
-            double curvature = hessian.ColumnsOf(j).BinarySearch(j) is int k and >= 0 ? hessian.ValuesOf(j)[k] : 0;
-
-            // The pull of a cost or a binding row that nothing balances and no curvature ends is real, however small.
-            bool unopposed = pulled[j] && curvature == 0 && r > termSizes[j] / 2;
+            double residual = Math.Abs(_residuals[j]);
+            double room = _residuals[j] > 0 ? at.Point[j] - program.Lower[j] : program.Upper[j] - at.Point[j];
             double size = Math.Max(1, Math.Abs(at.Point[j]));
-            bool noise = !unopposed && r <= DualTolerance * (termSizes[j] + 1e-3 * curvature / at.Unit(j) + 0.1 * objectiveUnit / size);
-            double loss = r == 0 ? 0 : r * (noise ? Math.Min(room, size) : room);
-            (_bound, error) = (_bound - loss, error + loss);
+            double curvature = hessian.At(j, j);
+            double terms =
+                dual.TermSizes[j] + CurvatureShare * curvature / at.Unit(j) + ObjectiveShare * objectiveUnit / size;
+
+            // The slope of a cost or a binding row that nothing balances and no curvature ends is real, however small.
+            bool isUnopposed = isDriven[j] && curvature == 0 && residual > dual.TermSizes[j] / 2;
+            bool isNoise = !isUnopposed && residual <= DualTolerance * terms;
+            dual.Add(residual == 0 ? 0 : -residual * (isNoise ? Math.Min(room, size) : room));
         }
 
-        Error = Math.Max(error, Math.Abs(step.Gain)) / Math.Max(Math.Min(1, objectiveUnit), Math.Abs(at.Objective));
+        _bound = dual.Value;
+        double error = Math.Max(dual.Size - Math.Abs(at.Objective), Math.Abs(step.PredictedDecrease));
+        Error = error / Math.Max(Math.Min(1, objectiveUnit), Math.Abs(at.Objective));
     }
 
     public Linearization At { get; }
 
-    /// <summary>The relative amount by which the objective might still change, by the tangents or by the quadratic model.</summary>
+    /// <summary>The relative amount by which the tangents or the quadratic model let the objective change.</summary>
     public double Error { get; }
 
     /// <summary>How many times wider than the options allow the error or the violation is.</summary>
-    public double Shortfall(SolveOptions options) => Math.Max(Error / options.Gap, At.Violation / options.FeasibilityTolerance);
+    public double Shortfall(SolveOptions options) =>
+        Math.Max(Error / options.Gap, At.Violation / options.FeasibilityTolerance);
 
     public SolverResult ToResult() => new()
     {

@@ -1,30 +1,27 @@
+using DecisionOpt.Numerics;
+
 namespace DecisionOpt.Solvers;
 
-/// <summary>A <see cref="NonlinearProblem"/> seen as one list of rows, the linear ones first, that can be evaluated at any point.</summary>
-internal sealed class SmoothSystem
+/// <summary>A <see cref="NonlinearProblem"/> as one list of rows, the linear ones first, to evaluate.</summary>
+internal sealed class SmoothSystem(NonlinearProblem problem)
 {
-    private readonly double[] _buffer;
-    private ColumnFrame? _frame;
+    /// <summary>The least scale of a smooth row, for where its slopes vanish.</summary>
+    private const double SmallestRowScale = 1e-6;
 
-    public SmoothSystem(NonlinearProblem problem)
-    {
-        Problem = problem;
-        Lower = Array.ConvertAll(problem.Linear.Lower, Tolerance.AsLower);
-        Upper = Array.ConvertAll(problem.Linear.Upper, Tolerance.AsUpper);
-        RowLower = [.. problem.Linear.RowLower.Concat(problem.Constraints.Select(c => c.Lower)).Select(Tolerance.AsLower)];
-        RowUpper = [.. problem.Linear.RowUpper.Concat(problem.Constraints.Select(c => c.Upper)).Select(Tolerance.AsUpper)];
-        _buffer = new double[problem.Linear.ColumnCount];
-    }
+    private readonly double[] _buffer = new double[problem.Linear.ColumnCount];
+    private AffineScaling? _scaling;
 
-    public NonlinearProblem Problem { get; }
+    public NonlinearProblem Problem => problem;
 
-    public double[] Lower { get; }
+    public double[] Lower { get; } = Array.ConvertAll(problem.Linear.Lower, Tolerance.AsLower);
 
-    public double[] Upper { get; }
+    public double[] Upper { get; } = Array.ConvertAll(problem.Linear.Upper, Tolerance.AsUpper);
 
-    public double[] RowLower { get; }
+    public double[] RowLower { get; } =
+        [.. problem.Linear.RowLower.Concat(problem.Constraints.Select(c => c.Lower)).Select(Tolerance.AsLower)];
 
-    public double[] RowUpper { get; }
+    public double[] RowUpper { get; } =
+        [.. problem.Linear.RowUpper.Concat(problem.Constraints.Select(c => c.Upper)).Select(Tolerance.AsUpper)];
 
     public int ColumnCount => Lower.Length;
 
@@ -33,10 +30,10 @@ internal sealed class SmoothSystem
     public int LinearRowCount => Problem.Linear.RowCount;
 
     /// <summary>Whether some range is empty, which makes the problem infeasible on sight.</summary>
-    public bool HasCrossedBounds => Problem.Linear.HasCrossedBounds
-        || Problem.Constraints.Any(c => c.Lower > c.Upper || c.Lower >= Tolerance.Infinity || c.Upper <= -Tolerance.Infinity);
+    public bool HasCrossedBounds => Problem.Linear.HasCrossedBounds || Problem.Constraints.Any(
+        row => row.Lower > row.Upper || row.Lower >= Tolerance.Infinity || row.Upper <= -Tolerance.Infinity);
 
-    /// <summary>Values and slopes at x, after x is moved inside its bounds in place; null if one of them is not a finite number.</summary>
+    /// <summary>Moves x inside its bounds, and gives the values and slopes there; null if one is not finite.</summary>
     public Linearization? Evaluate(double[] x)
     {
         LinearProblem linear = Problem.Linear;
@@ -50,13 +47,11 @@ internal sealed class SmoothSystem
         if (Problem.Objective is { } function)
         {
             objective += Differentiate(function, x);
-            for (int k = 0; k < function.Columns.Length; k++)
-            {
-                gradient[function.Columns[k]] += _buffer[k];
-            }
+            Sparse.AddScaled(gradient, 1, function.Columns, _buffer);
         }
 
-        var (rows, jacobian) = (new double[RowCount], new SparseMatrixBuilder());
+        var rows = new double[RowCount];
+        var jacobian = new SparseMatrixBuilder();
         for (int i = 0; i < LinearRowCount; i++)
         {
             rows[jacobian.AddRow(linear.Matrix.ColumnsOf(i), linear.Matrix.ValuesOf(i))] = linear.Matrix.Dot(i, x);
@@ -74,14 +69,16 @@ internal sealed class SmoothSystem
         }
 
         SparseMatrix slopes = jacobian.Build(ColumnCount);
-        return new Linearization(x, objective, gradient, rows, slopes, Violation(x, rows, slopes), _frame ??= new ColumnFrame(this, x));
+        _scaling ??= new AffineScaling(this, x);
+        return new Linearization(x, objective, gradient, rows, slopes, Violation(x, rows, slopes), _scaling);
     }
 
     /// <summary>How far a value lies outside a row's range, in the row's own units.</summary>
     public double Miss(int row, double value) => Math.Max(0, Math.Max(RowLower[row] - value, value - RowUpper[row]));
 
     /// <summary>
-    /// Leaves the gradient in the buffer and returns the value, or NaN if the function has no slope in a column that can move.
+    /// Leaves the gradient in the buffer and returns the value, or NaN if the function has no slope in a column that
+    /// can move.
     /// </summary>
     private double Differentiate(ISmoothFunction function, double[] x)
     {
@@ -99,7 +96,7 @@ internal sealed class SmoothSystem
         return value;
     }
 
-    /// <summary>Judges a smooth row as its tangent would be judged, so that multiplying the row by a constant changes nothing.</summary>
+    /// <summary>Judges a smooth row as its tangent would be judged, so that its units do not matter.</summary>
     private double Violation(double[] x, double[] rows, SparseMatrix jacobian)
     {
         double worst = 0;
@@ -113,10 +110,11 @@ internal sealed class SmoothSystem
                 continue;
             }
 
-            double scale = 1e-6;
+            double scale = SmallestRowScale;
             for (int k = 0; k < columns.Length; k++)
             {
-                scale = Math.Max(scale, Math.Max(Math.Abs(slopes[k] * x[columns[k]]), Math.Min(1, Math.Abs(slopes[k]))));
+                double slope = Math.Abs(slopes[k]);
+                scale = Math.Max(scale, Math.Max(slope * Math.Abs(x[columns[k]]), Math.Min(1, slope)));
             }
 
             worst = Math.Max(worst, Tolerance.Violation(rows[i], RowLower[i], RowUpper[i], scale));
@@ -127,13 +125,15 @@ internal sealed class SmoothSystem
 }
 
 /// <summary>
-/// The values and first derivatives of a <see cref="SmoothSystem"/> at one point, and its largest relative miss of a row.
+/// The values and first derivatives of a <see cref="SmoothSystem"/> at one point, and its largest relative miss of a
+/// row.
 /// </summary>
 internal sealed record Linearization(
-    double[] Point, double Objective, double[] Gradient, double[] Rows, SparseMatrix Jacobian, double Violation, ColumnFrame Frame)
+    double[] Point, double Objective, double[] Gradient, double[] Rows, SparseMatrix Jacobian, double Violation,
+    AffineScaling Scaling)
 {
     /// <summary>The size of a change of one column that counts as large.</summary>
-    public double Unit(int column) => Frame.Unit(column, Point[column]);
+    public double Unit(int column) => Scaling.Unit(column, Point[column]);
 
     /// <summary>The most that a row changes when one column moves by its unit; 1 for a row with no slope.</summary>
     public double RowUnit(int row)
@@ -144,6 +144,6 @@ internal sealed record Linearization(
             largest = Math.Max(largest, Math.Abs(Jacobian.Values[k]) * Unit(Jacobian.Columns[k]));
         }
 
-        return largest > 1e-150 ? largest : 1;
+        return Magnitude.OrOne(largest);
     }
 }

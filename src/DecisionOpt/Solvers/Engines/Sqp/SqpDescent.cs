@@ -2,22 +2,36 @@ namespace DecisionOpt.Solvers;
 
 /// <summary>Descends from one point to a stationary one by sequential quadratic programming.</summary>
 /// <remarks>
-/// Each iteration minimises a quadratic model of the Lagrangian over the linearised rows, inside a box that follows the length
-/// of the steps that succeed, and searches along the answer on an exact penalty (Nocedal and Wright, 2006, chapter 18).
-/// It aims well inside the requested tolerances, since the last digits cost only a step; if rounding errors end the progress
-/// first, the best iterate is judged by the tolerances as requested.
+/// Each iteration minimises a quadratic model of the Lagrangian over the linearised rows, inside an ℓ∞ trust region,
+/// and searches along the answer on an ℓ1 merit function (Nocedal and Wright, 2006, chapter 18). It aims well inside
+/// the requested tolerances, since the last digits cost only a step; if rounding errors end the progress first, the
+/// best iterate is judged by the tolerances as requested.
 /// </remarks>
 internal sealed class SqpDescent(SmoothSystem program, SolveContext context)
 {
     private const int MaxIterations = 500;
+
+    /// <summary>With a proof in hand, this many steps must cut its error to this share, or the descent ends.</summary>
     private const int Patience = 3;
+    private const double Progress = 0.7;
+
+    /// <summary>The descent ends after this many steps whose predicted decrease is below this share.</summary>
     private const int MostIdleSteps = 20;
-    private const double WidestRadius = 1e3;
+    private const double IdleDecrease = 1e-13;
+
+    /// <summary>The range of the trust region, in the columns' units.</summary>
+    private const double SmallestRadius = 1e-3, LargestRadius = 1e3;
+
+    /// <summary>A step length below this, at a violation above that, calls for restoration.</summary>
+    private const double CrawlingLength = 1e-4, ClearViolation = 1e-3;
+
+    /// <summary>The range of the share of the requested tolerances that the descent aims at.</summary>
+    private const double FinestGoal = 1e-7, CoarsestGoal = 0.1;
 
     private readonly LagrangianHessian _hessian = new(program, context);
-    private readonly MeritSearch _search = new(program, context);
+    private readonly MeritLineSearch _search = new(program, context);
     private readonly Divergence _divergence = new(program, context);
-    private readonly double _goal = Math.Clamp(1e-9 / context.Options.Gap, 1e-7, 0.1);
+    private readonly double _goal = Math.Clamp(Tolerance.Noise / context.Options.Gap, FinestGoal, CoarsestGoal);
     private double _radius = program.Problem.IsConvex ? 10 : 1;
     private double _firstUnit;
     private KktCertificate? _best;
@@ -27,12 +41,12 @@ internal sealed class SqpDescent(SmoothSystem program, SolveContext context)
 
     public int Iterations { get; private set; }
 
-    /// <summary>The infeasible point at which the linearised rows gave no useful step, if that is why the descent ended.</summary>
-    public Linearization? Stranded { get; private set; }
+    /// <summary>The infeasible point that gave no useful step, if that is why the descent ended.</summary>
+    public Linearization? RestorationPoint { get; private set; }
 
     public SolverResult Run(Linearization at)
     {
-        for (Step? step = null; ; Iterations++)
+        for (SqpStep? step = null; ; Iterations++)
         {
             Remember(at);
             if (context.ShouldStop || Iterations == MaxIterations)
@@ -40,16 +54,17 @@ internal sealed class SqpDescent(SmoothSystem program, SolveContext context)
                 return Finish(LimitReason.Iterations);
             }
 
-            var problem = new StepProblem(program, at, _hessian.At(at, step));
+            var problem = new QuadraticSubproblem(program, at, _hessian.At(at, step));
             step = FindStep(problem, at);
             if (step is not null && HasConverged(problem, step, at))
             {
                 return Finish(LimitReason.Numerical);
             }
 
-            if (step is null || _search.Advance(at, problem, step, _radius) is not var (next, share) || IsCrawling(next, share))
+            if (step is null || _search.Advance(at, problem, step, _radius) is not var (next, length)
+                || IsCrawling(next, length))
             {
-                Stranded = at.Violation > context.Options.FeasibilityTolerance ? at : null;
+                RestorationPoint = at.Violation > context.Options.FeasibilityTolerance ? at : null;
                 return Finish(LimitReason.Numerical);
             }
 
@@ -58,37 +73,44 @@ internal sealed class SqpDescent(SmoothSystem program, SolveContext context)
                 return unbounded;
             }
 
-            _radius = Math.Clamp(share == 1 ? Math.Max(_radius, 4 * step.Length) : 2 * share * step.Length, 1e-3, WidestRadius);
+            double radius = length == 1 ? Math.Max(_radius, 4 * step.Length) : 2 * length * step.Length;
+            _radius = Math.Clamp(radius, SmallestRadius, LargestRadius);
             at = next;
         }
     }
 
-    private Step? FindStep(StepProblem problem, Linearization at)
+    private SqpStep? FindStep(QuadraticSubproblem problem, Linearization at)
     {
-        Step? step = problem.Solve(_radius, at.Rows, context);
-        while (step is null && _radius < WidestRadius && !context.ShouldStop)
+        SqpStep? step = problem.Solve(_radius, at.Rows, context);
+        while (step is null && _radius < LargestRadius && !context.ShouldStop)
         {
-            _radius = Math.Min(WidestRadius, 30 * _radius);
+            _radius = Math.Min(LargestRadius, 30 * _radius);
             step = problem.Solve(_radius, at.Rows, context);
         }
 
         return step;
     }
 
-    private bool HasConverged(StepProblem problem, Step step, Linearization at)
+    private bool HasConverged(QuadraticSubproblem problem, SqpStep step, Linearization at)
     {
-        // At a flat minimum such as that of x⁴ every derivative fades, so the scale of the objective is remembered from the start.
+        // At a flat minimum such as that of x⁴ every derivative fades, so the objective's first scale is remembered.
         _firstUnit = Iterations == 0 ? Math.Min(1, problem.ObjectiveUnit) : _firstUnit;
-        var certificate = new KktCertificate(program, at, step, problem.Hessian, Math.Max(_firstUnit, problem.ObjectiveUnit));
-        double shortfall = certificate.Shortfall(context.Options), record = _best?.Shortfall(context.Options) ?? double.PositiveInfinity;
+        double unit = Math.Max(_firstUnit, problem.ObjectiveUnit);
+        var certificate = new KktCertificate(program, at, step, problem.Hessian, unit);
+        double shortfall = certificate.Shortfall(context.Options);
+        double record = _best?.Shortfall(context.Options) ?? double.PositiveInfinity;
         _best = shortfall <= Math.Min(1, record) ? certificate : _best;
-        _bestIteration = shortfall <= 0.7 * record ? Iterations : _bestIteration;
-        _idleSteps = Math.Abs(step.Gain) <= 1e-13 * Math.Abs(at.Objective) && at.Violation <= 1e-12 ? _idleSteps + 1 : 0;
-        return _idleSteps == MostIdleSteps || shortfall <= _goal || (_best is not null && Iterations - _bestIteration >= Patience);
+        _bestIteration = shortfall <= Progress * record ? Iterations : _bestIteration;
+
+        bool isFlat = Math.Abs(step.PredictedDecrease) <= IdleDecrease * Math.Abs(at.Objective);
+        _idleSteps = isFlat && at.Violation <= Tolerance.Residue ? _idleSteps + 1 : 0;
+        bool hasStalled = _idleSteps == MostIdleSteps || (_best is not null && Iterations - _bestIteration >= Patience);
+        return shortfall <= _goal || hasStalled;
     }
 
-    /// <summary>Near a point of least violation the tangents meet ever farther away, and the steps toward them shrink to nothing.</summary>
-    private static bool IsCrawling(Linearization next, double share) => share < 1e-4 && next.Violation > 1e-3;
+    /// <summary>Near a point of least violation the tangents meet ever farther away, and steps shrink to 0.</summary>
+    private static bool IsCrawling(Linearization next, double length) =>
+        length < CrawlingLength && next.Violation > ClearViolation;
 
     private void Remember(Linearization at)
     {
@@ -97,12 +119,14 @@ internal sealed class SqpDescent(SmoothSystem program, SolveContext context)
             _bestFeasible = at;
         }
 
-        context.Report("Sequential quadratic programming", Iterations, _bestFeasible?.Objective ?? double.NaN, double.NaN);
+        double objective = _bestFeasible?.Objective ?? double.NaN;
+        context.Report("Sequential quadratic programming", Iterations, objective, double.NaN);
     }
 
-    private SolverResult Finish(LimitReason otherwise) => _best?.ToResult() ?? SolverResult.Stopped(context.ReasonOr(otherwise)) with
-    {
-        Point = _bestFeasible?.Point,
-        Objective = _bestFeasible?.Objective ?? double.PositiveInfinity,
-    };
+    private SolverResult Finish(LimitReason otherwise) =>
+        _best?.ToResult() ?? SolverResult.Stopped(context.ReasonOr(otherwise)) with
+        {
+            Point = _bestFeasible?.Point,
+            Objective = _bestFeasible?.Objective ?? double.PositiveInfinity,
+        };
 }

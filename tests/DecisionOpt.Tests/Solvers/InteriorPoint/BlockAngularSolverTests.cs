@@ -2,7 +2,7 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.Tests.Solvers;
 
-public sealed class BorderedSolverTests
+public sealed class BlockAngularSolverTests
 {
     [Fact]
     public void On_degenerate_problems_it_finds_the_planted_minimum_or_gives_up()
@@ -12,7 +12,7 @@ public sealed class BorderedSolverTests
         int solved = 0;
         foreach (var (problem, minimum) in planted.Select(p => (p.Problem, p.Minimum)))
         {
-            if (BorderedSolver.TrySolve(problem, Math.Min(2, problem.Linear.RowCount), new SolveContext()) is { } optimum)
+            if (BlockAngularSolver.TrySolve(problem, new SolveContext()) is { } optimum)
             {
                 optimum.Objective.Should().BeApproximately(minimum, 1e-6 * Math.Max(1, Math.Abs(minimum)));
                 optimum.Bound.Should().BeLessThanOrEqualTo(minimum + 1e-7 * Math.Max(1, Math.Abs(minimum)));
@@ -31,6 +31,6 @@ public sealed class BorderedSolverTests
         var linear = new LinearProblemBuilder();
         linear.AddRow([linear.AddColumn(0, upper, cost), linear.AddColumn(0, upper, cost)], [1, 1], 7, double.PositiveInfinity);
 
-        BorderedSolver.TrySolve(new ConicProblem { Linear = linear.Build() }, 1, new SolveContext()).Should().BeNull();
+        BlockAngularSolver.TrySolve(new ConicProblem { Linear = linear.Build() }, new SolveContext()).Should().BeNull();
     }
 }

@@ -2,18 +2,12 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>
-/// The quadratic program for one step: min ∇f·d + ½·dᵀHd, subject to the linearised rows, the bounds and a box around the point.
-/// </summary>
-/// <remarks>
-/// Columns, rows and the objective are put in units of their own, so the engine sees numbers near 1 wherever the point is.
-/// </remarks>
-internal sealed class StepProblem
+/// <summary>The program for one step: min ∇f·d + ½·dᵀHd over the linearised rows, bounds and trust region.</summary>
+/// <remarks>Columns, rows and the objective are scaled, so that the engine sees numbers near 1 at any point.</remarks>
+internal sealed class QuadraticSubproblem
 {
-    private const double Damping = 1e-9;
-
     /// <summary>The gap to ask for first, and the one that will do when rounding errors deny it.</summary>
-    private static readonly double[] Gaps = [1e-10, 1e-6];
+    public const double Accuracy = 1e-10, ReducedAccuracy = 1e-6;
 
     private readonly SmoothSystem _program;
     private readonly Linearization _at;
@@ -25,12 +19,15 @@ internal sealed class StepProblem
     /// <param name="program">The problem.</param>
     /// <param name="at">The point.</param>
     /// <param name="hessian">The positive semidefinite H, already in the columns' units.</param>
-    public StepProblem(SmoothSystem program, Linearization at, SparseMatrix hessian)
+    public QuadraticSubproblem(SmoothSystem program, Linearization at, SparseMatrix hessian)
     {
-        (_program, _at, Hessian) = (program, at, hessian);
+        _program = program;
+        _at = at;
+        Hessian = hessian;
         _cost = [.. at.Gradient.Select((slope, j) => slope * at.Unit(j))];
         double size = Math.Max(Dense.MaxNorm(_cost), Dense.MaxNorm(hessian.Values));
-        ObjectiveUnit = size < 1e-150 ? 1 : Math.Clamp(Math.Max(1, Math.Abs(at.Objective)), 1e-12 * size, size);
+        double wanted = Math.Max(1, Math.Abs(at.Objective));
+        ObjectiveUnit = size < Magnitude.Tiny ? 1 : Math.Clamp(wanted, Tolerance.Residue * size, size);
         Dense.Scale(_cost, 1 / ObjectiveUnit);
         _quadratic = Damped(hessian);
         _rowUnits = [.. Enumerable.Range(0, program.RowCount).Select(at.RowUnit)];
@@ -51,8 +48,8 @@ internal sealed class StepProblem
     /// <summary>The change of the objective that the subproblem calls 1.</summary>
     public double ObjectiveUnit { get; }
 
-    /// <summary>The step within a radius, with the rows' tangents passing through the given values; null if there is none.</summary>
-    public Step? Solve(double radius, double[] rows, SolveContext context)
+    /// <summary>The step within a radius, with the rows' tangents through the given values; null if none.</summary>
+    public SqpStep? Solve(double radius, double[] rows, SolveContext context)
     {
         if (Constrain(radius, rows) is not { } linear)
         {
@@ -60,7 +57,7 @@ internal sealed class StepProblem
         }
 
         var problem = new ConicProblem { Linear = linear, Quadratic = _quadratic };
-        foreach (double gap in Gaps)
+        foreach (double gap in (ReadOnlySpan<double>)[Accuracy, ReducedAccuracy])
         {
             SolverResult result = context.WithGap(gap).Solve(problem);
             if (result.Status != SolveStatus.Limit)
@@ -73,7 +70,8 @@ internal sealed class StepProblem
     }
 
     /// <summary>
-    /// An interior-point method puts a column that does not matter in the middle of its box, and it would drift ever farther.
+    /// Adds a trace of curvature to the unbounded columns. An interior-point method puts a column that does not matter
+    /// in the middle of its trust region, and it would drift ever farther.
     /// </summary>
     private SparseMatrix Damped(SparseMatrix hessian)
     {
@@ -85,7 +83,7 @@ internal sealed class StepProblem
                 damped.Add(hessian.Columns[k], hessian.Values[k] / ObjectiveUnit);
             }
 
-            damped.AddRow([j], [double.IsFinite(_program.Upper[j] - _program.Lower[j]) ? 0 : Damping]);
+            damped.AddRow([j], [double.IsFinite(_program.Upper[j] - _program.Lower[j]) ? 0 : Tolerance.Noise]);
         }
 
         return damped.Build(hessian.ColumnCount);
@@ -93,12 +91,14 @@ internal sealed class StepProblem
 
     private LinearProblem? Constrain(double radius, double[] rows)
     {
-        var (rowLower, rowUpper) = (new double[rows.Length], new double[rows.Length]);
+        var rowLower = new double[rows.Length];
+        var rowUpper = new double[rows.Length];
         for (int i = 0; i < rows.Length; i++)
         {
             // Within the box a row moves by no more than its reach. A side beyond that is either idle or hopeless.
-            double reach = radius * _matrix.ValuesOf(i).Length + 1e-9;
-            double lower = (_program.RowLower[i] - rows[i]) / _rowUnits[i], upper = (_program.RowUpper[i] - rows[i]) / _rowUnits[i];
+            double reach = radius * _matrix.ValuesOf(i).Length + Tolerance.Noise;
+            double lower = (_program.RowLower[i] - rows[i]) / _rowUnits[i];
+            double upper = (_program.RowUpper[i] - rows[i]) / _rowUnits[i];
             if (lower > reach || upper < -reach)
             {
                 return null;
@@ -111,21 +111,23 @@ internal sealed class StepProblem
         return new LinearProblem
         {
             Cost = _cost,
-            Lower = [.. _at.Point.Select((value, j) => Math.Max(-radius, _at.Frame.LeastChange(j, value) / _at.Unit(j)))],
-            Upper = [.. _at.Point.Select((value, j) => Math.Min(radius, _at.Frame.GreatestChange(j, value) / _at.Unit(j)))],
+            Lower = [.. _at.Point.Select((x, j) => Math.Max(-radius, _at.Scaling.LeastChange(j, x) / _at.Unit(j)))],
+            Upper = [.. _at.Point.Select((x, j) => Math.Min(radius, _at.Scaling.GreatestChange(j, x) / _at.Unit(j)))],
             Matrix = _matrix,
             RowLower = rowLower,
             RowUpper = rowUpper,
         };
     }
 
-    private Step Read(SolverResult result, LinearProblem linear)
+    private SqpStep Read(SolverResult result, LinearProblem linear)
     {
-        double[] move = result.Point!, duals = new double[linear.RowCount];
+        double[] move = result.Point!;
+        var duals = new double[linear.RowCount];
         var activeRows = new List<int>();
         for (int i = 0; i < duals.Length; i++)
         {
-            double y = result.RowDuals[i], side = y > 0 ? linear.RowLower[i] : linear.RowUpper[i];
+            double y = result.RowDuals[i];
+            double side = y > 0 ? linear.RowLower[i] : linear.RowUpper[i];
             duals[i] = double.IsFinite(side) ? y * ObjectiveUnit / _rowUnits[i] : 0;
             if (linear.RowLower[i] == linear.RowUpper[i] || Math.Abs(_matrix.Dot(i, move) - side) < Math.Abs(y))
             {
@@ -135,21 +137,25 @@ internal sealed class StepProblem
 
         double[] direction = [.. move.Select((value, j) => value * _at.Unit(j))];
         int[] activeColumns = [.. Enumerable.Range(0, result.ReducedCosts.Length).Where(IsHeldByItsBound)];
-        return new Step(direction, Dense.MaxNorm(move), -result.Objective * ObjectiveUnit, duals, [.. activeRows], activeColumns);
+        double decrease = -result.Objective * ObjectiveUnit;
+        return new SqpStep(direction, Dense.MaxNorm(move), decrease, duals, [.. activeRows], activeColumns);
 
         bool IsHeldByItsBound(int j)
         {
-            double z = result.ReducedCosts[j], side = z > 0 ? _program.Lower[j] : _program.Upper[j];
+            double z = result.ReducedCosts[j];
+            double side = z > 0 ? _program.Lower[j] : _program.Upper[j];
             return Math.Abs(_at.Point[j] + direction[j] - side) / _at.Unit(j) < Math.Abs(z);
         }
     }
 }
 
-/// <summary>The solution of a <see cref="StepProblem"/>.</summary>
+/// <summary>The solution of a <see cref="QuadraticSubproblem"/>.</summary>
 /// <param name="Direction">The change of each column.</param>
 /// <param name="Length">The largest change, in that column's unit.</param>
-/// <param name="Gain">How much the quadratic model says that the objective falls.</param>
+/// <param name="PredictedDecrease">How much the quadratic model says that the objective falls.</param>
 /// <param name="RowDuals">The multiplier of each row.</param>
 /// <param name="ActiveRows">The rows that hold the step back.</param>
 /// <param name="ActiveColumns">The columns whose own bounds do.</param>
-internal sealed record Step(double[] Direction, double Length, double Gain, double[] RowDuals, int[] ActiveRows, int[] ActiveColumns);
+internal sealed record SqpStep(
+    double[] Direction, double Length, double PredictedDecrease, double[] RowDuals, int[] ActiveRows,
+    int[] ActiveColumns);

@@ -3,29 +3,32 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>Solves the Newton equations of a <see cref="BorderedForm"/>, at a cost that is linear in the number of blocks.</summary>
+/// <summary>Solves the Newton equations of a <see cref="BlockAngularForm"/>, in time linear in its blocks.</summary>
 /// <remarks>
 /// With W the weights of the sides, U the border's rows of G and G₀ the others, the equations are
 ///   [B  Uᵀ;  U  −W⁻¹]·(Δx, Δz) = (r, ρ),   B = Q + G₀ᵀ·W·G₀.
-/// B is block diagonal, so B = L·Lᵀ is many small Cholesky factors. With Y = L⁻¹Uᵀ, the border's own system YᵀY + W⁻¹ is tiny.
-/// Every factor is packed by rows, with the reciprocal of each diagonal entry in its place.
+/// B is block diagonal, so B = L·Lᵀ is many small Cholesky factors. With Y = L⁻¹Uᵀ, the Schur complement YᵀY + W⁻¹ is
+/// tiny. Every factor is packed by rows, with the reciprocal of each diagonal entry in its place.
 /// </remarks>
-internal sealed class BorderedSystem
+internal sealed class SchurComplement
 {
-    private const double Regularization = 1e-11;
+    /// <summary>What is added to each pivot, and the share of its diagonal entry below which it is round-off.</summary>
+    private const double Regularization = 1e-11, PivotFloor = 1e-15;
 
-    private readonly BorderedForm _form;
+    private readonly BlockAngularForm _form;
     private readonly double[] _factors;
-    private readonly double[] _borderFactor;
-    private readonly double[][] _whitened;
+    private readonly double[] _schurFactor;
+    private readonly double[][] _y;
 
     /// <summary>Where entry (j, k) of B lies in the packed factors, less k.</summary>
     private readonly int[] _rowOffsets;
 
-    public BorderedSystem(BorderedForm form)
+    public SchurComplement(BlockAngularForm form)
     {
-        (_form, _rowOffsets) = (form, new int[form.Cost.Length]);
-        int size = 0, borders = form.Limits.Length - form.FirstBorderSide;
+        _form = form;
+        _rowOffsets = new int[form.Cost.Length];
+        int borders = form.Limits.Length - form.FirstBorderSide;
+        int size = 0;
         foreach (var (first, end) in form.BlockStarts.Zip(form.BlockStarts.Skip(1)))
         {
             for (int j = first; j < end; size += j++ - first + 1)
@@ -34,8 +37,9 @@ internal sealed class BorderedSystem
             }
         }
 
-        (_factors, _borderFactor) = (new double[size], new double[borders * (borders + 1) / 2]);
-        _whitened = [.. Enumerable.Range(0, borders).Select(_ => new double[form.Cost.Length])];
+        _factors = new double[size];
+        _schurFactor = new double[borders * (borders + 1) / 2];
+        _y = [.. Enumerable.Range(0, borders).Select(_ => new double[form.Cost.Length])];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -48,19 +52,19 @@ internal sealed class BorderedSystem
             Cholesky(FactorAt(starts[b]), starts[b + 1] - starts[b]);
         }
 
-        for (int r = 0, place = 0; r < _whitened.Length; r++)
+        for (int r = 0, place = 0; r < _y.Length; r++)
         {
             int side = _form.FirstBorderSide + r;
-            Array.Clear(_whitened[r]);
-            Sparse.DotAndScatter(_form.Sides.ColumnsOf(side), _form.Sides.ValuesOf(side), _form.Cost, 1, _whitened[r]);
-            SolveBlocks(_whitened[r], transposed: false);
+            Array.Clear(_y[r]);
+            Sparse.AddScaled(_y[r], 1, _form.Sides.ColumnsOf(side), _form.Sides.ValuesOf(side));
+            SolveBlocks(_y[r], transposed: false);
             for (int q = 0; q <= r; q++)
             {
-                _borderFactor[place++] = Dense.Dot(_whitened[r], _whitened[q]) + (q == r ? 1 / weights[side] : 0);
+                _schurFactor[place++] = Dense.Dot(_y[r], _y[q]) + (q == r ? 1 / weights[side] : 0);
             }
         }
 
-        Cholesky(_borderFactor, _whitened.Length);
+        Cholesky(_schurFactor, _y.Length);
     }
 
     /// <summary>Replaces r by Δx, and ρ by Δz.</summary>
@@ -69,20 +73,19 @@ internal sealed class BorderedSystem
         SolveBlocks(columns, transposed: false);
         for (int r = 0; r < border.Length; r++)
         {
-            border[r] = Dense.Dot(_whitened[r], columns) - border[r];
+            border[r] = Dense.Dot(_y[r], columns) - border[r];
         }
 
-        Forward(_borderFactor, border);
-        Backward(_borderFactor, border);
+        Forward(_schurFactor, border);
+        Backward(_schurFactor, border);
         for (int r = 0; r < border.Length; r++)
         {
-            Dense.AddScaled(columns, -border[r], _whitened[r]);
+            Dense.AddScaled(columns, -border[r], _y[r]);
         }
 
         SolveBlocks(columns, transposed: true);
     }
 
-    /// <summary>A pivot that rounding has wiped out is set to the size of that rounding, and later steps make up for it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Cholesky(Span<double> packed, int size)
     {
@@ -90,13 +93,14 @@ internal sealed class BorderedSystem
         {
             Span<double> row = packed.Slice(start, i);
             Forward(packed, row);
-            double diagonal = packed[start + i], pivot = diagonal;
+            double diagonal = packed[start + i];
+            double pivot = diagonal;
             foreach (double entry in row)
             {
                 pivot -= entry * entry;
             }
 
-            packed[start + i] = 1 / Math.Sqrt(double.MaxNative(pivot, 1e-15 * diagonal) + Regularization);
+            packed[start + i] = 1 / Math.Sqrt(double.MaxNative(pivot, PivotFloor * diagonal) + Regularization);
         }
     }
 
@@ -153,21 +157,23 @@ internal sealed class BorderedSystem
     {
         double[] factors = _factors;
         Array.Clear(factors);
-        var (starts, columns, values) = (_form.Quadratic.RowStarts, _form.Quadratic.Columns, _form.Quadratic.Values);
+        SparseMatrix q = _form.Quadratic;
         for (int j = 0; j < _rowOffsets.Length; j++)
         {
-            for (int k = starts[j]; k < starts[j + 1] && columns[k] <= j; k++)
+            for (int k = q.RowStarts[j]; k < q.RowStarts[j + 1] && q.Columns[k] <= j; k++)
             {
-                factors[_rowOffsets[j] + columns[k]] = values[k];
+                factors[_rowOffsets[j] + q.Columns[k]] = q.Values[k];
             }
         }
 
-        (starts, columns, values) = (_form.Sides.RowStarts, _form.Sides.Columns, _form.Sides.Values);
+        int[] starts = _form.Sides.RowStarts, columns = _form.Sides.Columns;
+        double[] values = _form.Sides.Values;
         for (int i = 0; i < _form.FirstBorderSide; i++)
         {
             for (int first = starts[i], k = first; k < starts[i + 1]; k++)
             {
-                var (offset, weighted) = (_rowOffsets[columns[k]], weights[i] * values[k]);
+                var offset = _rowOffsets[columns[k]];
+                var weighted = weights[i] * values[k];
                 for (int l = first; l <= k; l++)
                 {
                     factors[offset + columns[l]] += weighted * values[l];
