@@ -41,15 +41,19 @@ internal static class CommandLine
         help.Action = new HelpWithExamples((SynchronousCommandLineAction)help.Action!);
         root.Add(help);
 
-        var parsed =
-            root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var configuration = new ParserConfiguration { ResponseFileTokenReplacer = null };
+        var parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, configuration);
         if (parsed.Action is ParseErrorAction)
         {
             return Refuse(string.Join(Environment.NewLine, parsed.Errors.Select(error => error.Message)), terminal);
         }
 
-        return parsed.Invoke(
-            new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+        return parsed.Invoke(new InvocationConfiguration
+        {
+            Output = terminal.Out,
+            Error = terminal.Error,
+            EnableDefaultExceptionHandler = false,
+        });
     }
 
     private static Command Solve(Terminal terminal)
@@ -68,7 +72,8 @@ internal static class CommandLine
 
     private static int Refuse(string message, Terminal terminal)
     {
-        terminal.Error.WriteLine($"{message}{Environment.NewLine}For the options and examples, run: decisionopt solve --help");
+        terminal.Error.WriteLine(message);
+        terminal.Error.WriteLine("For the options and examples, run: decisionopt solve --help");
         return (int)ExitCode.BadInput;
     }
 

@@ -24,7 +24,8 @@ internal static class Inputs
 
         var file = extension switch
         {
-            _ when smps => SmpsFile.Load(path, settings.Tim, settings.Sto, settings.Contamination ?? 0, settings.Reading),
+            _ when smps =>
+                SmpsFile.Load(path, settings.Tim, settings.Sto, settings.Contamination ?? 0, settings.Reading),
             ".json" or ".jsonc" => ModelFile.Load(path, settings.Reading),
             ".mps" => MpsFile.Load(path, settings.Reading),
             _ when Directory.Exists(path) => throw new ModelException("This is a folder. Name a file in it."),
@@ -42,7 +43,8 @@ internal static class Inputs
     public static string? ChooseMethod(ModelFile file, Settings settings)
     {
         string? method = settings.Method is { } asked ? FindMethod(file, asked) : file.Method;
-        if ((settings.Points is not null && method != "frontier") || (settings.Norm is not null && method != "compromise"))
+        if ((settings.Points is not null && method != "frontier")
+            || (settings.Norm is not null && method != "compromise"))
         {
             throw new ModelException(
                 "--points is for the frontier method and --norm for the compromise method. Name one with --method.");

@@ -3,7 +3,8 @@ using System.Runtime.InteropServices;
 using System.Text;
 using DecisionOpt.Cli;
 
-// The output is the same under every culture. The runtime's invariant mode would do that too, but cannot compose accents in names.
+// The output is the same under every culture. The runtime's invariant mode would do that too, but cannot compose
+// accents in names.
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.DefaultThreadCurrentUICulture = CultureInfo.InvariantCulture;
 
 Inputs.WarmUp();
@@ -16,4 +17,6 @@ using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal 
     stop.Cancel();
 });
 Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
-return CommandLine.Run(args, new Terminal(Console.Out, Console.Error, !Console.IsOutputRedirected, !Console.IsErrorRedirected, stop.Token));
+var terminal = new Terminal(
+    Console.Out, Console.Error, !Console.IsOutputRedirected, !Console.IsErrorRedirected, stop.Token);
+return CommandLine.Run(args, terminal);

@@ -83,9 +83,14 @@ internal static class SolveCommand
                 PlatformNotSupportedException => (ExitCode.InternalFault, error.Message),
                 OutOfMemoryException => (ExitCode.Limit, $"{path}: The model needs more memory than this machine has."),
                 _ => (ExitCode.InternalFault,
-                    $"{path}: Internal fault ({error.GetType().Name}): {error.Message} Please report it, with the file."),
+                    $"{path}: Internal fault ({error.GetType().Name}): {error.Message} "
+                    + "Please report it, with the file."),
             };
-            Array.ForEach(message.Split(Environment.NewLine), line => terminal.Error.WriteLine(Display.Printable(line)));
+            foreach (string line in message.Split(Environment.NewLine))
+            {
+                terminal.Error.WriteLine(Display.Printable(line));
+            }
+
             return code;
         }
     }

@@ -2,7 +2,9 @@ namespace DecisionOpt.Cli;
 
 /// <summary>Where the tool writes, whether a person is watching each stream, and their Ctrl+C.</summary>
 internal sealed record Terminal(
-    TextWriter Out, TextWriter Error, bool OutIsLive = false, bool ErrorIsLive = false, CancellationToken Stop = default);
+    TextWriter Out, TextWriter Error,
+    bool OutIsLive = false, bool ErrorIsLive = false,
+    CancellationToken Stop = default);
 
 /// <summary>The tool's exit codes. With several files, the highest wins.</summary>
 internal enum ExitCode

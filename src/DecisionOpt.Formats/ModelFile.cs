@@ -3,7 +3,9 @@ using System.Text.Json.Nodes;
 
 namespace DecisionOpt.Formats;
 
-/// <summary>A model that was read from a file, and the way to read and write the JSON model files of every kind.</summary>
+/// <summary>
+/// A model that was read from a file, and the way to read and write the JSON model files of every kind.
+/// </summary>
 /// <example><code>
 /// var model = (ProgramModel)ModelFile.Load("shop.json").Model;
 /// ModelFile.Save(model, "copy.json");
@@ -95,7 +97,8 @@ public sealed class ModelFile
         if (ForeignExtensions.Contains(extension))
         {
             throw new ModelFileException(
-                path, $"Models are saved as JSON, which is not what {extension} holds. End the name in .json or .json.gz.");
+                path,
+                $"Models are saved as JSON, which is not what {extension} holds. End the name in .json or .json.gz.");
         }
 
         TextFile.Write(path, ToJson(model, method));
@@ -121,7 +124,8 @@ public sealed class ModelFile
         }
         catch (ModelFileException error)
         {
-            throw new ModelException($"The model cannot be saved, since its file would not read back. {error.Mistakes[0].Message}", error);
+            throw new ModelException(
+                $"The model cannot be saved, since its file would not read back. {error.Mistakes[0].Message}", error);
         }
     }
 
@@ -147,14 +151,18 @@ public sealed class ModelFile
     private static Field? Peek(Field root, string key) =>
         root.Members().FirstOrDefault(member => Fields.Match(member.Key, [key]) is not null);
 
-    /// <summary>A newer format may mean anything by its other keys, so it is refused before they are looked at.</summary>
+    /// <summary>
+    /// A newer format may mean anything by its other keys, so it is refused before they are looked at.
+    /// </summary>
     private static void CheckFormat(Field root)
     {
-        var field = Peek(root, "format") ?? throw root.Fail($"The key 'format' is missing. A model file begins with \"format\": {Format}.");
+        var field = Peek(root, "format")
+            ?? throw root.Fail($"The key 'format' is missing. A model file begins with \"format\": {Format}.");
         if (field.AsInteger() is var format and not Format)
         {
             throw field.Fail(format > Format
-                ? $"The file has format {format}, but this version of DecisionOpt reads only format {Format}. Update DecisionOpt."
+                ? $"The file has format {format}, but this version of DecisionOpt reads only format {Format}. "
+                    + "Update DecisionOpt."
                 : $"There is no format {format}. Write \"format\": {Format}.");
         }
     }

@@ -39,8 +39,8 @@ public static class MpsFile
     private static ProgramModel ToModel(MpsData data)
     {
         var model = new ProgramModel { Description = data.Name.Length > 0 ? data.Name : null };
-        var variables =
-            data.Columns.ConvertAll(column => model.AddVariable(column.Name, column.Lower, column.Upper, column.IsInteger));
+        var variables = data.Columns.ConvertAll(
+            column => model.AddVariable(column.Name, column.Lower, column.Upper, column.IsInteger));
         var rows = data.Entries.ToLookup(entry => entry.Row);
         foreach (var (index, row) in data.Rows.Index())
         {

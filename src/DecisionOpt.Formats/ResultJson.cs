@@ -35,11 +35,13 @@ public static class ResultJson
             .Set("objective", result.HasSolution ? result.Objective : null)
             .Set("bound", result.Bound)
             .Set("values", result.Values.Count > 0 ? Map(result.Values) : null)
+            .Set("largestViolation", result.LargestViolation is { } violation ? ToJson(violation) : null)
             .Set("conflict", result.Conflict is null ? null : List(result.Conflict.Constraints))
             .Set("conflictBounds", result.Conflict is null ? null : List(result.Conflict.Bounds))
             .Set("unboundedVariables", result.Status == SolveStatus.Unbounded ? List(result.UnboundedVariables) : null)
             .Set("notes", result.Notes.Count > 0 ? List(result.Notes) : null)
-            .Set("seconds", result.Elapsed.TotalSeconds);
+            .Set("seconds", result.Elapsed.TotalSeconds)
+            .Set("statistics", ToJson(result.Statistics));
         return (model, result) switch
         {
             (ProgramModel program, ProgramResult plan) => AddDuals(json, program, plan),
@@ -57,9 +59,19 @@ public static class ResultJson
             (RecourseModel stages, ComparisonResult comparison) => RecourseJson.Add(json, stages, comparison),
             (RecourseModel, InformationResult information) => RecourseJson.Add(json, information),
             _ => throw new ModelException(
-                $"A {result.GetType().Name} is not a result of a {model.GetType().Name}. Pass the model that was solved."),
+                $"A {result.GetType().Name} is not a result of a {model.GetType().Name}. "
+                + "Pass the model that was solved."),
         };
     }
+
+    private static JsonObject ToJson(ConstraintViolation violation) =>
+        new JsonObject().Set("amount", violation.Amount).Set("constraint", violation.Constraint);
+
+    private static JsonObject ToJson(SolveStatistics statistics) => new JsonObject()
+        .Set("route", statistics.Route)
+        .Set("engine", statistics.Engine)
+        .Set("iterations", statistics.Iterations > 0 ? statistics.Iterations : null)
+        .Set("nodes", statistics.Nodes > 0 ? statistics.Nodes : null);
 
     private static string? MethodShownBy(SolveResult result) => result switch
     {

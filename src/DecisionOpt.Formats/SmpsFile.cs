@@ -2,7 +2,9 @@ using System.Diagnostics.CodeAnalysis;
 
 namespace DecisionOpt.Formats;
 
-/// <summary>Reads two-stage stochastic programs in SMPS: a core file in MPS, a time file and a stochastic file.</summary>
+/// <summary>
+/// Reads two-stage stochastic programs in SMPS: a core file in MPS, a time file and a stochastic file.
+/// </summary>
 public static class SmpsFile
 {
     /// <summary>Reads the three files, each plain or gzipped, as a <see cref="UncertainLP.RecourseModel"/>.</summary>
@@ -40,7 +42,8 @@ public static class SmpsFile
     }
 
     internal static ModelFile Parse(
-        NamedText core, NamedText time, NamedText stochastic, double contamination, ReadOptions options, List<string> notes)
+        NamedText core, NamedText time, NamedText stochastic,
+        double contamination, ReadOptions options, List<string> notes)
     {
         var data = MpsParser.Parse(core.Text, core.Path, options, notes);
         var stages = new TimeParser(data, time.Path).Parse(time.Text, notes);

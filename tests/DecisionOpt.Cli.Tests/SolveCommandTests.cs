@@ -44,7 +44,8 @@ public sealed class SolveCommandTests : IDisposable
 
         (run.ExitCode, run.Error).Should().Be((0, ""));
         run.Json.AsObject().Select(member => member.Key).Should().BeEquivalentTo(
-            "format", "file", "kind", "method", "status", "message", "objective", "bound", "values", "duals", "seconds");
+            "format", "file", "kind", "method", "status", "message", "objective", "bound", "values", "duals", "seconds",
+            "largestViolation", "statistics");
         ((string?)run.Json["status"]).Should().Be("optimal");
         ((double)run.Json["duals"]!["wood"]!).Should().BeApproximately(0.75, 1e-9);
     }

@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace DecisionOpt.Formats.Tests;
 
-/// <summary>Files that a release saved must open whole for ever. Add to the folder, but never edit what is in it.</summary>
+/// <summary>
+/// Files that a release saved must open whole for ever. Add to the folder, but never edit what is in it.
+/// </summary>
 public class ReleasedFormatTests
 {
     private static readonly string Folder = Path.Combine(AppContext.BaseDirectory, "Format1");

@@ -18,8 +18,10 @@ public class ResultJsonTests
 
         best.ToJsonString().Should().StartWith("""{"format":1,"kind":"program","method":"auto","status":"optimal",""");
         ((double)best["duals"]!["wood"]!).Should().BeApproximately(0.5, 1e-9);
+        best["largestViolation"]!.ToJsonString().Should().Be("""{"amount":0}""");
+        ((string?)none["statistics"]!["route"]).Should().NotBeNullOrEmpty();
         none["conflict"]!.ToJsonString().Should().Be("""["wood","orders"]""");
-        none.Select(member => member.Key).Should().NotContain(["objective", "values", "duals"]);
+        none.Select(member => member.Key).Should().NotContain(["objective", "values", "duals", "largestViolation"]);
     }
 
     [Theory]

@@ -14,7 +14,8 @@ public partial class SchemaTests
 {
     private static readonly JsonSchema Schema = JsonSchema.FromText(ModelFile.Schema);
 
-    private static readonly string[] Replacements = ["null", "\"a b\"", "\"1/2\"", "0.5", "true", "\"True\"", "[]", "{}"];
+    private static readonly string[] Replacements =
+        ["null", "\"a b\"", "\"1/2\"", "0.5", "true", "\"True\"", "[]", "{}"];
 
     private static readonly string[] Models =
     [
@@ -31,24 +32,29 @@ public partial class SchemaTests
         """,
         """
         { "format": 1, "kind": "chance-constrained", "confidence": "90%", "variables": { "x": {} },
-          "objectives": [{ "name": "o", "minimize": "x", "confidence": 0.9, "weight": 1, "target": 1, "useSamples": false }],
+          "objectives": [{ "name": "o", "minimize": "x", "confidence": 0.9,
+          "weight": 1, "target": 1, "useSamples": false }],
           "jointConstraints": [{ "require": ["x >= 0"] }] }
         """,
-        Chance("""{ "name": "a", "normal": { "mean": 1, "sd": 1, "loadings": [[1]], "factors": { "variance": 1 } } }"""),
+        Chance(
+            """{ "name": "a", "normal": { "mean": 1, "sd": 1, "loadings": [[1]], "factors": { "variance": 1 } } }"""),
         Chance("""{ "names": ["a"], "moments": { "mean": [1], "covariance": [[1]] } }"""),
         Chance("""{ "name": "pump_failures", "samples": "spares-history.csv", "keepAllRows": true, "sheet": null }"""),
         Chance("""{ "name": "a", "moments": { "samples": [1, 2, 4] } }"""),
         """
         { "format": 1, "kind": "decision", "weights": { "c": [0, 1] }, "ranking": ["c"], "surrogate": "rank-sum",
-          "alternatives": { "a": { "criteria": { "c": { "chance": { "b": { "probability": 1, "utility": [0, 1] } } } } } },
+          "alternatives": { "a": { "criteria": { "c": {
+              "chance": { "b": { "probability": 1, "utility": [0, 1] } } } } } },
           "statements": [], "security": { "level": 1, "criterion": "c" } }
         """,
         """{ "format": 1, "kind": "decision", "alternatives": { "a": { "choice": { "b": { "utility": 1 } } } } }""",
         """
-        { "format": 1, "kind": "uncertain-lp", "route": "auto", "variables": {}, "recourse": { "y": {} }, "minimize": "y",
+        { "format": 1, "kind": "uncertain-lp", "route": "auto", "variables": {}, "recourse": { "y": {} },
+        "minimize": "y",
           "constraints": [{ "require": "y >= 1", "penalty": 2 }] }
         """,
-        Uncertain("""{ "title": "t", "name": "a", "outcomes": { "o": 1 }, "probability": "equal", "contamination": 0.1 }"""),
+        Uncertain(
+            """{ "title": "t", "name": "a", "outcomes": { "o": 1 }, "probability": "equal", "contamination": 0.1 }"""),
         Uncertain("""{ "names": ["a"], "outcomes": { "o": [1] }, "intervals": { "o": [0, 1] } }"""),
         Uncertain("""{ "name": "a", "outcomes": { "o": 1 }, "possibility": { "o": 1 } }"""),
         Uncertain("""{ "name": "a", "outcomes": { "o": 1 }, "masses": [{ "of": ["o"], "value": 1 }] }"""),
@@ -82,12 +88,14 @@ public partial class SchemaTests
             .SelectMany(owner => owner.Select(member => member.Key));
         string[] used = [.. MembersByPlace.SelectMany(place => place).Select(member => member.Key)];
 
-        inSchema.Concat(ModelKind.All.SelectMany(kind => kind.Keys)).Where(key => !used.Any(word => Fields.Match(word, [key]) == key))
+        inSchema.Concat(ModelKind.All.SelectMany(kind => kind.Keys))
+            .Where(key => !used.Any(word => Fields.Match(word, [key]) == key))
             .Should().BeEmpty();
     }
 
     private static string Chance(string source) => $$"""
-        { "format": 1, "kind": "chance-constrained", "variables": {}, "objectives": [{ "minimize": 0 }], "random": [{{source}}] }
+        { "format": 1, "kind": "chance-constrained", "variables": {}, "objectives": [{ "minimize": 0 }],
+        "random": [{{source}}] }
         """;
 
     private static string Uncertain(string source) =>
@@ -120,7 +128,7 @@ public partial class SchemaTests
         yield return owner => owner["stray"] = 1;
         foreach (var (key, value) in MembersByPlace[original.GetPath()])
         {
-            if (!original.Any(member => Fields.Match(member.Key, [key]) is not null || Fields.Match(key, [member.Key]) is not null))
+            if (!original.Any(member => Fields.SpellingsOf(key).Intersect(Fields.SpellingsOf(member.Key)).Any()))
             {
                 yield return owner => owner[key] = value?.DeepClone();
             }
@@ -130,7 +138,8 @@ public partial class SchemaTests
         {
             yield return owner => owner.Remove(key);
             yield return owner => owner.SetAt(owner.IndexOf(key), key.ToUpperInvariant(), value?.DeepClone());
-            yield return owner => owner[key] = JsonNode.Parse(value is JsonValue ? $"\"{value}\"".ToUpperInvariant() : "[[1, 2, 3]]");
+            string reshaped = value is JsonValue ? $"\"{value}\"".ToUpperInvariant() : "[[1, 2, 3]]";
+            yield return owner => owner[key] = JsonNode.Parse(reshaped);
             foreach (string replacement in Replacements)
             {
                 yield return owner => owner[key] = JsonNode.Parse(replacement);
@@ -145,11 +154,13 @@ public partial class SchemaTests
     {
         string? mistake = Mistake(model);
         bool isSchemasToJudge = mistake is null || AboutShape().IsMatch(mistake);
-        return isSchemasToJudge && Schema.Evaluate(JsonSerializer.SerializeToElement(model)).IsValid != (mistake is null)
+        return isSchemasToJudge
+            && Schema.Evaluate(JsonSerializer.SerializeToElement(model)).IsValid != (mistake is null)
             ? $"{mistake ?? "Only the reader accepts it."} {model.ToJsonString()}"
             : null;
     }
 
-    [GeneratedRegex("This must be|is not known|key '[^c].*' is missing|is needed|cannot both|but no 'loadings'|must be continuous")]
+    [GeneratedRegex("This must be|is not known|key '[^c].*' is missing|is needed|"
+        + "cannot both|but no 'loadings'|must be continuous")]
     private static partial Regex AboutShape();
 }

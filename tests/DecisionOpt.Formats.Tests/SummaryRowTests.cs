@@ -24,7 +24,7 @@ public sealed class SummaryRowTests : IDisposable
     [InlineData("a|3|5|2|7|4|4|25")]
     [InlineData("a,b|3,110.5|5,140|8,250.5")]
     [InlineData("a|1.33|1.33|1.33|1.52|1.17|6.69")]
-    [InlineData("year,a|2020,10|2021,20|Iš viso,30")]
+    [InlineData("year,a|2020,3|2021,5|Iš viso,8")]
     [InlineData("year,a|2020,0|2021,0|2022,5|Total,5")]
     [InlineData("year,a|2020,0|2021,0|Total,0")]
     [InlineData("id,a,cost|0,1,17.25|1,2,33.1|2,1,12.8|3,4,63.15")]
@@ -53,7 +53,8 @@ public sealed class SummaryRowTests : IDisposable
     [InlineData("year,a|1,10|2,20|3,30|4,40|5,50|平均,30", "'平均' holds the mean")]
     [InlineData("site,a,b|all,10,345.5|x,3,110.5|y,5,140|z,2,95", "'all' holds the sum")]
     [InlineData("site,a,b|x,3,110.5|y,5,140|z,2,95|North,10,345.5|u,7,120.25|v,4,180", "'North' holds the sum")]
-    [InlineData("site,a,b|North,10,345.5|x,3,110.5|y,5,140|z,2,95|South,15,430.25|u,7,120.25|v,4,180|w,4,130", "'South'")]
+    [InlineData(
+        "site,a,b|North,10,345.5|x,3,110.5|y,5,140|z,2,95|South,15,430.25|u,7,120.25|v,4,180|w,4,130", "'South'")]
     [InlineData("m,a|Jan,3|Feb,5|Mar,4|Q1,12|Apr,7|May,4|Jun,4|Q2,15|Jul,6|Aug,2|Sep,5|Q3,13", "'Q1'*'Q2'*'Q3'")]
     public void Any_other_summary_is_refused_by_name_unless_the_user_says_that_it_is_data(string table, string mention)
     {
@@ -81,6 +82,9 @@ public sealed class SummaryRowTests : IDisposable
     [InlineData("case,a|no loss,0|partial loss,400|Total loss,1000")]
     [InlineData("year,a|2020,3|2021,5|2022,2|2023,7|2024,4|2025,4|2026,25")]
     [InlineData("year,a,b|2020,3,110.5|2021,5,140|2022,2,95|2023,6,174.5|2024,4,130")]
+    [InlineData("case,a|min,10|likely,20|max,30")]
+    [InlineData("season,a|Winter,10|Spring,20|Summer,30")]
+    [InlineData("year,a|2024,10|2025,20|forecast,30")]
     [InlineData(Years + "forecast,6,150")]
     public void Honest_data_is_read_whole(string table)
     {

@@ -34,7 +34,8 @@ public sealed class WorkbookTests : IDisposable
         string path = Save(North, South);
         var model = (RecourseModel)ModelFile.Parse(
             """
-            { "format": 1, "kind": "uncertain-lp", "variables": { "x": {} }, "minimize": "x", "constraints": ["x >= pumps"],
+            { "format": 1, "kind": "uncertain-lp", "variables": { "x": {} }, "minimize": "x",
+            "constraints": ["x >= pumps"],
               "uncertain": [{ "name": "pumps", "outcomes": "book.xlsx", "sheet": "south" }] }
             """,
             _folder.Root).Model;
@@ -86,11 +87,13 @@ public sealed class WorkbookTests : IDisposable
             links += $"<Relationship Id='s{k}' Type='{Links}/worksheet' Target='worksheets/s{k}.xml'/>";
             var rows = sheet.Rows.Select((cells, i) =>
                 $"<row r='{i + 1}'>{string.Concat(cells.Select((cell, j) => CellXml(cell, j, i + 1)))}</row>");
-            Add($"xl/worksheets/s{k}.xml", $"<worksheet {Main}><sheetData>{string.Concat(rows)}</sheetData></worksheet>");
+            Add($"xl/worksheets/s{k}.xml",
+                $"<worksheet {Main}><sheetData>{string.Concat(rows)}</sheetData></worksheet>");
         }
 
         Add("xl/workbook.xml", $"<workbook {Main} xmlns:r='{Links}'><sheets>{list}</sheets></workbook>");
-        Add("xl/_rels/workbook.xml.rels", $"<Relationships xmlns='{Standard}/package/2006/relationships'>{links}</Relationships>");
+        Add("xl/_rels/workbook.xml.rels",
+            $"<Relationships xmlns='{Standard}/package/2006/relationships'>{links}</Relationships>");
         return _folder.PathOf("book.xlsx");
 
         void Add(string name, string xml)

@@ -6,7 +6,9 @@ using static DecisionOpt.Formats.JsonMembers;
 
 namespace DecisionOpt.Cli;
 
-/// <summary>One plan for a chance-constrained model, with its risks and, on request, a simulation and the frontier around it.</summary>
+/// <summary>
+/// One plan for a chance-constrained model, with its risks and, on request, a simulation and the frontier around it.
+/// </summary>
 internal sealed partial class ChanceAnswer(ChanceResult result, string method) : Answer(result, method)
 {
     private const int Draws = 50_000;
@@ -14,8 +16,10 @@ internal sealed partial class ChanceAnswer(ChanceResult result, string method) :
     /// <summary>With integers, a frontier can take a hundred times as long as the plan that was asked for.</summary>
     private static readonly TimeSpan ExtrasLimit = TimeSpan.FromSeconds(30);
 
-    private static readonly string[] LevelHeaders = ["Objective", "Confidence", "Level", "Mean", "Standard deviation", "Target"];
-    private static readonly string[] RiskHeaders = ["Constraint", "Required", "Achieved", "Slack", "Price", "Cost of a point"];
+    private static readonly string[] LevelHeaders =
+        ["Objective", "Confidence", "Level", "Mean", "Standard deviation", "Target"];
+    private static readonly string[] RiskHeaders =
+        ["Constraint", "Required", "Achieved", "Slack", "Price", "Cost of a point"];
 
     private Simulation? Simulation { get; init; }
 
@@ -23,16 +27,20 @@ internal sealed partial class ChanceAnswer(ChanceResult result, string method) :
 
     private string? Equivalent { get; init; }
 
-    public override string? Recommendation => result.HasSolution
-        ? $"The best plan found is to {PlanInWords()}. Then {Display.List(result.Objectives.Select(InWords))}.{CostliestPromise()}"
-        : result.HighestConfidence is { } highest
-            ? "Ask for less certainty: all the random constraints can be met with "
-                + $"{Display.Percent(Math.Floor(1e4 * highest + 1e-6) / 1e4)} confidence."
-            : null;
+    public override string? Recommendation => result switch
+    {
+        { HasSolution: true } => $"The best plan found is to {PlanInWords()}. "
+            + $"Then {Display.List(result.Objectives.Select(InWords))}.{CostliestPromise()}",
+        { HighestConfidence: { } highest } =>
+            $"Ask for less certainty: all the random constraints can be met with {Attainable(highest)} confidence.",
+        _ => null,
+    };
 
     public static Answer Solve(ChanceModel model, Request request)
     {
-        var (method, options, settings) = (request.Method ?? "aggregate", request.Options, request.Settings);
+        string method = request.Method ?? "aggregate";
+        var options = request.Options;
+        var settings = request.Settings;
         if (method == "frontier")
         {
             return new ChanceFrontierAnswer(model.SolveFrontier(settings.Points ?? 11, options));
@@ -48,8 +56,10 @@ internal sealed partial class ChanceAnswer(ChanceResult result, string method) :
 
         // The extras share the solve's time limit, and the simulation comes first since it is the check on the answer.
         var clock = Stopwatch.StartNew();
-        TimeSpan allowed = options.TimeLimit - result.Elapsed ?? ExtrasLimit;
-        SolveOptions Remaining() => options with { TimeLimit = TimeSpan.FromTicks(Math.Max(0, (allowed - clock.Elapsed).Ticks)) };
+        var limited = options.TimeLimit is null
+            ? options with { TimeLimit = ExtrasLimit }
+            : options.After(result.Elapsed);
+        SolveOptions Remaining() => limited.After(clock.Elapsed);
         bool details = settings.Details && result.HasSolution;
         return new ChanceAnswer(result, method)
         {
@@ -70,7 +80,8 @@ internal sealed partial class ChanceAnswer(ChanceResult result, string method) :
         PlanTable(),
         new("Objectives", LevelHeaders, result.Objectives.Select(level => new Cell[]
         {
-            level.Objective.Name, Percent(level.Confidence), level.Level, level.Mean, level.StandardDeviation, level.Objective.Target,
+            level.Objective.Name, Percent(level.Confidence), level.Level,
+            level.Mean, level.StandardDeviation, level.Objective.Target,
         }))
         {
             Note = "The level is the value that the objective is no worse than, with that confidence.",
@@ -78,14 +89,16 @@ internal sealed partial class ChanceAnswer(ChanceResult result, string method) :
         new("Constraints", RiskHeaders, result.Constraints.SelectMany(RiskRows))
         {
             Note = "The price is the change of the objective per unit added to the right side. "
-                + "The cost of a point is how much worse one more percentage point of confidence makes it, at the present rate.",
+                + "The cost of a point is how much worse one more percentage point of confidence makes it, "
+                + "at the present rate.",
         },
         new("Simulation", ["Promise", "Promised", "Simulated", "From", "To"], Rates().Select(rate => new Cell[]
         {
             rate.Name, Percent(rate.Promised), Percent(rate.Frequency), Percent(rate.Lower), Percent(rate.Upper),
         }))
         {
-            Note = $"How often each held in {Display.Number(Simulation?.Draws ?? 0)} random draws, with a 95% confidence interval.",
+            Note = $"How often each held in {Display.Number(Simulation?.Draws ?? 0)} random draws, "
+                + "with a 95% confidence interval.",
         },
         new("Deterministic equivalent", ["Formula"], EquivalentLines().Select(line => new Cell[] { line })),
     ];
@@ -93,13 +106,15 @@ internal sealed partial class ChanceAnswer(ChanceResult result, string method) :
     public override IEnumerable<Chart> Charts()
     {
         yield return PlanChart();
-        RangeRow[] promises = [.. Rates().Where(rate => rate.Promised is not null).OrderBy(rate => rate.Frequency - rate.Promised)
+        RangeRow[] promises = [.. Rates().Where(rate => rate.Promised is not null)
+            .OrderBy(rate => rate.Frequency - rate.Promised)
             .Select(rate => new RangeRow(rate.Name, 100 * rate.Lower, 100 * rate.Upper, 100 * rate.Promised))];
         if (promises.Length > 0)
         {
             yield return new RangeChart("Promised and simulated probabilities", "Probability of holding (%)", promises)
             {
-                Note = "The bar is the simulation's 95% confidence interval and the mark is the promise. The tightest come first.",
+                Note = "The bar is the simulation's 95% confidence interval and the mark is the promise. "
+                    + "The tightest come first.",
             };
         }
 
@@ -127,6 +142,13 @@ internal sealed partial class ChanceAnswer(ChanceResult result, string method) :
             ? Enum.Parse<CompromiseNorm>(word, ignoreCase: true)
             : throw new ModelException($"--norm is '{word}', but it must be euclidean, manhattan or chebyshev.");
 
+    /// <summary>Rounds down to a basis point, so that the confidence shown can be met.</summary>
+    private static string Attainable(double confidence)
+    {
+        const double BasisPoints = 10_000, Roundoff = 1e-6;
+        return Display.Percent(Math.Floor(BasisPoints * confidence + Roundoff) / BasisPoints);
+    }
+
     private static Cell Percent(double? share) => share is { } value ? Cell.Percent(value) : default;
 
     private static string InWords(ObjectiveLevel level) => level.Confidence is { } confidence
@@ -134,9 +156,9 @@ internal sealed partial class ChanceAnswer(ChanceResult result, string method) :
             + $"{Display.Number(level.Level)} with {Display.Percent(confidence)} confidence"
         : $"{level.Objective.Name} is {Display.Number(level.Level)}";
 
-    private static IEnumerable<Cell[]> RiskRows(ConstraintRisk whole) => whole.Rows.Prepend(whole).Select(risk => new Cell[]
+    private static IEnumerable<Cell[]> RiskRows(ConstraintRisk all) => all.Rows.Prepend(all).Select(risk => new Cell[]
     {
-        risk == whole ? risk.Name : $"{whole.Name}: {risk.Name}",
+        risk == all ? risk.Name : $"{all.Name}: {risk.Name}",
         Percent(risk.Confidence),
         Percent(risk.Probability),
         risk.Slack,
@@ -146,18 +168,22 @@ internal sealed partial class ChanceAnswer(ChanceResult result, string method) :
 
     private IEnumerable<SuccessRate> Rates() => Simulation is null
         ? []
-        : Simulation.Objectives.Concat(Simulation.Constraints).Where(rate => rate.Promised is not null).Prepend(Simulation.AllConstraints);
+        : Simulation.Objectives.Concat(Simulation.Constraints)
+            .Where(rate => rate.Promised is not null)
+            .Prepend(Simulation.AllConstraints);
 
     /// <summary>A table shortens long text, so each formula is broken at spaces into lines that fit.</summary>
     private IEnumerable<string> EquivalentLines() => (Equivalent?.Split(Environment.NewLine) ?? [])
-        .SelectMany(formula => LineOfFormula().Matches(formula).Select(line => line.Index == 0 ? line.Value : $"… {line.Value}"));
+        .SelectMany(formula => LineOfFormula().Matches(formula))
+        .Select(line => line.Index == 0 ? line.Value : $"… {line.Value}");
 
     [GeneratedRegex(@"\S.{0,62}(?= |$)|\S{1,63}")]
     private static partial Regex LineOfFormula();
 
     private string CostliestPromise() =>
         result.Constraints.MaxBy(risk => risk.ConfidenceCost) is { ConfidenceCost: { } cost } risk
-            && cost > 1e-6 * Math.Max(1, Math.Abs(result.Objective))
-            ? $" The costliest promise is {risk.Name}: each further point of confidence costs about {Display.Number(cost)}."
+            && cost > SolveOptions.Default.Gap * Math.Max(1, Math.Abs(result.Objective))
+            ? $" The costliest promise is {risk.Name}: "
+                + $"each further point of confidence costs about {Display.Number(cost)}."
             : "";
 }

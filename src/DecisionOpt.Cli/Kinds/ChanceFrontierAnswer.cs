@@ -9,7 +9,8 @@ internal sealed class ChanceFrontierAnswer(ChanceFrontierResult result) : Answer
     {
         [] => null,
         [_] => "One efficient plan was found.",
-        _ => $"Choose among these {result.Points.Count} plans: in none can one objective improve unless another gets worse. "
+        _ => $"Choose among these {result.Points.Count} plans: "
+            + "in none can one objective improve unless another gets worse. "
             + $"Across them, {Display.List(Names(result).Select((name, k) => $"{name} runs from {Extent(k)}"))}.",
     };
 
@@ -20,8 +21,11 @@ internal sealed class ChanceFrontierAnswer(ChanceFrontierResult result) : Answer
         for (int k = 1; k < names.Length; k++)
         {
             (double, double) Place(ChanceResult plan) => (plan.Objectives[0].Level, plan.Objectives[k].Level);
-            LineSeries efficient = new("Efficient plans", [.. frontier.Points.Select(Place)], Joined: names.Length == 2);
-            LineSeries[] series = chosen is null ? [efficient] : [efficient, new("This plan", [Place(chosen)], Joined: false)];
+            LineSeries efficient =
+                new("Efficient plans", [.. frontier.Points.Select(Place)], Joined: names.Length == 2);
+            LineSeries[] series = chosen is null
+                ? [efficient]
+                : [efficient, new("This plan", [Place(chosen)], Joined: false)];
             string title = names.Length == 2 ? "Frontier" : $"Frontier: {names[k]} against {names[0]}";
             yield return new LineChart(title, names[0], names[k], series)
             {

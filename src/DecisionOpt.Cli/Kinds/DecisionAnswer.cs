@@ -13,13 +13,16 @@ internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result,
         result.Alternatives.Count == 0 ? null : string.Join(' ', extras.Sentences().Prepend(Verdict()));
 
     /// <summary>Each pair once, in the order of the alternatives.</summary>
-    private IEnumerable<(string Name, string Rival, ValueRange Lead)> Pairs => result.Alternatives
-        .SelectMany((own, index) => result.Alternatives.Keys.Skip(index + 1).Select(rival => (own.Name, rival, own.Leads[rival])));
+    private IEnumerable<(string Name, string Rival, ValueRange Lead)> Pairs =>
+        from own in result.Alternatives.Index()
+        from rival in result.Alternatives.Keys.Skip(own.Index + 1)
+        select (own.Item.Name, rival, own.Item.Leads[rival]);
 
     public static Answer Solve(DecisionModel model, Request request)
     {
         var result = model.Solve(request.Options);
-        var extras = new DecisionExtras(model, result, request.Options, request.Settings.Details || request.Method == "sensitivity");
+        bool explain = request.Settings.Details || request.Method == "sensitivity";
+        var extras = new DecisionExtras(model, result, request.Options, explain);
         return new DecisionAnswer(model, result, extras, request.Method ?? "auto");
     }
 
@@ -27,14 +30,18 @@ internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result,
 
     public override IEnumerable<Table> Tables() => result.Alternatives.Count == 0 ? [] :
     [
-        new("Expected utility", ["Alternative", "Least", "Greatest", "Largest regret", "Dominated by"], result.Alternatives.Select(ToRow))
+        new("Expected utility", ["Alternative", "Least", "Greatest", "Largest regret", "Dominated by"],
+            result.Alternatives.Select(ToRow))
         {
-            Note = result.Status == SolveStatus.Optimal ? null : "These ends are attained but not all proven: the ranges may be wider.",
+            Note = result.Status == SolveStatus.Optimal
+                ? null
+                : "These ends are attained but not all proven: the ranges may be wider.",
         },
         new("Leads", ["Alternative", "Over", "Least", "Greatest"], Pairs.Concat(LeadsOverAverage())
             .Select(pair => new Cell[] { pair.Name, pair.Rival, pair.Lead.Min.Value, pair.Lead.Max.Value }))
         {
-            Note = "One expected utility less the other, both at the same values. A range that includes 0 leaves the pair open.",
+            Note = "One expected utility less the other, both at the same values. "
+                + "A range that includes 0 leaves the pair open.",
         },
         .. extras.Tables(),
     ];
@@ -42,13 +49,20 @@ internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result,
     public override IEnumerable<Chart> Charts() =>
     [
         new TreeChart(
-            "The decision", new TreeNode("Decide", "", TreeNodeShape.Choice, [.. model.Alternatives.Select(root => Draw(root, null))])),
+            "The decision",
+            new TreeNode("Decide", "", TreeNodeShape.Choice, [.. model.Alternatives.Select(root => Draw(root, null))])),
         .. result.Alternatives.Count == 0 ? [] : RangeCharts(),
         .. extras.Charts(),
     ];
 
     private static Cell[] ToRow(Assessment own) =>
-        [own.Name, own.ExpectedUtility.Min.Value, own.ExpectedUtility.Max.Value, own.MaxRegret.Value, Display.List(own.DominatedBy)];
+    [
+        own.Name,
+        own.ExpectedUtility.Min.Value,
+        own.ExpectedUtility.Max.Value,
+        own.MaxRegret.Value,
+        Display.List(own.DominatedBy),
+    ];
 
     private static string RangeOf(Variable variable) => variable.Lower == variable.Upper
         ? Display.Number(variable.Lower)
@@ -58,32 +72,39 @@ internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result,
     {
         if (result.Alternatives is [var only])
         {
-            var (least, most) = (Display.Number(only.ExpectedUtility.Min.Value), Display.Number(only.ExpectedUtility.Max.Value));
+            string least = Display.Number(only.ExpectedUtility.Min.Value);
+            string most = Display.Number(only.ExpectedUtility.Max.Value);
             return $"The expected utility of {only.Name} lies between {least} and {most}.";
         }
 
         if (result.Dominant is { } best)
         {
-            return $"Choose {best.Name}: no other alternative is better, whatever the true values within what was stated.";
+            return $"Choose {best.Name}: no other alternative is better, "
+                + "whatever the true values within what was stated.";
         }
 
-        var (safe, beaten) = (result.MinimaxRegret, result.Alternatives.Count(own => own.DominatedBy.Count > 0));
+        var safe = result.MinimaxRegret;
+        int beaten = result.Alternatives.Count(own => own.DominatedBy.Count > 0);
         return (result.Status == SolveStatus.Optimal ? "What was stated" : "What was proven so far")
             + $" does not single out one alternative{(beaten > 0 ? $", though it rules out {beaten}" : "")}. "
-            + $"Choose {safe.Name} to miss the best expected utility by at most {Display.Number(safe.MaxRegret.Bound)}. "
+            + $"Choose {safe.Name} to miss the best expected utility "
+            + $"by at most {Display.Number(safe.MaxRegret.Bound)}. "
             + (result.Maximin == safe && result.Maximax == safe
                 ? "It also has the best worst case and the greatest upside."
-                : $"The best worst case is that of {result.Maximin.Name}, and the greatest upside that of {result.Maximax.Name}.");
+                : $"The best worst case is that of {result.Maximin.Name}, "
+                    + $"and the greatest upside that of {result.Maximax.Name}.");
     }
 
     private IEnumerable<(string Name, string Rival, ValueRange Lead)> LeadsOverAverage() =>
-        result.Alternatives.Where(own => own.Leads.Count > 1).Select(own => (own.Name, "the average of the others", own.LeadOverAverage!));
+        result.Alternatives.Where(own => own.Leads.Count > 1)
+            .Select(own => (own.Name, "the average of the others", own.LeadOverAverage!));
 
     private IEnumerable<Chart> RangeCharts()
     {
         static RangeRow Row(string name, ValueRange range) => new(name, range.Min.Value, range.Max.Value);
         var utilities = result.Alternatives.Select(own => Row(own.Name, own.ExpectedUtility));
-        yield return new RangeChart("Expected utility", "Expected utility", [.. utilities.OrderByDescending(row => row.Low)]);
+        yield return new RangeChart(
+            "Expected utility", "Expected utility", [.. utilities.OrderByDescending(row => row.Low)]);
         if (result.MinimaxRegret is { Leads.Count: > 0 } safe)
         {
             RangeRow[] rows = [.. safe.Leads.Keys.Zip(safe.Leads, Row).OrderBy(row => row.Low)];
@@ -109,7 +130,7 @@ internal sealed class DecisionAnswer(DecisionModel model, DecisionResult result,
             NodeKind.Choice => TreeNodeShape.Choice,
             _ => TreeNodeShape.Outcome,
         };
-        return new TreeNode(
-            node.Name, string.Join(", ", details.OfType<string>()), shape, [.. node.Branches.Select(next => Draw(next, node.Kind))]);
+        string detail = string.Join(", ", details.OfType<string>());
+        return new TreeNode(node.Name, detail, shape, [.. node.Branches.Select(next => Draw(next, node.Kind))]);
     }
 }

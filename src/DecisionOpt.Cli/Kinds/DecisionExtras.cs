@@ -6,7 +6,8 @@ using DecisionOpt.Formats;
 namespace DecisionOpt.Cli;
 
 /// <summary>
-/// The analyses that follow a decision's plain solve on request. They share its time limit, and one that is cut short says so.
+/// The analyses that follow a decision's plain solve on request. They share its time limit, and one that is cut short
+/// says so.
 /// </summary>
 internal sealed class DecisionExtras
 {
@@ -27,9 +28,7 @@ internal sealed class DecisionExtras
         }
 
         var clock = Stopwatch.StartNew();
-        SolveOptions Rest() => options.TimeLimit is { } limit
-            ? options with { TimeLimit = TimeSpan.FromTicks(Math.Max(0, (limit - result.Elapsed - clock.Elapsed).Ticks)) }
-            : options;
+        SolveOptions Rest() => options.After(result.Elapsed + clock.Elapsed);
         _level = model.SecurityLevel;
         _security = _level is null ? null : Finished(model.SolveSecurity(Rest()), "security");
         if (!explain)
@@ -45,7 +44,8 @@ internal sealed class DecisionExtras
         _share = _rival is null ? null : Finished(model.SolveWinShare(_leader, _rival, options: Rest()), "win share");
     }
 
-    private string Measure => _rival is null ? $"the expected utility of {_leader}" : $"the lead of {_leader} over {_rival}";
+    private string Measure =>
+        _rival is null ? $"the expected utility of {_leader}" : $"the lead of {_leader} over {_rival}";
 
     public IEnumerable<string> Sentences()
     {
@@ -57,7 +57,8 @@ internal sealed class DecisionExtras
 
         if (_share is not null && _contraction is not { Level: 0 })
         {
-            yield return $"{_leader} beats {_rival} at about {Display.Percent(Math.Round(_share.Share, 2))} of the admissible values.";
+            yield return $"{_leader} beats {_rival} at about {Display.Percent(Math.Round(_share.Share, 2))} "
+                + "of the admissible values.";
         }
 
         if (_tornado?.Bars is [var widest, ..])
@@ -75,7 +76,8 @@ internal sealed class DecisionExtras
     {
         JsonNode? Findings(SolveResult? analysis, string key) =>
             analysis is null ? null : ResultJson.Of(model, analysis)[key]?.DeepClone();
-        JsonObject? WithNames(JsonNode? findings) => findings?.AsObject().Set("alternative", _leader).Set("rival", _rival);
+        JsonObject? WithNames(JsonNode? findings) =>
+            findings?.AsObject().Set("alternative", _leader).Set("rival", _rival);
 
         json.Set("security", Findings(_security, "security"))
             .Set("contraction", Findings(_contraction, "contraction"))
@@ -99,9 +101,11 @@ internal sealed class DecisionExtras
             yield return new Table(
                 $"What moves {Measure}",
                 ["Value", "From", "To", "At its low end", "At its high end"],
-                _tornado.Bars.Select(bar => new Cell[] { bar.Variable.Name, bar.Range.Low, bar.Range.High, bar.AtLow, bar.AtHigh }))
+                _tornado.Bars.Select(
+                    bar => new Cell[] { bar.Variable.Name, bar.Range.Low, bar.Range.High, bar.AtLow, bar.AtHigh }))
             {
-                Note = $"One value moves at a time from the central point, where the measure is {Display.Number(_tornado.Central)}.",
+                Note = $"One value moves at a time from the central point, "
+                    + $"where the measure is {Display.Number(_tornado.Central)}.",
             };
         }
     }
@@ -111,9 +115,10 @@ internal sealed class DecisionExtras
         if (_contraction?.Curve is { } curve)
         {
             var series = curve[0].Leads.Keys.OrderBy(rival => curve[0].Leads[rival].Min.Value)
-                .Select(rival =>
-                    new LineSeries($"over {rival}", [.. curve.Select(point => (100 * point.Level, point.Leads[rival].Min.Value))]));
-            yield return new LineChart($"The least lead of {_leader} as the ranges contract", "Contraction (%)", "Least lead", [.. series])
+                .Select(rival => new LineSeries(
+                    $"over {rival}", [.. curve.Select(point => (100 * point.Level, point.Leads[rival].Min.Value))]));
+            string title = $"The least lead of {_leader} as the ranges contract";
+            yield return new LineChart(title, "Contraction (%)", "Least lead", [.. series])
             {
                 Note = "Once a line is above 0, that rival can no longer be better.",
             };
@@ -122,8 +127,10 @@ internal sealed class DecisionExtras
         if (_tornado is { Bars.Count: > 0 })
         {
             var rows = _tornado.Bars.Select(
-                bar => new RangeRow(bar.Variable.Name, Math.Min(bar.AtLow, bar.AtHigh), Math.Max(bar.AtLow, bar.AtHigh)));
-            yield return new RangeChart($"Tornado: {Measure}", _rival is null ? "Expected utility" : "Lead", [.. rows], _tornado.Central);
+                bar => new RangeRow(
+                    bar.Variable.Name, Math.Min(bar.AtLow, bar.AtHigh), Math.Max(bar.AtLow, bar.AtHigh)));
+            string axis = _rival is null ? "Expected utility" : "Lead";
+            yield return new RangeChart($"Tornado: {Measure}", axis, [.. rows], _tornado.Central);
         }
     }
 

@@ -2,15 +2,22 @@ using DecisionOpt.Hierarchical;
 
 namespace DecisionOpt.Cli;
 
-/// <summary>The answer of a hierarchical model: who gets what, what each unit does with it, and what the resources are worth.</summary>
-internal sealed class HierarchicalAnswer(HierarchicalModel model, HierarchicalResult result, string method) : Answer(result, method)
+/// <summary>
+/// The answer of a hierarchical model: who gets what, what each unit does with it, and what the resources are worth.
+/// </summary>
+internal sealed class HierarchicalAnswer(HierarchicalModel model, HierarchicalResult result, string method)
+    : Answer(result, method)
 {
-    public override string? Recommendation => result.HasSolution
-        ? $"To reach an objective of {Display.Number(result.Objective)}, {AllocationInWords()}.{PriceInWords()}"
-        : result.Shortages.Count == 0 ? null
-        : $"No allocation works with these totals. Find {Display.List(Lacks)}.";
+    public override string? Recommendation => result switch
+    {
+        { HasSolution: true } =>
+            $"To reach an objective of {Display.Number(result.Objective)}, {AllocationInWords()}.{PriceInWords()}",
+        { Shortages.Count: > 0 } => $"No allocation works with these totals. Find {Display.List(Lacks)}.",
+        _ => null,
+    };
 
-    private IEnumerable<string> Lacks => result.Shortages.Select(entry => $"{Display.Number(entry.Value)} more {entry.Key.Name}");
+    private IEnumerable<string> Lacks =>
+        result.Shortages.Select(entry => $"{Display.Number(entry.Value)} more {entry.Key.Name}");
 
     private IEnumerable<Unit> Units => model.Units.Where(_ => result.HasSolution);
 
@@ -19,7 +26,8 @@ internal sealed class HierarchicalAnswer(HierarchicalModel model, HierarchicalRe
     public static Answer Solve(HierarchicalModel model, Request request) => request.Method switch
     {
         "frontier" => NoninferiorFrontierAnswer.Solve(model, request.Settings.Points ?? 11, request.Options),
-        "feasible-directions" => new HierarchicalAnswer(model, model.SolveFeasibleDirections(request.Options), request.Method),
+        "feasible-directions" =>
+            new HierarchicalAnswer(model, model.SolveFeasibleDirections(request.Options), request.Method),
         _ => new HierarchicalAnswer(model, model.Solve(request.Options), "auto"),
     };
 
@@ -30,26 +38,24 @@ internal sealed class HierarchicalAnswer(HierarchicalModel model, HierarchicalRe
         new(
             "Allocations",
             ["Unit", .. model.Resources.Select(resource => resource.Name), "Own objective", "Trade-off"],
-            Units.Select(unit =>
-                (Cell[])[unit.Name, .. model.Resources.Select(r => (Cell)result.Allocation(unit, r)), result[unit.Value], TradeOff(unit)]))
+            Units.Select(AllocationRow))
         {
-            Note = $"The trade-off is what {model.Units[0].Name} gives up of its objective for this unit's to improve by 1.",
+            Note = $"The trade-off is what {model.Units[0].Name} gives up of its objective "
+                + "for this unit's to improve by 1.",
         },
         new(
             "Resources",
             ["Resource", "Total", "Allocated", "Price"],
-            model.Resources.Where(_ => result.HasSolution).Select(resource =>
-                new Cell[] { resource.Name, resource.Total, Units.Sum(unit => result.Allocation(unit, resource)), result.HasPrices
-                    ? Price(resource)
-                    : (double?)null }))
+            model.Resources.Where(_ => result.HasSolution).Select(ResourceRow))
         {
             Note = "The price is what one more unit of the total would improve the centre's objective by.",
         },
         new(
             "The units' plans",
             ["Unit", "Variable", "Value"],
-            Units.OfType<ModeledUnit>()
-                .SelectMany(unit => unit.Variables.Select(variable => new Cell[] { unit.Name, variable.Name, result[variable] }))),
+            from unit in Units.OfType<ModeledUnit>()
+            from variable in unit.Variables
+            select new Cell[] { unit.Name, variable.Name, result[variable] }),
     ];
 
     public override IEnumerable<Chart> Charts()
@@ -59,14 +65,16 @@ internal sealed class HierarchicalAnswer(HierarchicalModel model, HierarchicalRe
             Unit[] largest = [.. Units.Where(unit => unit.Allocations.ContainsKey(resource))
                 .OrderByDescending(unit => result.Allocation(unit, resource))];
             double[] shares = Array.ConvertAll(largest, unit => result.Allocation(unit, resource));
+            string[] names = Array.ConvertAll(largest, unit => unit.Name);
             yield return new BarChart(
-                $"Allocation of {resource.Name}", resource.Name, [.. largest.Select(unit => unit.Name)], [new("Allocation", shares)]);
+                $"Allocation of {resource.Name}", resource.Name, names, [new("Allocation", shares)]);
         }
 
         if (Priced.Any())
         {
+            string[] names = [.. Priced.Select(resource => resource.Name)];
             yield return new BarChart(
-                "Prices", "Gain for one more unit", [.. Priced.Select(r => r.Name)], [new("Price", [.. Priced.Select(Price)])]);
+                "Prices", "Gain for one more unit", names, [new("Price", [.. Priced.Select(Price)])]);
         }
 
         if (result.Iterates.Count > 1)
@@ -80,8 +88,27 @@ internal sealed class HierarchicalAnswer(HierarchicalModel model, HierarchicalRe
     }
 
     /// <summary>A price at which the whole total is worth less than the gap is rounding residue.</summary>
-    private double Price(Resource resource) =>
-        result.Price(resource) * Math.Max(1, Math.Abs(resource.Total)) > 1e-6 * Math.Abs(result.Objective) ? result.Price(resource) : 0;
+    private double Price(Resource resource)
+    {
+        double worth = result.Price(resource) * Math.Max(1, Math.Abs(resource.Total));
+        return worth > SolveOptions.Default.Gap * Math.Abs(result.Objective) ? result.Price(resource) : 0;
+    }
+
+    private Cell[] AllocationRow(Unit unit) =>
+    [
+        unit.Name,
+        .. model.Resources.Select(resource => (Cell)result.Allocation(unit, resource)),
+        result[unit.Value],
+        TradeOff(unit),
+    ];
+
+    private Cell[] ResourceRow(Resource resource) =>
+    [
+        resource.Name,
+        resource.Total,
+        Units.Sum(unit => result.Allocation(unit, resource)),
+        result.HasPrices ? Price(resource) : (double?)null,
+    ];
 
     private double? TradeOff(Unit unit) => result.HasPrices ? result.TradeOff(unit, model.Units[0]) : null;
 
@@ -94,18 +121,22 @@ internal sealed class HierarchicalAnswer(HierarchicalModel model, HierarchicalRe
             return "have the units agree on the plans below";
         }
 
-        Unit[] named =
-            [.. model.Units.Count > Most ? Units.OrderByDescending(unit => result.Allocation(unit, resources[0])).Take(Most - 1) : Units];
-        string Gift(Unit unit, Resource r) => $"{Display.Number(result.Allocation(unit, r), Math.Abs(r.Total))} of {r.Name}";
-        string Gifts(Unit unit) =>
-            string.Join(" with ", resources.Where(unit.Allocations.ContainsKey).Select(r => Gift(unit, r)).DefaultIfEmpty("nothing"));
+        var largestFirst = Units.OrderByDescending(unit => result.Allocation(unit, resources[0]));
+        Unit[] named = [.. model.Units.Count > Most ? largestFirst.Take(Most - 1) : Units];
+        string Gifts(Unit unit) => string.Join(" with ", resources.Where(unit.Allocations.ContainsKey)
+            .Select(r => $"{Display.Number(result.Allocation(unit, r), Math.Abs(r.Total))} of {r.Name}")
+            .DefaultIfEmpty("nothing"));
         var gifts = named.Select(unit => $"{unit.Name} {Gifts(unit)}");
         return "give " + Display.List(named.Length < model.Units.Count || resources.Count < model.Resources.Count
             ? gifts.Append("the rest as the table lists")
             : gifts);
     }
 
-    private string PriceInWords() => Priced.MaxBy(resource => Price(resource) * Math.Abs(resource.Total)) is not { } dearest ? ""
-        : Price(dearest) > 0 ? $" One more unit of {dearest.Name} would improve that by {Display.Number(Price(dearest))}."
-        : " More resources would not help.";
+    private string PriceInWords() => Priced.MaxBy(resource => Price(resource) * Math.Abs(resource.Total)) switch
+    {
+        null => "",
+        var dearest when Price(dearest) > 0 =>
+            $" One more unit of {dearest.Name} would improve that by {Display.Number(Price(dearest))}.",
+        _ => " More resources would not help.",
+    };
 }

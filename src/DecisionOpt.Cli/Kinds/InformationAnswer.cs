@@ -3,13 +3,16 @@ using DecisionOpt.UncertainLP;
 namespace DecisionOpt.Cli;
 
 /// <summary>
-/// The best plan of a two-stage model with known odds, and the values of perfect information and of the stochastic solution.
+/// The best plan of a two-stage model with known odds, and the values of perfect information and of the stochastic
+/// solution.
 /// </summary>
 internal sealed class InformationAnswer(InformationResult result) : Answer(result, "information")
 {
     public override string? Recommendation => !result.HasSolution ? null
         : $"For an expected objective of {Display.Number(result.Objective)}, {PlanInWords()}."
-            + (result.ValueOfPerfectInformation is { } worth ? $" Pay no more than {Display.Number(worth)} for any forecast." : "");
+            + (result.ValueOfPerfectInformation is { } worth
+                ? $" Pay no more than {Display.Number(worth)} for any forecast."
+                : "");
 
     private (string Name, double Value)[] Objectives =>
     [
@@ -33,6 +36,6 @@ internal sealed class InformationAnswer(InformationResult result) : Answer(resul
     [
         PlanChart(),
         new BarChart("The value of information", "Expected objective", [.. Objectives.Select(row => row.Name)],
-            [new BarSeries("Expected objective", [.. Objectives.Select(row => double.IsFinite(row.Value) ? row.Value : double.NaN)])]),
+            [new BarSeries("Expected objective", [.. Objectives.Select(row => row.Value)])]),
     ];
 }

@@ -16,7 +16,8 @@ internal sealed class MultilinearAnswer(MultilinearResult result, string method)
     public override IEnumerable<Table> Tables() =>
     [
         new("Plan", ["Variable", "Block", "Value"], result.Blocks.Where(_ => result.HasSolution)
-            .SelectMany((block, index) => block.Select(variable => new Cell[] { variable.Name, index + 1, result[variable] }))),
+            .SelectMany((block, index) =>
+                block.Select(variable => new Cell[] { variable.Name, index + 1, result[variable] }))),
     ];
 
     public override IEnumerable<Chart> Charts() => [PlanChart()];

@@ -10,7 +10,8 @@ internal sealed class ProgramAnswer(ProgramModel model, ProgramResult result) : 
     private IEnumerable<(string Name, double Price)> Prices => model.Constraints.Where(_ => result.HasDuals)
         .GroupBy(constraint => constraint.Name, (name, copies) => (name, copies.Sum(result.Dual)));
 
-    public static Answer Solve(ProgramModel model, Request request) => new ProgramAnswer(model, model.Solve(request.Options));
+    public static Answer Solve(ProgramModel model, Request request) =>
+        new ProgramAnswer(model, model.Solve(request.Options));
 
     public override IEnumerable<Table> Tables() =>
     [

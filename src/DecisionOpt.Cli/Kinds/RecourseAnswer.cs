@@ -12,7 +12,8 @@ internal sealed class RecourseAnswer(RecourseView plan) : Answer(plan.Result, Me
         { Estimate: not null } => $"For an expected objective of about {Objective}, {PlanInWords()}.",
         { Criterion: PlanCriterion.Optimistic } =>
             $"If the odds are as kind as the evidence allows, {PlanInWords()}, for an expected {Objective}.",
-        { Criterion: PlanCriterion.Pessimistic } => $"To expect no worse than {Objective} whatever the odds, {PlanInWords()}.",
+        { Criterion: PlanCriterion.Pessimistic } =>
+            $"To expect no worse than {Objective} whatever the odds, {PlanInWords()}.",
         { Criterion: PlanCriterion.MinimaxRegret, Bound: not null } =>
             $"To miss the best plan by at most {Objective} whatever the odds, {PlanInWords()}.",
         { Criterion: PlanCriterion.MinimaxRegret } => $"For the least regret found so far, {PlanInWords()}.",
@@ -24,15 +25,19 @@ internal sealed class RecourseAnswer(RecourseView plan) : Answer(plan.Result, Me
     public static Answer Solve(RecourseModel model, Request request)
     {
         Answer Of(RecourseResult result) => new RecourseAnswer(new RecourseView(model, result, request));
-        return (request.Method, request.Settings.Sample) switch
+        if (request.Settings.Sample is { } size)
         {
-            (_, { } size) =>
-                Of(model.SolveSampled(new Sampling(size) { Criterion = CriterionToSample(model, request.Method) }, request.Options)),
-            ("optimistic", _) => Of(model.SolveOptimistic(request.Options)),
-            ("pessimistic", _) => Of(model.SolvePessimistic(request.Options)),
-            ("regret", _) => Of(model.SolveMinimaxRegret(request.Options)),
-            ("expected", _) => Of(model.SolveExpectedValue(request.Options)),
-            ("information", _) => new InformationAnswer(model.SolveValueOfInformation(request.Options)),
+            var sampling = new Sampling(size) { Criterion = CriterionToSample(model, request.Method) };
+            return Of(model.SolveSampled(sampling, request.Options));
+        }
+
+        return request.Method switch
+        {
+            "optimistic" => Of(model.SolveOptimistic(request.Options)),
+            "pessimistic" => Of(model.SolvePessimistic(request.Options)),
+            "regret" => Of(model.SolveMinimaxRegret(request.Options)),
+            "expected" => Of(model.SolveExpectedValue(request.Options)),
+            "information" => new InformationAnswer(model.SolveValueOfInformation(request.Options)),
             _ => new RecourseComparisonAnswer(model, model.SolveComparison(request.Options), request),
         };
     }
@@ -50,6 +55,7 @@ internal sealed class RecourseAnswer(RecourseView plan) : Answer(plan.Result, Me
         "expected" => PlanCriterion.ExpectedValue,
         "optimistic" => PlanCriterion.Optimistic,
         "pessimistic" => PlanCriterion.Pessimistic,
-        _ => throw new ModelException($"--sample does not apply to the method '{method}'. Choose expected, optimistic or pessimistic."),
+        _ => throw new ModelException(
+            $"--sample does not apply to the method '{method}'. Choose expected, optimistic or pessimistic."),
     };
 }

@@ -9,22 +9,28 @@ internal sealed class RecourseComparisonAnswer(RecourseModel model, ComparisonRe
     : Answer(comparison, "compare")
 {
     private readonly RecourseView[] _plans =
-        [.. comparison.Plans.Values.Where(plan => plan.HasSolution).Select(plan => new RecourseView(model, plan, request))];
+        [.. comparison.Plans.Values.Where(plan => plan.HasSolution)
+            .Select(plan => new RecourseView(model, plan, request))];
 
     public override string? Recommendation
     {
         get
         {
-            var (safe, hedged) = (comparison.Plans[PlanCriterion.Pessimistic], comparison.Plans[PlanCriterion.MinimaxRegret]);
+            var safe = comparison.Plans[PlanCriterion.Pessimistic];
+            var hedged = comparison.Plans[PlanCriterion.MinimaxRegret];
             if (safe.HasSolution && model.HasKnownProbabilities)
             {
-                return $"The odds are known, so all criteria agree. To expect {Display.Number(safe.Objective)}, {InWords(safe)}.";
+                return $"The odds are known, so all criteria agree. "
+                    + $"To expect {Display.Number(safe.Objective)}, {InWords(safe)}.";
             }
 
             string? least = hedged is { HasSolution: true, Bound: not null }
-                ? $"To miss the best plan by at most {Display.Number(hedged.Objective)} whatever the odds, {InWords(hedged)}."
+                ? $"To miss the best plan by at most {Display.Number(hedged.Objective)} "
+                    + $"whatever the odds, {InWords(hedged)}."
                 : null;
-            return safe.HasSolution ? $"{least} To expect no worse than {Display.Number(safe.Objective)}, {InWords(safe)}.".Trim() : least;
+            return safe.HasSolution
+                ? $"{least} To expect no worse than {Display.Number(safe.Objective)}, {InWords(safe)}.".Trim()
+                : least;
         }
     }
 
@@ -41,7 +47,8 @@ internal sealed class RecourseComparisonAnswer(RecourseModel model, ComparisonRe
         new("Plans", ["Variable", .. _plans.Select(plan => plan.Title)], model.Variables
             .Select(variable => (Cell[])[variable.Name, .. _plans.Select(plan => (Cell)plan.Result[variable])])),
         new("Each plan under each criterion", ["Score", .. _plans.Select(plan => plan.Title)], comparison.Plans.Keys
-            .Select(criterion => (Cell[])[NameOfScore(criterion), .. _plans.Select(plan => (Cell)ScoreOf(plan, criterion))]))
+            .Select(criterion =>
+                (Cell[])[NameOfScore(criterion), .. _plans.Select(plan => (Cell)ScoreOf(plan, criterion))]))
         {
             Note = comparison.Status == SolveStatus.Optimal
                 ? null
@@ -58,7 +65,8 @@ internal sealed class RecourseComparisonAnswer(RecourseModel model, ComparisonRe
             "Plans", "Value", [.. model.Variables.Select(variable => variable.Name)],
             [.. _plans.Select(plan => new BarSeries(plan.Title, [.. plan.Result.Values.Values]))]),
         new RangeChart(
-            "Expected objective of each plan", "Expected objective", [.. _plans.Select(RangeOf).Where(row => !double.IsNaN(row.Low))])
+            "Expected objective of each plan", "Expected objective",
+            [.. _plans.Select(RangeOf).Where(row => !double.IsNaN(row.Low))])
         {
             Note = "Each bar runs from the plan's worst odds to its best, and the mark is the equal split.",
         },
@@ -82,6 +90,7 @@ internal sealed class RecourseComparisonAnswer(RecourseModel model, ComparisonRe
     private RangeRow RangeOf(RecourseView plan)
     {
         double worst = ScoreOf(plan, PlanCriterion.Pessimistic), best = ScoreOf(plan, PlanCriterion.Optimistic);
-        return new RangeRow(plan.Title, Math.Min(worst, best), Math.Max(worst, best), ScoreOf(plan, PlanCriterion.ExpectedValue));
+        double atEqualSplit = ScoreOf(plan, PlanCriterion.ExpectedValue);
+        return new RangeRow(plan.Title, Math.Min(worst, best), Math.Max(worst, best), atEqualSplit);
     }
 }

@@ -4,7 +4,9 @@ using static DecisionOpt.Formats.JsonMembers;
 
 namespace DecisionOpt.Cli;
 
-/// <summary>One plan of a two-stage model with its distributions and, if details were asked for, its first scenarios.</summary>
+/// <summary>
+/// One plan of a two-stage model with its distributions and, if details were asked for, its first scenarios.
+/// </summary>
 internal sealed class RecourseView
 {
     private const int MostScenarios = 200;
@@ -12,14 +14,19 @@ internal sealed class RecourseView
     /// <summary>The most recourse variables and shortfalls that a table of scenarios has columns for.</summary>
     private const int MostColumns = 8;
 
+    /// <summary>A column that is never larger than this holds only rounding residue, and is not shown.</summary>
+    private const double Negligible = 1e-9;
+
     private readonly RecourseModel _model;
     private readonly ScenarioResult[] _scenarios;
 
     public RecourseView(RecourseModel model, RecourseResult result, Request request)
     {
-        (_model, Result) = (model, result);
+        _model = model;
+        Result = result;
         var patience = System.Diagnostics.Stopwatch.StartNew();
-        bool MayGoOn() => !request.Options.StopToken.IsCancellationRequested && !(patience.Elapsed > request.Options.TimeLimit / 10);
+        bool MayGoOn() => !request.Options.StopToken.IsCancellationRequested
+            && !(patience.Elapsed > request.Options.TimeLimit / 10);
         _scenarios = request.Settings.Details && result.HasSolution
             ? [.. result.Scenarios().Take(MostScenarios).TakeWhile(_ => MayGoOn())]
             : [];
@@ -31,14 +38,18 @@ internal sealed class RecourseView
     public string Title => TitleOf(Result.Criterion, _model);
 
     /// <summary>The sources whose distribution the criterion chose. The others' are in the model.</summary>
-    private IEnumerable<Uncertainty> Imprecise => _model.Uncertainties.Where(source => Result.HasSolution && !source.Evidence.IsPrecise);
+    private IEnumerable<Uncertainty> Imprecise =>
+        _model.Uncertainties.Where(source => Result.HasSolution && !source.Evidence.IsPrecise);
 
-    private IEnumerable<RecourseConstraint> Penalized => _model.Constraints.Where(constraint => constraint.Penalty is not null);
+    private IEnumerable<RecourseConstraint> Penalized =>
+        _model.Constraints.Where(constraint => constraint.Penalty is not null);
 
-    private double ScenarioCount => _model.Uncertainties.Aggregate(1.0, (count, source) => count * source.Evidence.Outcomes.Count);
+    private double ScenarioCount =>
+        _model.Uncertainties.Aggregate(1.0, (count, source) => count * source.Evidence.Outcomes.Count);
 
-    private string? ScenarioNote =>
-        ScenarioCount > MostScenarios ? $"The first {_scenarios.Length} of {Display.Number(ScenarioCount)} scenarios." : null;
+    private string? ScenarioNote => ScenarioCount > MostScenarios
+        ? $"The first {_scenarios.Length} of {Display.Number(ScenarioCount)} scenarios."
+        : null;
 
     public static string TitleOf(PlanCriterion criterion, RecourseModel model) => criterion switch
     {
@@ -55,12 +66,19 @@ internal sealed class RecourseView
         from outcome in source.Evidence.Outcomes
         select (Cell[])[source.Name, outcome, .. odds.Select(distribution => Cell.Percent(distribution[outcome]))]);
 
-    public static IEnumerable<Chart> ScenarioChart(IReadOnlyList<RecourseView> plans) => plans.Take(1).Select(first => new BarChart(
-        "Outcomes by scenario",
-        "Objective",
-        [.. first._scenarios.Select(NameOf)],
-        [.. plans.Select(plan => new BarSeries(plan.Title, [.. first._scenarios.Select((_, k) => plan.ObjectiveIn(k))]))])
-    { Note = first.ScenarioNote });
+    public static IEnumerable<Chart> ScenarioChart(IReadOnlyList<RecourseView> plans)
+    {
+        if (plans is [var first, ..])
+        {
+            string[] names = Array.ConvertAll(first._scenarios, NameOf);
+            var series = plans.Select(
+                plan => new BarSeries(plan.Title, [.. names.Select((_, k) => plan.ObjectiveIn(k))]));
+            yield return new BarChart("Outcomes by scenario", "Objective", names, [.. series])
+            {
+                Note = first.ScenarioNote,
+            };
+        }
+    }
 
     public static Table ObjectivesTable(IReadOnlyList<RecourseView> plans) => new(
         "Outcomes by scenario",
@@ -71,10 +89,11 @@ internal sealed class RecourseView
 
     public Table ScenarioTable(string title)
     {
-        var all = _model.Recourse.Select(variable => (variable.Name, Read: (Func<ScenarioResult, double>)(scenario => scenario[variable])))
-            .Concat(Penalized.Select(
-                row => (Name: $"Missed: {row.Name}", Read: (Func<ScenarioResult, double>)(scenario => scenario.ShortfallOf(row)))))
-            .Where(column => _scenarios.Any(scenario => scenario.HasSolution && Math.Abs(column.Read(scenario)) > 1e-9))
+        var values = _model.Recourse.Select(variable => new Column(variable.Name, scenario => scenario[variable]));
+        var misses = Penalized.Select(row => new Column($"Missed: {row.Name}", scenario => scenario.ShortfallOf(row)));
+        var solved = Array.FindAll(_scenarios, scenario => scenario.HasSolution);
+        var all = values.Concat(misses)
+            .Where(column => solved.Any(scenario => Math.Abs(column.Read(scenario)) > Negligible))
             .ToList();
         var shown = all.Take(MostColumns).ToList();
         return new Table(
@@ -105,6 +124,10 @@ internal sealed class RecourseView
         return !scenario.HasSolution ? json : json
             .Set("objective", scenario.Objective)
             .Set("values", Map(_model.Recourse, variable => variable.Name, variable => scenario[variable]))
-            .Set("shortfalls", Penalized.Any() ? Map(Penalized, row => row.Name, row => scenario.ShortfallOf(row)) : null);
+            .Set("shortfalls", Penalized.Any()
+                ? Map(Penalized, row => row.Name, row => scenario.ShortfallOf(row))
+                : null);
     }
+
+    private sealed record Column(string Name, Func<ScenarioResult, double> Read);
 }

@@ -10,6 +10,10 @@ internal sealed record Request(Model Model, string? Method, SolveOptions Options
 /// <summary>Hands each kind of model to its own runner.</summary>
 internal static class Runners
 {
+    /// <summary>The options for what follows a solve, once some of their time limit is spent.</summary>
+    public static SolveOptions After(this SolveOptions options, TimeSpan spent) =>
+        options with { TimeLimit = options.TimeLimit < spent ? TimeSpan.Zero : options.TimeLimit - spent };
+
     public static Answer Solve(Request request) => request.Model switch
     {
         ProgramModel model => ProgramAnswer.Solve(model, request),

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace DecisionOpt.Cli;
 
-/// <summary>Keeps one line of a terminal up to date with a long solve's time, bounds and gap, and wipes it at the end.</summary>
+/// <summary>
+/// Keeps one line of a terminal up to date with a long solve's time, bounds and gap, and wipes it at the end.
+/// </summary>
 internal sealed class LiveProgress : IProgress<SolveProgress>, IDisposable
 {
     /// <summary>A line that wraps cannot be overwritten, so it stays within the narrowest usual terminal.</summary>

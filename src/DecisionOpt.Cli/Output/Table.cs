@@ -1,6 +1,8 @@
 namespace DecisionOpt.Cli;
 
-/// <summary>A titled table. Give it every row: each renderer shows as many as suit it, and says how many it left out.</summary>
+/// <summary>
+/// A titled table. Give it every row: each renderer shows as many as suit it, and says how many it left out.
+/// </summary>
 internal sealed class Table(string title, string[] headers, IEnumerable<Cell[]> rows)
 {
     public string Title { get; } = title;

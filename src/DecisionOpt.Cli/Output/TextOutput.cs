@@ -22,7 +22,8 @@ internal static class TextOutput
         Line($"{solved.Path}: {solved.File.Kind}, {solved.Answer.Method}, {result.Elapsed.TotalSeconds:0.00} s",
             new Style(decoration: Decoration.Bold));
         Line(solved.Summary, new Style(colour));
-        foreach (string sentence in solved.Notes.Select(note => "Note: " + note).Prepend(solved.Answer.Recommendation).OfType<string>())
+        var notes = solved.Notes.Select(note => "Note: " + note);
+        foreach (string sentence in notes.Prepend(solved.Answer.Recommendation).OfType<string>())
         {
             Line(sentence, Style.Plain);
         }
@@ -42,6 +43,8 @@ internal static class TextOutput
         }
 
         console.WriteLine();
+        Line(solved.Diagnostics, new Style(decoration: Decoration.Dim));
+        console.WriteLine();
 
         void Line(string text, Style style)
         {
@@ -51,10 +54,11 @@ internal static class TextOutput
     }
 
     /// <summary>
-    /// Compiling the layout code takes as long as a small solve, so another core does it meanwhile, by drawing into nothing.
+    /// Compiling the layout code takes as long as a small solve, so another core does it meanwhile, by drawing into
+    /// nothing.
     /// </summary>
-    public static void WarmUp() =>
-        Task.Run(() => Open(TextWriter.Null, isLive: false).Write(Grid(new Table("", ["Name", "Value"], [["a", 1.5]]))));
+    public static void WarmUp() => Task.Run(
+        () => Open(TextWriter.Null, isLive: false).Write(Grid(new Table("", ["Name", "Value"], [["a", 1.5]]))));
 
     private static IAnsiConsole Open(TextWriter writer, bool isLive)
     {
@@ -77,9 +81,8 @@ internal static class TextOutput
         var grid = new Spectre.Console.Table { Border = TableBorder.Rounded };
         foreach (var (column, header) in table.Headers.Index())
         {
-            bool numeric = table.IsNumeric(column);
-            grid.AddColumn(
-                new TableColumn(new Text(Display.Shorten(header, LongestCell))) { Alignment = numeric ? Justify.Right : Justify.Left });
+            var alignment = table.IsNumeric(column) ? Justify.Right : Justify.Left;
+            grid.AddColumn(new TableColumn(new Text(Display.Shorten(header, LongestCell))) { Alignment = alignment });
         }
 
         foreach (string[] row in table.Text(MostRows))

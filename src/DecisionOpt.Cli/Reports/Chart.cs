@@ -1,6 +1,8 @@
 namespace DecisionOpt.Cli;
 
-/// <summary>A picture in a report, as data. Give it everything: the renderer shortens names and keeps the rows that fit.</summary>
+/// <summary>
+/// A picture in a report, as data. Give it everything: the renderer shortens names and keeps the rows that fit.
+/// </summary>
 internal abstract record Chart(string Title)
 {
     /// <summary>A sentence on how to read it.</summary>
@@ -13,7 +15,8 @@ internal sealed record BarChart(string Title, string Axis, string[] Categories, 
 internal sealed record BarSeries(string Name, double[] Values);
 
 /// <summary>
-/// Horizontal ranges, such as expected utilities or a tornado, the most important first, with an optional reference line.
+/// Horizontal ranges, such as expected utilities or a tornado, the most important first, with an optional reference
+/// line.
 /// </summary>
 internal sealed record RangeChart(string Title, string Axis, RangeRow[] Rows, double? Reference = null) : Chart(Title);
 

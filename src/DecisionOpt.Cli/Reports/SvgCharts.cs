@@ -16,8 +16,8 @@ internal static class SvgCharts
     private const int LongestLabel = 36;
 
     /// <summary>Colours that people with any kind of colour blindness can tell apart (Okabe and Ito, 2008).</summary>
-    public static OxyColor[] Palette { get; } =
-        Array.ConvertAll(["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#555555", "#B8A800"], OxyColor.Parse);
+    public static OxyColor[] Palette { get; } = Array.ConvertAll(
+        ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#555555", "#B8A800"], OxyColor.Parse);
 
     /// <summary>The picture, and a sentence on what it had no room for; or null if there is nothing to draw.</summary>
     public static (string Svg, string? Omitted)? Draw(Chart chart) => chart switch
@@ -49,64 +49,81 @@ internal static class SvgCharts
     {
         var series = chart.Series.Take(MostSeries).ToList();
         int[] shown = [.. Enumerable.Range(0, chart.Categories.Length)
-            .OrderByDescending(row => series.Max(one => double.IsFinite(one.Values[row]) ? Math.Abs(one.Values[row]) : 0))
+            .OrderByDescending(row => series.Max(one => new Cell(null, one.Values[row]).Size))
             .Take(Math.Max(10, MostRows / series.Count))
             .Order()];
         var plot = RowPlot(shown.Select(row => chart.Categories[row]), chart.Axis);
         foreach (var (one, name) in series.Zip(Display.Shorten(series.Select(one => one.Name), LongestLabel)))
         {
             var bars = new Plot.BarSeries { Title = name, StrokeThickness = 0 };
-            bars.Items.AddRange(
-                shown.Select((row, place) => new Plot.BarItem(one.Values[row], place)).Where(bar => double.IsFinite(bar.Value)));
+            var items = shown.Select((row, place) => new Plot.BarItem(one.Values[row], place));
+            bars.Items.AddRange(items.Where(bar => double.IsFinite(bar.Value)));
             plot.Series.Add(bars);
         }
 
         int legend = AddLegend(plot);
-        return (Export(plot, 70 + legend + (shown.Length * (12 + (12 * series.Count)))), Omitted(
-            shown.Length < chart.Categories.Length ? $"the largest {shown.Length} of {chart.Categories.Length:N0} rows" : null,
-            chart.Series.Length));
+        int height = 70 + legend + (shown.Length * (12 + (12 * series.Count)));
+        int all = chart.Categories.Length;
+        string? rows = shown.Length < all ? $"the largest {shown.Length} of {all:N0} rows" : null;
+        return (Export(plot, height), Omitted(rows, chart.Series.Length));
     }
 
     private static (string, string?) Ranges(RangeChart chart)
     {
-        var rows = chart.Rows.Where(row => double.IsFinite(row.Low) && double.IsFinite(row.High)).Take(MostRows).ToList();
+        var rows = chart.Rows.Where(row => double.IsFinite(row.Low) && double.IsFinite(row.High))
+            .Take(MostRows)
+            .ToList();
         var plot = RowPlot(rows.Select(row => row.Label), chart.Axis);
-        var bars =
-            new Plot.IntervalBarSeries { FillColor = Palette[5], StrokeColor = Palette[0], StrokeThickness = 2, LabelFormatString = "" };
+        var bars = new Plot.IntervalBarSeries
+        {
+            FillColor = Palette[5],
+            StrokeColor = Palette[0],
+            StrokeThickness = 2,
+            LabelFormatString = "",
+        };
         var marks = new Plot.ScatterSeries { MarkerType = MarkerType.Diamond, MarkerSize = 6, MarkerFill = Palette[3] };
         foreach (var (place, row) in rows.Index())
         {
-            bars.Items.Add(new Plot.IntervalBarItem(Math.Min(row.Low, row.High), Math.Max(row.Low, row.High)) { CategoryIndex = place });
-            marks.Points.AddRange(row.Mark is { } mark && double.IsFinite(mark) ? [new Plot.ScatterPoint(mark, place)] : []);
+            double low = Math.Min(row.Low, row.High), high = Math.Max(row.Low, row.High);
+            bars.Items.Add(new Plot.IntervalBarItem(low, high) { CategoryIndex = place });
+            if (row.Mark is { } mark && double.IsFinite(mark))
+            {
+                marks.Points.Add(new Plot.ScatterPoint(mark, place));
+            }
         }
 
         plot.Series.Add(bars);
         plot.Series.Add(marks);
-        double[] values = [.. rows.SelectMany(row => new[] { row.Low, row.High, row.Mark, chart.Reference }).OfType<double>()
-            .Where(double.IsFinite).DefaultIfEmpty()];
-        double margin = Math.Max(0.04 * (values.Max() - values.Min()), 1e-3 * Math.Max(Math.Abs(values[0]), 1e-9));
-        (plot.Axes[1].Minimum, plot.Axes[1].Maximum) = (values.Min() - margin, values.Max() + margin);
+        double[] values = [.. rows.SelectMany(row => new[] { row.Low, row.High, row.Mark, chart.Reference })
+            .OfType<double>().Where(double.IsFinite).DefaultIfEmpty()];
+        FitAxis(plot.Axes[1], values);
         if (chart.Reference is { } reference)
         {
-            plot.Annotations.Add(
-                new LineAnnotation { Type = LineAnnotationType.Vertical, X = reference, Color = Palette[6], StrokeThickness = 1.5 });
+            plot.Annotations.Add(new LineAnnotation
+            {
+                Type = LineAnnotationType.Vertical,
+                X = reference,
+                Color = Palette[6],
+                StrokeThickness = 1.5,
+            });
         }
 
-        return (Export(plot, 70 + (30 * rows.Count)),
-            Omitted(rows.Count < chart.Rows.Length ? $"the first {rows.Count} of {chart.Rows.Length:N0} rows" : null, 1));
+        int all = chart.Rows.Length;
+        string? shown = rows.Count < all ? $"the first {rows.Count} of {all:N0} rows" : null;
+        return (Export(plot, 70 + (30 * rows.Count)), Omitted(shown, 1));
     }
 
     private static (string, string?) Lines(LineChart chart)
     {
         var plot = NewPlot();
-        var (across, up) = (ValueAxis(AxisPosition.Bottom, chart.XAxis), ValueAxis(AxisPosition.Left, chart.YAxis));
+        var across = ValueAxis(AxisPosition.Bottom, chart.XAxis);
         if (chart.Series.All(series => series.Points.All(point => double.IsInteger(point.X))))
         {
             across.MinimumMajorStep = 1;
         }
 
         plot.Axes.Add(across);
-        plot.Axes.Add(up);
+        plot.Axes.Add(ValueAxis(AxisPosition.Left, chart.YAxis));
         string[] names = Display.Shorten(chart.Series.Select(series => series.Name), LongestLabel);
         foreach (var (index, series) in chart.Series.Take(MostSeries).Index())
         {
@@ -125,6 +142,15 @@ internal static class SvgCharts
 
         int legend = AddLegend(plot);
         return (Export(plot, 380 + legend), Omitted(null, chart.Series.Length));
+    }
+
+    /// <summary>Spans the values with a margin, which gives the axis a length even if they are all equal.</summary>
+    private static void FitAxis(Axis axis, double[] values)
+    {
+        const double ShareOfSpan = 0.04, ShareOfValue = 0.001, Least = 1e-12;
+        double margin = Math.Max(ShareOfSpan * (values.Max() - values.Min()), ShareOfValue * Math.Abs(values[0]));
+        axis.Minimum = values.Min() - Math.Max(margin, Least);
+        axis.Maximum = values.Max() + Math.Max(margin, Least);
     }
 
     private static PlotModel RowPlot(IEnumerable<string> labels, string axis)

@@ -16,30 +16,26 @@ internal static class ChanceFormat
 
     private static ChanceModel Read(Fields file)
     {
-        var (model, scope) = (new ChanceModel(), new Scope());
+        var model = new ChanceModel();
+        var scope = new Scope();
         file["confidence"]?.Try(() => model.Confidence = file["confidence"]!.AsNumber());
         Sections.ReadVariables(file.Required("variables"), scope, model.AddVariable);
-        ReadEach(file["random"], entry => RandomSourceFormat.Read(entry, model, scope));
+        Sections.ReadEach(file["random"], entry => RandomSourceFormat.Read(entry, model, scope));
         Sections.ReadConstraints(
             file["constraints"],
             scope,
-            (relation, name, extras) => model.Require(relation, name, extras?["confidence"]?.AsNumber(), UsesSamples(extras)),
+            (relation, name, extras) =>
+                model.Require(relation, name, extras?["confidence"]?.AsNumber(), UsesSamples(extras)),
             "confidence",
             "useSamples");
-        ReadEach(file["jointConstraints"], entry => ReadJoint(entry, model, scope));
+        Sections.ReadEach(file["jointConstraints"], entry => ReadJoint(entry, model, scope));
 
         var objectives = file.Required("objectives");
-        ReadEach(objectives, entry => ReadObjective(entry, model, scope));
-        return objectives.AsList().Count > 0 ? model : throw objectives.Fail("There is no objective, but the model needs at least one.");
+        Sections.ReadEach(objectives, entry => ReadObjective(entry, model, scope));
+        return objectives.AsList().Count > 0
+            ? model
+            : throw objectives.Fail("There is no objective, but the model needs at least one.");
     }
-
-    private static void ReadEach(Field? list, Action<Field> read) => list?.Try(() =>
-    {
-        foreach (var entry in list.AsList())
-        {
-            entry.Try(() => read(entry));
-        }
-    });
 
     private static bool UsesSamples(Fields? entry) => entry?["useSamples"]?.AsBoolean() ?? false;
 
@@ -47,7 +43,8 @@ internal static class ChanceFormat
     {
         var keys = entry.AsObject("name", "require", "confidence", "useSamples");
         var rows = new List<Relation>();
-        bool[] read = [.. keys.Required("require").AsList().Select(row => row.Try(() => rows.AddRange(row.AsRelations(scope))))];
+        var texts = keys.Required("require").AsList();
+        bool[] read = [.. texts.Select(text => text.Try(() => rows.AddRange(text.AsRelations(scope))))];
         if (!read.Contains(false))
         {
             model.RequireJointly(rows, keys["name"]?.AsText(), keys["confidence"]?.AsNumber(), UsesSamples(keys));
@@ -57,8 +54,10 @@ internal static class ChanceFormat
     private static void ReadObjective(Field entry, ChanceModel model, Scope scope)
     {
         var keys = entry.AsObject("name", "minimize", "maximize", "confidence", "weight", "target", "useSamples");
-        var (name, confidence) = (keys["name"]?.AsText(), keys["confidence"]?.AsNumber());
-        var (weight, target) = (keys["weight"]?.AsNumber() ?? 1, keys["target"]?.AsNumber());
+        string? name = keys["name"]?.AsText();
+        double? confidence = keys["confidence"]?.AsNumber();
+        double weight = keys["weight"]?.AsNumber() ?? 1;
+        double? target = keys["target"]?.AsNumber();
         Sections.ReadObjective(
             keys,
             scope,

@@ -17,7 +17,7 @@ internal static class DecisionFormat
     private static void Write(DecisionModel model, JsonObject file) => file
         .With("weights", model.Weights.Count == 0 ? null : Map(model.Weights.Keys.Zip(model.Weights.Select(RangeOf))))
         .With("alternatives", Map(model.Alternatives.Select(root => (root.Name, WriteNode(root, probability: null)))))
-        .With("statements", new JsonArray([.. model.Statements.Select(statement => Sections.WriteConstraint(statement))]))
+        .With("statements", Sections.WriteConstraints(model.Statements))
         .With("security", model.SecurityLevel is { } level
             ? new JsonObject { ["level"] = level }.With("criterion", model.SecurityCriterion)
             : null);

@@ -2,7 +2,9 @@ using DecisionOpt.DisjointMultilinear;
 
 namespace DecisionOpt.Formats;
 
-/// <summary>Reads one decision model. A part with a mistake gets a stand-in, so that the rest of its tree is still checked.</summary>
+/// <summary>
+/// Reads one decision model. A part with a mistake gets a stand-in, so that the rest of its tree is still checked.
+/// </summary>
 internal sealed class DecisionReader
 {
     private static readonly string[] Kinds = ["utility", "chance", "criteria", "choice"];
@@ -10,7 +12,9 @@ internal sealed class DecisionReader
 
     private readonly DecisionModel _model = new();
 
-    /// <summary>The criteria as the first node that lists them has them. Later nodes are checked against these.</summary>
+    /// <summary>
+    /// The criteria as the first node that lists them has them. Later nodes are checked against these.
+    /// </summary>
     private string[]? _criteria;
 
     /// <summary>False once a mistake has cost some names, whose uses in statements would only repeat it.</summary>
@@ -26,8 +30,11 @@ internal sealed class DecisionReader
         }
 
         ReadCriteria(file["weights"]);
-        trees.ForEach(
-            alternative => _hasAllNames &= alternative.Entry.Try(() => _model.AddAlternative(alternative.Entry.Key, alternative.Tree)));
+        foreach (var (entry, tree) in trees)
+        {
+            _hasAllNames &= entry.Try(() => _model.AddAlternative(entry.Key, tree));
+        }
+
         if (_hasAllNames)
         {
             var scope = new Scope();
@@ -44,13 +51,17 @@ internal sealed class DecisionReader
         return _model;
     }
 
-    private static Estimate ReadEstimate(Field field) => !field.IsList ? field.AsNumber()
-        : field.AsNumbers() is [var low, var high] ? new Estimate(low, high)
-        : throw field.Fail("A range must be a list of two numbers, [low, high].");
+    private static Estimate ReadEstimate(Field field) => field switch
+    {
+        { IsList: false } => field.AsNumber(),
+        _ when field.AsNumbers() is [var low, var high] => new Estimate(low, high),
+        _ => throw field.Fail("A range must be a list of two numbers, [low, high]."),
+    };
 
     private Tree ReadNode(Field field, string[] keys, out Field? probability)
     {
-        var (tree, given) = (Tree.Utility(0), (Field?)null);
+        var tree = Tree.Utility(0);
+        Field? given = null;
         _hasAllNames &= field.Try(() =>
         {
             var node = field.AsObject(keys);
@@ -65,7 +76,12 @@ internal sealed class DecisionReader
             var entries = body.AsMap();
             _criteria ??= kind == "criteria" && entries.Count > 0 ? [.. entries.Select(entry => entry.Key)] : null;
             var branches = entries.ConvertAll(entry => ReadBranch(entry, kind == "chance" ? BranchKeys : Kinds));
-            tree = kind switch { "chance" => Tree.Chance(branches), "criteria" => Tree.Criteria(branches), _ => Tree.Choice(branches) };
+            tree = kind switch
+            {
+                "chance" => Tree.Chance(branches),
+                "criteria" => Tree.Criteria(branches),
+                _ => Tree.Choice(branches),
+            };
         });
         probability = given;
         return tree;
@@ -87,13 +103,15 @@ internal sealed class DecisionReader
             {
                 throw _hasAllNames
                     ? entry.Fail(
-                        $"No tree has the criterion '{Spelling.Excerpt(entry.Key)}'.{Spelling.Suggest(entry.Key, _criteria ?? [])}")
+                        $"No tree has the criterion '{Spelling.Excerpt(entry.Key)}'."
+                        + Spelling.Suggest(entry.Key, _criteria ?? []))
                     : new AlreadyReportedException();
             }
 
             _model.AddCriterion(entry.Key, ReadEstimate(entry));
         })));
-        foreach (var name in (_criteria ?? []).Except(_model.Weights.Keys).Where(name => !string.IsNullOrWhiteSpace(name)))
+        var unweighted = (_criteria ?? []).Except(_model.Weights.Keys);
+        foreach (string name in unweighted.Where(name => !string.IsNullOrWhiteSpace(name)))
         {
             _model.AddCriterion(name);
         }
@@ -109,12 +127,14 @@ internal sealed class DecisionReader
         };
         if (ranking is null && kind != SurrogateWeights.None)
         {
-            throw surrogate!.Fail("Surrogate weights need the key 'ranking', with the criteria in order of importance.");
+            throw surrogate!.Fail(
+                "Surrogate weights need the key 'ranking', with the criteria in order of importance.");
         }
 
         ranking?.Try(() => _model.RankCriteria(ranking.AsList().Select(item => item.AsText()), kind));
     }
 
     private void ReadSecurity(Fields security) => _model.SetSecurityLevel(
-        security.Required("level").AsNumber(), (_criteria is null ? security["criterion"] : security.Required("criterion"))?.AsText());
+        security.Required("level").AsNumber(),
+        (_criteria is null ? security["criterion"] : security.Required("criterion"))?.AsText());
 }

@@ -25,19 +25,24 @@ internal sealed class HierarchicalFormat
     private static void Write(HierarchicalModel model, JsonObject file) => file
         .With("resources", Map(model.Resources, resource => resource.Name, resource => resource.Total))
         .With("units", Map(model.Units, unit => unit.Name, WriteUnit))
-        .With("center", new JsonObject().WithObjective(model.Objective).With("constraints", WriteConstraints(model.Constraints)))
+        .With("center", new JsonObject()
+            .WithObjective(model.Objective)
+            .With("constraints", WriteConstraints(model.Constraints)))
         .With("start", model.Start.Count == 0 ? null : Map(model.Start, entry => entry.Key.Name, entry => entry.Value));
 
     private static JsonObject WriteUnit(Unit unit) => unit is ModeledUnit modeled
         ? new JsonObject()
             .With("variables", Sections.WriteVariables(modeled.Variables))
             .WithObjective(modeled.Objective)
-            .With("uses", modeled.Uses.Count == 0 ? null : Map(modeled.Uses, use => use.Key.Name, use => use.Value.ToString()))
+            .With("uses", modeled.Uses.Count == 0
+                ? null
+                : Map(modeled.Uses, use => use.Key.Name, use => use.Value.ToString()))
             .With("constraints", WriteConstraints(modeled.Constraints))
-        : throw new ModelException($"Unit '{unit.Name}' is private, and a file cannot hold the code that answers for it.");
+        : throw new ModelException(
+            $"Unit '{unit.Name}' is private, and a file cannot hold the code that answers for it.");
 
     private static JsonArray? WriteConstraints(IReadOnlyList<Constraint> constraints) =>
-        constraints.Count == 0 ? null : [.. constraints.Select(constraint => Sections.WriteConstraint(constraint))];
+        constraints.Count == 0 ? null : Sections.WriteConstraints(constraints);
 
     private static JsonObject Map<T>(IEnumerable<T> items, Func<T, string> key, Func<T, JsonNode?> value) =>
         new(items.Select(item => KeyValuePair.Create(key(item), value(item))));
@@ -53,7 +58,12 @@ internal sealed class HierarchicalFormat
         // Any unit may name any other's variables, so all names are declared before an expression is read.
         var declared = new List<(ModeledUnit Unit, Fields Keys)>();
         Field units = file.Required("units");
-        foreach (var entry in units.Members().Count > 0 ? units.AsMap() : throw units.Fail("There are no units. Give at least one."))
+        if (units.Members().Count == 0)
+        {
+            throw units.Fail("There are no units. Give at least one.");
+        }
+
+        foreach (var entry in units.AsMap())
         {
             if (!entry.Try(() => declared.Add(Declare(entry))))
             {
@@ -77,7 +87,8 @@ internal sealed class HierarchicalFormat
         var unit = _units[entry.Key] = _model.AddUnit(entry.Key);
         _scope.Add(unit.Name, unit.Value);
         Sections.ReadVariables(keys["variables"], _scope, (name, lower, upper, integer) => integer
-            ? throw new ModelException("A unit's variables must be continuous, since its prices are slopes. Remove \"integer\".")
+            ? throw new ModelException(
+                "A unit's variables must be continuous, since its prices are slopes. Remove \"integer\".")
             : unit.AddVariable(name, lower, upper));
         return (unit, keys);
     }
@@ -85,8 +96,9 @@ internal sealed class HierarchicalFormat
     private void Define(ModeledUnit unit, Fields keys)
     {
         Sections.ReadObjective(keys, _scope, unit.Minimize, unit.Maximize);
-        keys["uses"]?.Try(
-            () => keys["uses"]!.AsMap().ForEach(use => use.Try(() => unit.Use(FindResource(use.Key), use.AsExpression(_scope)))));
+        var uses = keys["uses"];
+        uses?.Try(() => uses.AsMap().ForEach(
+            use => use.Try(() => unit.Use(FindResource(use.Key), use.AsExpression(_scope)))));
         Sections.ReadConstraints(keys["constraints"], _scope, (relation, name, _) => unit.Require(relation, name));
     }
 
@@ -101,7 +113,8 @@ internal sealed class HierarchicalFormat
 
     private ModelException NoResource(string name) => _resources.ContainsKey(name)
         ? new AlreadyReportedException()
-        : new ModelException($"There is no resource '{Spelling.Excerpt(name)}'.{Spelling.Suggest(name, _resources.Keys)}");
+        : new ModelException(
+            $"There is no resource '{Spelling.Excerpt(name)}'.{Spelling.Suggest(name, _resources.Keys)}");
 
     /// <summary>Each way to read a name as a unit's name, a dot and the rest.</summary>
     private IEnumerable<(ModeledUnit Unit, string Suffix)> Splits(string name) =>

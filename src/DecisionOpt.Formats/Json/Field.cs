@@ -4,8 +4,8 @@ namespace DecisionOpt.Formats;
 
 /// <summary>A value in a model file, which knows its place.</summary>
 /// <remarks>
-/// The As… methods throw if the value is of another shape. Wrap the reading of each independent item in <see cref="Try"/>, which
-/// records the mistake, or one that the model throws, and lets reading go on.
+/// The As… methods throw if the value is of another shape. Wrap the reading of each independent item in
+/// <see cref="Try"/>, which records the mistake, or one that the model throws, and lets reading go on.
 /// </remarks>
 internal sealed class Field(JsonSource source, Field? parent, string? key, int offset, JsonTokenType token)
 {
@@ -47,7 +47,8 @@ internal sealed class Field(JsonSource source, Field? parent, string? key, int o
     public IReadOnlyList<Field> Members() => IsObject ? Children : throw Expected("an object in { }");
 
     /// <summary>
-    /// An object whose keys are the user's names; read each from <see cref="Key"/>. Repeated names are reported and left out.
+    /// An object whose keys are the user's names; read each from <see cref="Key"/>. Repeated names are reported and
+    /// left out.
     /// </summary>
     public List<Field> AsMap()
     {
@@ -103,7 +104,8 @@ internal sealed class Field(JsonSource source, Field? parent, string? key, int o
 
     /// <summary>One of some fixed words, in any case, returned as it is spelt in <paramref name="words"/>.</summary>
     public string AsWord(params string[] words) =>
-        Fields.Match(AsText(), words) ?? throw Fail($"'{Spelling.Excerpt(AsText())}' is not known.{Spelling.Suggest(AsText(), words)}");
+        Fields.Match(AsText(), words)
+        ?? throw Fail($"'{Spelling.Excerpt(AsText())}' is not known.{Spelling.Suggest(AsText(), words)}");
 
     /// <summary>A file's path, taken relative to the model file.</summary>
     public string AsPath()
@@ -125,7 +127,9 @@ internal sealed class Field(JsonSource source, Field? parent, string? key, int o
 
     public List<Relation> AsRelations(Scope scope) => Located(() => ExpressionParser.ParseRelations(AsText(), scope));
 
-    /// <summary>Runs a step; if it finds a mistake, records that (here, unless it has a place of its own) and returns false.</summary>
+    /// <summary>
+    /// Runs a step; if it finds a mistake, records that (here, unless it has a place of its own) and returns false.
+    /// </summary>
     public bool Try(Action read)
     {
         try

@@ -17,7 +17,8 @@ internal sealed class Fields
             if (Match(member.Key, keys) is not { } key)
             {
                 _hasUnknownKey = true;
-                member.Report($"The key '{Spelling.Excerpt(member.Key)}' is not known.{Spelling.Suggest(member.Key, keys)}");
+                member.Report(
+                    $"The key '{Spelling.Excerpt(member.Key)}' is not known.{Spelling.Suggest(member.Key, keys)}");
             }
             else if (this[key] is not null)
             {
@@ -36,7 +37,9 @@ internal sealed class Fields
     /// <summary>The value of a key, or null if it is left out or null.</summary>
     public Field? this[string key] => _members.Find(member => member.Key == key).Value;
 
-    /// <summary>The fixed word that some text stands for, ignoring case and taking British spellings; or null.</summary>
+    /// <summary>
+    /// The fixed word that some text stands for, ignoring case and taking British spellings; or null.
+    /// </summary>
     public static string? Match(string text, string[] words)
     {
         string plain = text.Trim();
@@ -55,16 +58,22 @@ internal sealed class Fields
     public Field Required(string key) => this[key] ?? throw Absent($"The key '{key}' is missing.");
 
     /// <summary>The one of some keys that is given, or null if none is.</summary>
-    public (string Key, Field Value)? AtMostOneOf(params string[] keys) => _members.FindAll(member => keys.Contains(member.Key)) switch
+    public (string Key, Field Value)? AtMostOneOf(params string[] keys)
     {
-        [] => null,
-        [var only] => only,
-        var given => throw given[1].Value.Fail($"'{given[0].Key}' and '{given[1].Key}' cannot both be given. Keep one."),
-    };
+        var given = _members.FindAll(member => keys.Contains(member.Key));
+        if (given is [var first, var second, ..])
+        {
+            throw second.Value.Fail($"'{first.Key}' and '{second.Key}' cannot both be given. Keep one.");
+        }
+
+        return given.Count == 0 ? null : given[0];
+    }
 
     public (string Key, Field Value) OneOf(params string[] keys) =>
-        AtMostOneOf(keys) ?? throw Absent($"One of the keys {string.Join(", ", keys.Select(key => $"'{key}'"))} is needed.");
+        AtMostOneOf(keys)
+        ?? throw Absent($"One of the keys {string.Join(", ", keys.Select(key => $"'{key}'"))} is needed.");
 
     /// <summary>A key is usually missing because it is misspelt, and that has been reported.</summary>
-    private ModelException Absent(string message) => _hasUnknownKey ? new AlreadyReportedException() : Self.Fail(message);
+    private ModelException Absent(string message) =>
+        _hasUnknownKey ? new AlreadyReportedException() : Self.Fail(message);
 }

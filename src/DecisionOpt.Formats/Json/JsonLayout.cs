@@ -5,12 +5,15 @@ using System.Text.Json.Nodes;
 
 namespace DecisionOpt.Formats;
 
-/// <summary>Writes JSON as a person would: a line an item, except that a list of numbers or a short, flat object stays on one.</summary>
+/// <summary>
+/// Writes JSON as a person would: a line an item, except that a list of numbers or a short, flat object stays on one.
+/// </summary>
 internal static class JsonLayout
 {
     private const int LongestLine = 120;
 
-    private static readonly JsonSerializerOptions Readable = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Readable =
+        new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     public static string Write(JsonNode root)
     {
@@ -33,13 +36,15 @@ internal static class JsonLayout
         bool oneLine = depth > 0 && items.TrueForAll(item => item.Value is JsonValue)
             && ((node is JsonArray && items.TrueForAll(item => item.Value?.GetValueKind() == JsonValueKind.Number))
                 || items.Sum(item => item.Prefix.Length + (item.Value?.ToString().Length ?? 0) + 4L) < LongestLine);
+        string IndentAt(int level) => oneLine ? "" : "\n" + new string(' ', 2 * level);
+        string separator = oneLine ? ", " : ",";
         text.Append(node is JsonObject ? '{' : '[');
-        for (int k = 0; k < items.Count; k++)
+        foreach (var (k, (prefix, value)) in items.Index())
         {
-            text.Append(k == 0 ? "" : oneLine ? ", " : ",").Append(oneLine ? "" : "\n").Append(' ', oneLine ? 0 : 2 * (depth + 1));
-            Write(items[k].Value, depth + 1, text.Append(items[k].Prefix));
+            text.Append(k == 0 ? "" : separator).Append(IndentAt(depth + 1)).Append(prefix);
+            Write(value, depth + 1, text);
         }
 
-        text.Append(oneLine ? "" : "\n").Append(' ', oneLine ? 0 : 2 * depth).Append(node is JsonObject ? '}' : ']');
+        text.Append(IndentAt(depth)).Append(node is JsonObject ? '}' : ']');
     }
 }

@@ -26,8 +26,12 @@ internal sealed class JsonSource(string text, string path, string? folder, ReadO
 
     public Field Parse()
     {
-        var reader = new Utf8JsonReader(
-            _utf8, new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true, MaxDepth = MaxNesting + 1 });
+        var reader = new Utf8JsonReader(_utf8, new JsonReaderOptions
+        {
+            CommentHandling = JsonCommentHandling.Skip,
+            AllowTrailingCommas = true,
+            MaxDepth = MaxNesting + 1,
+        });
         try
         {
             reader.Read();
@@ -70,14 +74,19 @@ internal sealed class JsonSource(string text, string path, string? folder, ReadO
 
         if (reader.CurrentDepth >= MaxNesting)
         {
-            throw new ModelFileException([At(offset, $"Objects and lists nest more than {MaxNesting} deep, which is the limit.")]);
+            throw new ModelFileException(
+                [At(offset, $"Objects and lists nest more than {MaxNesting} deep, which is the limit.")]);
         }
 
         while (reader.Read() && reader.TokenType is not (JsonTokenType.EndObject or JsonTokenType.EndArray))
         {
             int start = (int)reader.TokenStartIndex;
             string? name = token == JsonTokenType.StartObject ? reader.GetString() : null;
-            _ = name is not null && reader.Read();
+            if (name is not null)
+            {
+                reader.Read();
+            }
+
             field.Add(ReadValue(ref reader, field, name, start));
         }
 
@@ -102,13 +111,17 @@ internal sealed class JsonSource(string text, string path, string? folder, ReadO
         {
             return _utf8.AsSpan().Trim(" \t\n"u8).IsEmpty
                 ? "The file is empty. A model file is a JSON object with \"format\": 1 and a \"kind\"."
-                : "The file ends in the middle of the model. It is cut off, or a closing bracket or quotation mark is missing.";
+                : "The file ends in the middle of the model. "
+                    + "It is cut off, or a closing bracket or quotation mark is missing.";
         }
 
-        string remedy = rest[0] is '\'' or '“' or '”' or '‘' or '’' ? "Keys and text take straight double quotation marks."
-            : error.Message.Contains("is invalid after a value", StringComparison.Ordinal)
-                ? "A comma or a closing bracket is missing before it."
-            : error.Message.Split(" LineNumber:")[0];
+        string remedy = rest[0] switch
+        {
+            '\'' or '“' or '”' or '‘' or '’' => "Keys and text take straight double quotation marks.",
+            _ when error.Message.Contains("is invalid after a value", StringComparison.Ordinal) =>
+                "A comma or a closing bracket is missing before it.",
+            _ => error.Message.Split(" LineNumber:")[0],
+        };
         return $"This is not valid JSON at '{Spelling.Excerpt(rest.Split('\n')[0])}'. {remedy}";
     }
 }

@@ -7,10 +7,14 @@ namespace DecisionOpt.Formats;
 /// <param name="ModelType">The model that it holds.</param>
 /// <param name="Methods">The values that "method" may have.</param>
 /// <param name="Keys">Its top-level keys, beside those that every kind has.</param>
-/// <param name="Read">Builds the model from the top-level keys. Any mistake that it records makes the load fail.</param>
+/// <param name="Read">
+/// Builds the model from the top-level keys. Any mistake that it records makes the load fail.
+/// </param>
 /// <param name="Write">Adds the model's own keys to the top-level object.</param>
 internal sealed record ModelKind(
-    string Name, Type ModelType, string[] Methods, string[] Keys, Func<Fields, Model> Read, Action<Model, JsonObject> Write)
+    string Name, Type ModelType, string[] Methods, string[] Keys,
+    Func<Fields, Model> Read,
+    Action<Model, JsonObject> Write)
 {
     public static IReadOnlyList<ModelKind> All { get; } =
     [

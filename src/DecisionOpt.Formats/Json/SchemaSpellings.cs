@@ -95,12 +95,14 @@ internal static class SchemaSpellings
     /// <summary>JSON Schema's patterns have no flag to ignore case, so each letter lists both of its forms.</summary>
     private static string PatternOf(IEnumerable<string> words)
     {
-        static string AnyCase(char c) => $"[{char.ToUpperInvariant(c)}{(char.IsLetter(c) ? char.ToLowerInvariant(c) : "")}]";
+        static string AnyCase(char c) =>
+            $"[{char.ToUpperInvariant(c)}{(char.IsLetter(c) ? char.ToLowerInvariant(c) : "")}]";
         var spellings = words.SelectMany(Fields.SpellingsOf).Select(word => string.Concat(word.Select(AnyCase)));
         return $@"^\s*({string.Join('|', spellings)})\s*$";
     }
 
-    private static JsonObject AnyOf(JsonNode first, JsonNode second) => new() { ["anyOf"] = new JsonArray(first, second) };
+    private static JsonObject AnyOf(JsonNode first, JsonNode second) =>
+        new() { ["anyOf"] = new JsonArray(first, second) };
 
     private static JsonObject Null() => new() { ["type"] = "null" };
 }

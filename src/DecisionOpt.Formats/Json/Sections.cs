@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace DecisionOpt.Formats;
 
-/// <summary>Reads and writes the parts that all kinds of model file share: variables, an objective and constraints.</summary>
+/// <summary>
+/// Reads and writes the parts that all kinds of model file share: variables, an objective and constraints.
+/// </summary>
 internal static class Sections
 {
     public delegate Variable AddVariable(string name, double lower, double upper, bool integer);
@@ -22,30 +24,39 @@ internal static class Sections
     });
 
     /// <summary>Reads whichever of "minimize" and "maximize" an object has.</summary>
-    public static void ReadObjective(Fields owner, Scope scope, Action<Expression> minimize, Action<Expression> maximize) =>
+    public static void ReadObjective(
+        Fields owner, Scope scope, Action<Expression> minimize, Action<Expression> maximize) =>
         owner.Self.Try(() =>
         {
             var (key, value) = owner.OneOf("minimize", "maximize");
             value.Try(() => (key == "minimize" ? minimize : maximize)(value.AsExpression(scope)));
         });
 
-    /// <summary>Reads a list of constraints. An unnamed one is named by its text, and the links of a named chain are numbered.</summary>
-    public static void ReadConstraints(Field? section, Scope scope, AddConstraint add, params string[] extraKeys) => section?.Try(() =>
+    /// <summary>
+    /// Reads a list of constraints. An unnamed one is named by its text, and the links of a named chain are numbered.
+    /// </summary>
+    public static void ReadConstraints(Field? section, Scope scope, AddConstraint add, params string[] extraKeys)
     {
         string[] keys = ["name", "require", .. extraKeys];
-        foreach (var entry in section.AsList())
+        ReadEach(section, entry =>
         {
-            entry.Try(() =>
+            var extras = entry.IsObject ? entry.AsObject(keys) : null;
+            var text = extras?.Required("require") ?? entry;
+            var links = text.AsRelations(scope);
+            string? name = extras?["name"]?.AsText() ?? TextAsName(text, links.Count);
+            foreach (var (k, link) in links.Index())
             {
-                var extras = entry.IsObject ? entry.AsObject(keys) : null;
-                var text = extras?.Required("require") ?? entry;
-                var links = text.AsRelations(scope);
-                string? name = extras?["name"]?.AsText();
-                for (int k = 0; k < links.Count; k++)
-                {
-                    add(links[k], name is null ? TextAsName(text, links.Count) : links.Count == 1 ? name : $"{name} ({k + 1})", extras);
-                }
-            });
+                add(link, name is null || links.Count == 1 ? name : $"{name} ({k + 1})", extras);
+            }
+        });
+    }
+
+    /// <summary>Reads each entry of a list that may be left out, and goes on after a mistake in one.</summary>
+    public static void ReadEach(Field? list, Action<Field> read) => list?.Try(() =>
+    {
+        foreach (var entry in list.AsList())
+        {
+            entry.Try(() => read(entry));
         }
     });
 
@@ -65,19 +76,29 @@ internal static class Sections
 
     /// <summary>Adds "minimize" or "maximize" to an object.</summary>
     public static JsonObject WithObjective(this JsonObject owner, Objective? objective) => objective is null
-        ? throw new ModelException("The model has no objective, and its file needs one. Call Minimize or Maximize first.")
-        : owner.With(objective.Sense == ObjectiveSense.Minimize ? "minimize" : "maximize", objective.Expression.ToString());
+        ? throw new ModelException(
+            "The model has no objective, and its file needs one. Call Minimize or Maximize first.")
+        : owner.With(
+            objective.Sense == ObjectiveSense.Minimize ? "minimize" : "maximize", objective.Expression.ToString());
 
-    /// <summary>A constraint as plain text if that says all; otherwise as an object, with each of the extras that has a value.</summary>
+    /// <summary>
+    /// A constraint as plain text if that says all; otherwise as an object, with each of the extras that has a value.
+    /// </summary>
     public static JsonNode WriteConstraint(Constraint constraint, params (string Key, JsonNode? Value)[] extras)
     {
         string text = constraint.Relation.ToString();
-        var entry = new JsonObject().With("name", constraint.Name != text ? constraint.Name : null).With("require", text);
+        var entry = new JsonObject()
+            .With("name", constraint.Name != text ? constraint.Name : null)
+            .With("require", text);
         Array.ForEach(extras, extra => entry.With(extra.Key, extra.Value));
         return entry.Count == 1 ? text : entry;
     }
 
-    public static JsonArray WriteNumbers(IEnumerable<double> numbers) => [.. numbers.Select(number => (JsonNode)number)];
+    public static JsonArray WriteConstraints(IEnumerable<Constraint> constraints) =>
+        [.. constraints.Select(constraint => WriteConstraint(constraint))];
+
+    public static JsonArray WriteNumbers(IEnumerable<double> numbers) =>
+        [.. numbers.Select(number => (JsonNode)number)];
 
     /// <summary>Adds a key, unless its value is null.</summary>
     public static JsonObject With(this JsonObject owner, string key, JsonNode? value)
@@ -100,7 +121,10 @@ internal static class Sections
             keys["integer"]?.AsBoolean() ?? false);
     }
 
-    /// <summary>Names must differ, so the links of a chain and a repeated text go unnamed, and are known by the model's own text.</summary>
+    /// <summary>
+    /// Names must differ, so the links of a chain and a repeated text go unnamed, and are known by the model's own
+    /// text.
+    /// </summary>
     private static string? TextAsName(Field text, int links) =>
         links == 1 && text.Source.TextsUsedAsNames.Add(text.AsText().Trim()) ? text.AsText().Trim() : null;
 }

@@ -25,7 +25,9 @@ internal sealed class MpsData
     /// <summary>By convention, the negative of the objective's right side.</summary>
     public double ObjectiveConstant => ObjectiveRow < 0 ? 0 : -Rows[ObjectiveRow].RightSide;
 
-    /// <summary>The name of the set that was read from each of the sections RHS, RANGES and BOUNDS, where one was named.</summary>
+    /// <summary>
+    /// The name of the set that was read from each of the sections RHS, RANGES and BOUNDS, where one was named.
+    /// </summary>
     public Dictionary<string, string> SetNames { get; } = [];
 }
 
@@ -44,7 +46,8 @@ internal sealed class MpsRow(string name, char type)
     public double? Range { get; set; }
 
     /// <summary>
-    /// The row's bounds with a given right side. The range runs away from it, and for an equality in the direction of its sign.
+    /// The row's bounds with a given right side. The range runs away from it, and for an equality in the direction of
+    /// its sign.
     /// </summary>
     public (double Lower, double Upper) Bounds(double rightSide)
     {

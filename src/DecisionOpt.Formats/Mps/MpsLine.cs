@@ -48,7 +48,9 @@ internal readonly record struct MpsLine(int Number, string Text)
     /// <summary>The words before a remark, which starts with a $ and runs to the end of the line.</summary>
     /// <param name="words">The words of a line.</param>
     /// <param name="first">The first place where a remark may start. A word before it is a name.</param>
-    /// <param name="namesHaveDollars">Whether some names start with a $, so that only a $ by itself is a remark.</param>
+    /// <param name="namesHaveDollars">
+    /// Whether some names start with a $, so that only a $ by itself is a remark.
+    /// </param>
     public static string[] WithoutRemark(string[] words, int first, bool namesHaveDollars)
     {
         for (int k = first; k < words.Length; k++)

@@ -101,7 +101,7 @@ internal sealed partial class MpsParser
         string name = words[0].ToUpperInvariant();
         if (UnsupportedSections.Contains(name) && (words.Length <= 2 || name is "QCMATRIX" or "CSECTION"))
         {
-            RefuseSection(words[0]);
+            RefuseSection(words[0], "");
         }
 
         if (!Sections.Contains(name) || (words.Length > 2 && !inPreamble))
@@ -129,10 +129,10 @@ internal sealed partial class MpsParser
         return true;
     }
 
-    private void RefuseSection(string word)
+    private void RefuseSection(string word, string place)
     {
-        Report(word, $"The section {word.ToUpperInvariant()} is not supported: only linear and mixed-integer programs "
-            + "are read from MPS. Use a model file.");
+        Report(word, $"The section {word.ToUpperInvariant()}{place} is not supported: only linear and mixed-integer "
+            + "programs are read from MPS. Use a model file.");
         _mistakes.ThrowIfAny();
     }
 
@@ -154,7 +154,7 @@ internal sealed partial class MpsParser
 
             if (UnsupportedSections.Contains(name))
             {
-                RefuseSection(words[0]);
+                RefuseSection(words[0], " after ENDATA");
             }
             else if (Sections.Contains(name))
             {

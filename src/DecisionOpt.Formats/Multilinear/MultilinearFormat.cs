@@ -16,7 +16,8 @@ internal static class MultilinearFormat
 
     private static MultilinearModel Read(Fields file)
     {
-        var (model, scope) = (new MultilinearModel(), new Scope());
+        var model = new MultilinearModel();
+        var scope = new Scope();
         Sections.ReadVariables(file.Required("variables"), scope, model.AddVariable);
         Sections.ReadObjective(file, scope, model.Minimize, model.Maximize);
         Sections.ReadConstraints(file["constraints"], scope, (relation, name, _) => model.Require(relation, name));
@@ -26,5 +27,5 @@ internal static class MultilinearFormat
     private static void Write(MultilinearModel model, JsonObject file) => file
         .With("variables", Sections.WriteVariables(model.Variables))
         .WithObjective(model.Objective)
-        .With("constraints", new JsonArray([.. model.Constraints.Select(constraint => Sections.WriteConstraint(constraint))]));
+        .With("constraints", Sections.WriteConstraints(model.Constraints));
 }

@@ -11,7 +11,8 @@ internal static class ProgramFormat
 
     private static ProgramModel Read(Fields file)
     {
-        var (model, scope) = (new ProgramModel(), new Scope());
+        var model = new ProgramModel();
+        var scope = new Scope();
         Sections.ReadVariables(file.Required("variables"), scope, model.AddVariable);
         Sections.ReadObjective(file, scope, model.Minimize, model.Maximize);
         Sections.ReadConstraints(file["constraints"], scope, (relation, name, _) => model.Require(relation, name));
@@ -26,7 +27,7 @@ internal static class ProgramFormat
     private static void Write(ProgramModel model, JsonObject file) => file
         .With("variables", Sections.WriteVariables(model.Variables))
         .WithObjective(model.Objective)
-        .With("constraints", new JsonArray([.. model.Constraints.Select(constraint => Sections.WriteConstraint(constraint))]))
+        .With("constraints", Sections.WriteConstraints(model.Constraints))
         .With("start", model.Start.Count == 0
             ? null
             : new JsonObject(model.Start.Select(pair => KeyValuePair.Create(pair.Key.Name, (JsonNode?)pair.Value))));

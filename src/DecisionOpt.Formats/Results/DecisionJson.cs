@@ -16,7 +16,8 @@ internal static class DecisionJson
         .Set("minimaxRegret", result.MinimaxRegret.Name);
 
     public static JsonObject Add(JsonObject json, SecurityResult result) => !IsFinished(result) ? json : json.Set(
-        "security", Map(result.Risks.Keys, name => name, name => new JsonObject().SetExtreme("risk", result.Risks[name])));
+        "security",
+        Map(result.Risks.Keys, name => name, name => new JsonObject().SetExtreme("risk", result.Risks[name])));
 
     public static JsonObject Add(JsonObject json, ContractionResult result) => !IsFinished(result) ? json : json.Set(
         "contraction",
@@ -38,7 +39,9 @@ internal static class DecisionJson
         own => own.Item.Name,
         own => Map(alternatives.Keys.Skip(own.Index + 1), rival => rival, rival => Of(own.Item.Leads[rival])));
 
-    /// <summary>Sets an extreme under a key, and its bound and witness under the same key with "Bound" and "At".</summary>
+    /// <summary>
+    /// Sets an extreme under a key, and its bound and witness under the same key with "Bound" and "At".
+    /// </summary>
     private static JsonObject SetExtreme(this JsonObject json, string key, Extreme extreme) =>
         json.Set(key, extreme.Value).Set($"{key}Bound", extreme.Bound).Set($"{key}At", Map(extreme.At));
 

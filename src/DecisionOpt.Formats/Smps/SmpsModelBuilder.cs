@@ -20,10 +20,13 @@ internal sealed class SmpsModelBuilder(MpsData core, SmpsStages stages)
         var terms = core.Entries.Where(entry => !_parameters.ContainsKey(new SmpsElement(entry.Row, entry.Column)))
             .Select(entry => (entry.Row, Term: entry.Value * variables[entry.Column]))
             .Concat(_parameters.Where(random => random.Key.Bound is null)
-                .Select(random =>
-                    (random.Key.Row, Term: random.Key.Column < 0 ? -random.Value : random.Value * variables[random.Key.Column])))
+                .Select(random => (random.Key.Row, Term: RandomTerm(random.Key, random.Value))))
             .ToLookup(entry => entry.Row, entry => entry.Term);
-        double CertainSide(int row) => row < 0 || _parameters.ContainsKey(new SmpsElement(row, -1)) ? 0 : core.Rows[row].RightSide;
+
+        Expression RandomTerm(SmpsElement element, Parameter value) =>
+            element.Column < 0 ? -value : value * variables[element.Column];
+        double CertainSide(int row) =>
+            row < 0 || _parameters.ContainsKey(new SmpsElement(row, -1)) ? 0 : core.Rows[row].RightSide;
 
         foreach (var (index, row) in core.Rows.Index())
         {
@@ -36,7 +39,12 @@ internal sealed class SmpsModelBuilder(MpsData core, SmpsStages stages)
         foreach (var (element, bound) in _parameters.Where(random => random.Key.Bound is not null))
         {
             var variable = variables[element.Column];
-            _model.Require(element.Bound switch { "UP" => variable <= bound, "LO" => variable >= bound, _ => variable == bound });
+            _model.Require(element.Bound switch
+            {
+                "UP" => variable <= bound,
+                "LO" => variable >= bound,
+                _ => variable == bound,
+            });
         }
 
         Action<Expression> setObjective = core.IsMaximized ? _model.Maximize : _model.Minimize;
@@ -46,13 +54,14 @@ internal sealed class SmpsModelBuilder(MpsData core, SmpsStages stages)
 
     private void AddSource(SmpsSource source, double contamination)
     {
-        var known = ProbabilityDistribution.FromCounts(source.Outcomes.Select(outcome => (outcome.Name, outcome.Probability)));
+        var known = ProbabilityDistribution.FromCounts(
+            source.Outcomes.Select(outcome => (outcome.Name, outcome.Probability)));
         var added = _model.AddUncertainty(contamination > 0 ? known.Contaminate(contamination) : known, source.Name);
         double[][] table = source.Table();
         foreach (var (k, element) in source.Elements.Keys.Index())
         {
-            string name =
-                $"{(element.Column < 0 ? "RHS" : core.Columns[element.Column].Name)}.{element.Bound ?? core.Rows[element.Row].Name}";
+            string owner = element.Column < 0 ? "RHS" : core.Columns[element.Column].Name;
+            string name = $"{owner}.{element.Bound ?? core.Rows[element.Row].Name}";
             while (!_names.Add(name))
             {
                 name += "_";

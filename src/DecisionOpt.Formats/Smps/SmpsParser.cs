@@ -1,6 +1,8 @@
 namespace DecisionOpt.Formats;
 
-/// <summary>What the time and stochastic files share: sections of lines that name the core's rows and columns.</summary>
+/// <summary>
+/// What the time and stochastic files share: sections of lines that name the core's rows and columns.
+/// </summary>
 internal abstract class SmpsParser(MpsData core, string path)
 {
     private readonly bool _namesHaveSpaces = core.RowIndex.Keys.Concat(core.ColumnIndex.Keys)
@@ -31,7 +33,8 @@ internal abstract class SmpsParser(MpsData core, string path)
             {
                 if (startsSection)
                 {
-                    Refuse(words[0], $"The section {first} stands after ENDATA. Move it before that line, or remove it.");
+                    Refuse(words[0],
+                        $"The section {first} stands after ENDATA. Move it before that line, or remove it.");
                 }
             }
             else if (first is "ENDATA" or "ENDDATA")

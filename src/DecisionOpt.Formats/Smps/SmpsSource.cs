@@ -1,11 +1,14 @@
 namespace DecisionOpt.Formats;
 
 /// <summary>
-/// A number of the core that may be random: an entry, a right side (no column), or a bound of type UP, LO or FX (no row).
+/// A number of the core that may be random: an entry, a right side (no column), or a bound of type UP, LO or FX (no
+/// row).
 /// </summary>
 internal readonly record struct SmpsElement(int Row, int Column, string? Bound = null);
 
-/// <summary>An outcome: the numbers that it sets, and the earlier outcome that supplies the others, or −1 for the core.</summary>
+/// <summary>
+/// An outcome: the numbers that it sets, and the earlier outcome that supplies the others, or −1 for the core.
+/// </summary>
 internal sealed record SmpsOutcome(string Name, double Probability, int Parent)
 {
     public List<(int Element, double Value)> Changes { get; } = [];

@@ -3,13 +3,23 @@ using System.Globalization;
 namespace DecisionOpt.Formats;
 
 /// <summary>
-/// Reads a stochastic file: discrete INDEP, BLOCKS and SCENARIOS sections, whose values replace, add to or multiply the core's.
+/// Reads a stochastic file: discrete INDEP, BLOCKS and SCENARIOS sections, whose values replace, add to or multiply the
+/// core's.
 /// </summary>
-/// <remarks>What a block's later outcome leaves out comes from its first; what a scenario leaves out comes from its parent.</remarks>
+/// <remarks>
+/// What a block's later outcome leaves out comes from its first; what a scenario leaves out comes from its parent.
+/// </remarks>
 internal sealed class StochasticParser(MpsData core, SmpsStages stages, string path) : SmpsParser(core, path)
 {
     /// <summary>The most values, outcomes times elements, that all sources may expand to.</summary>
     private const double MaxValues = 5e7;
+
+    /// <summary>
+    /// How far probabilities may miss 1: with no note, however many digits they have, and however few.
+    /// </summary>
+    private const double UnnoticedMiss = 1e-9, AlwaysExcusedMiss = 1e-6, LargestExcusedMiss = 0.0101;
+
+    private const int MostDecimals = 8;
 
     private readonly OrderedDictionary<(string Section, string Name), SmpsSource> _sources = [];
     private readonly Dictionary<SmpsElement, SmpsSource> _owners = [];
@@ -23,17 +33,19 @@ internal sealed class StochasticParser(MpsData core, SmpsStages stages, string p
     {
         ReadLines(text, notes, "STOCH", "NAME", "INDEP", "BLOCKS", "SCENARIOS");
         var rounded = _sources.Values.Where(IsRounded).ToList();
-        if (_sources.Values.Sum(source => (double)source.Outcomes.Count * source.Elements.Count) is var values and > MaxValues)
+        double values = _sources.Values.Sum(source => (double)source.Outcomes.Count * source.Elements.Count);
+        if (values > MaxValues)
         {
-            Mistakes.Add(
-                0, 0, FormattableString.Invariant($"The outcomes hold {values:G3} values in all, and the limit is {MaxValues:G3}."));
+            Mistakes.Add(0, 0, FormattableString.Invariant(
+                $"The outcomes hold {values:G3} values in all, and the limit is {MaxValues:G3}."));
         }
 
         Mistakes.ThrowIfAny();
         if (rounded is [var first, ..])
         {
             string others = rounded.Count > 1 ? $", as were those of {rounded.Count - 1} more sources" : "";
-            notes.Add($"The probabilities of '{first.Name}' add up to {TotalOf(first)}, and were scaled to add up to 1{others}.");
+            notes.Add($"The probabilities of '{first.Name}' add up to {TotalOf(first)}, "
+                + $"and were scaled to add up to 1{others}.");
         }
 
         return _sources.Values;
@@ -41,18 +53,26 @@ internal sealed class StochasticParser(MpsData core, SmpsStages stages, string p
 
     protected override void StartSection(string[] options)
     {
-        (_open, _mode) = (null, options.FirstOrDefault(option => option is "ADD" or "MULTIPLY", ""));
-        if (Section is not ("STOCH" or "NAME") && options.Except(["DISCRETE", "REPLACE", "ADD", "MULTIPLY"]).FirstOrDefault() is { } other)
+        _open = null;
+        _mode = options.FirstOrDefault(option => option is "ADD" or "MULTIPLY", "");
+        var unknown = options.Except(["DISCRETE", "REPLACE", "ADD", "MULTIPLY"]);
+        if (Section is not ("STOCH" or "NAME") && unknown.FirstOrDefault() is { } other)
         {
-            Refuse(other, $"'{Spelling.Excerpt(other)}' is not supported: only DISCRETE distributions are. List the values instead.");
+            Refuse(other, $"'{Spelling.Excerpt(other)}' is not supported: only DISCRETE distributions are. "
+                + "List the values instead.");
         }
     }
 
     protected override void ReadData(string[] words)
     {
         string code = words[0].ToUpperInvariant();
-        bool isEntry = words.Length is 3 or 5 && Core.ColumnIndex.ContainsKey(words[0]) && Core.RowIndex.ContainsKey(words[1]);
-        int head = code is "UP" or "LO" or "FX" && words.Length > 3 && !isEntry && Core.ColumnIndex.ContainsKey(words[2]) ? 3 : 2;
+        bool isEntry = words.Length is 3 or 5
+            && Core.ColumnIndex.ContainsKey(words[0]) && Core.RowIndex.ContainsKey(words[1]);
+        bool isBound = code is "UP" or "LO" or "FX" && words.Length > 3 && !isEntry
+            && Core.ColumnIndex.ContainsKey(words[2]);
+
+        // The words that name the random number: a column and a row, or a bound's type, set and column.
+        int head = isBound ? 3 : 2;
         switch (Section, words.Length - head)
         {
             case ("INDEP", 2 or 3):
@@ -65,7 +85,9 @@ internal sealed class StochasticParser(MpsData core, SmpsStages stages, string p
                 Open(words[1], null, words[^1], _sources.ContainsKey((Section, words[1])) ? 0 : -1);
                 break;
             case ("SCENARIOS", 2 or 3) when code == "SC" && !isEntry:
-                CheckPeriod(words[4..]);
+            case ("SCENARIOS", 4) when code == "SC" && MpsLine.TryNumber(words[^1], out _):
+                // SCIP ends the line with a lower bound on the scenario's cost, which is only a hint.
+                CheckPeriod([.. words.Skip(4).Take(1)]);
                 OpenScenario(words[1], words[2].Trim('\'', '"'), words[3]);
                 break;
             case ("BLOCKS" or "SCENARIOS", 1) when _open is not null:
@@ -79,34 +101,42 @@ internal sealed class StochasticParser(MpsData core, SmpsStages stages, string p
                 ReportShape(Section switch
                 {
                     "INDEP" => "a line of INDEP is a column, a row, a value, a period and a probability",
-                    "BLOCKS" => "an outcome is a line 'BL name period probability' and then lines of a column, a row and a value",
-                    "SCENARIOS" => "a scenario is a line 'SC name parent probability period' and then lines of a column, a row and a value",
+                    "BLOCKS" => "an outcome is a line 'BL name period probability' "
+                        + "and then lines of a column, a row and a value",
+                    "SCENARIOS" => "a scenario is a line 'SC name parent probability period' "
+                        + "and then lines of a column, a row and a value",
                     _ => "data belongs under INDEP, BLOCKS or SCENARIOS",
                 });
                 break;
         }
     }
 
+    private static int DecimalsOf(double number) =>
+        Enumerable.Range(0, MostDecimals).FirstOrDefault(digits => Math.Round(number, digits) == number, MostDecimals);
+
     private static string TotalOf(SmpsSource source) =>
         source.Outcomes.Sum(outcome => outcome.Probability).ToString("G9", CultureInfo.InvariantCulture);
 
-    /// <summary>Whether the probabilities miss 1 by what their last digits can explain. A larger miss is reported as a mistake.</summary>
+    /// <summary>
+    /// Whether the probabilities miss 1 by what their last digits can explain. A larger miss is reported as a mistake.
+    /// </summary>
     private bool IsRounded(SmpsSource source)
     {
         double miss = Math.Abs(source.Outcomes.Sum(outcome => outcome.Probability) - 1);
-        int digits = source.Outcomes.Max(
-            outcome => Enumerable.Range(0, 8).FirstOrDefault(d => Math.Round(outcome.Probability, d) == outcome.Probability, 8));
-        if (miss > Math.Clamp(source.Outcomes.Count * Math.Pow(10, -digits), 1e-6, 0.0101))
+        double lastPlace = Math.Pow(10, -source.Outcomes.Max(outcome => DecimalsOf(outcome.Probability)));
+        if (miss > Math.Clamp(source.Outcomes.Count * lastPlace, AlwaysExcusedMiss, LargestExcusedMiss))
         {
             Mistakes.Add(source.Line, 0,
-                $"The probabilities of '{Spelling.Excerpt(source.Name)}' add up to {TotalOf(source)}, but they must add up to 1.");
+                $"The probabilities of '{Spelling.Excerpt(source.Name)}' add up to {TotalOf(source)}, "
+                + "but they must add up to 1.");
         }
 
-        return miss > 1e-9;
+        return miss > UnnoticedMiss;
     }
 
     /// <summary>
-    /// With two stages the period is known, so it may be left out or named loosely. Only a number there betrays a shifted line.
+    /// With two stages the period is known, so it may be left out or named loosely. Only a number there betrays a
+    /// shifted line.
     /// </summary>
     private void CheckPeriod(string[] period)
     {
@@ -122,7 +152,8 @@ internal sealed class StochasticParser(MpsData core, SmpsStages stages, string p
         int place = _scenarios.GetValueOrDefault(parent, -1);
         if (place < 0 && !parent.Equals("ROOT", StringComparison.OrdinalIgnoreCase))
         {
-            Report(parent, $"A scenario's parent is ROOT or an earlier scenario, and '{Spelling.Excerpt(parent)}' is neither.");
+            Report(parent,
+                $"A scenario's parent is ROOT or an earlier scenario, and '{Spelling.Excerpt(parent)}' is neither.");
         }
 
         if (!_scenarios.TryAdd(name, _scenarios.Count))
@@ -138,12 +169,14 @@ internal sealed class StochasticParser(MpsData core, SmpsStages stages, string p
     {
         if (!MpsLine.TryNumber(probability, out double value) || value is < 0 or > 1)
         {
-            Report(probability, $"The probability is '{Spelling.Excerpt(probability)}', but it must be a number between 0 and 1.");
+            Report(probability,
+                $"The probability is '{Spelling.Excerpt(probability)}', but it must be a number between 0 and 1.");
         }
 
         _sources.TryAdd((Section, source), new SmpsSource(source, Line.Number));
         _open = _sources[(Section, source)];
-        _open.Outcomes.Add(new SmpsOutcome(outcome ?? (_open.Outcomes.Count + 1).ToString(CultureInfo.InvariantCulture), value, parent));
+        outcome ??= (_open.Outcomes.Count + 1).ToString(CultureInfo.InvariantCulture);
+        _open.Outcomes.Add(new SmpsOutcome(outcome, value, parent));
     }
 
     private void Set(string[] names, string number)
@@ -161,7 +194,8 @@ internal sealed class StochasticParser(MpsData core, SmpsStages stages, string p
         if (!_owners.TryAdd(element, _open!) && _owners[element] != _open)
         {
             Report(names[0],
-                $"'{string.Join(' ', names)}' is already random in '{_owners[element].Name}' on line {_owners[element].Line}. Keep one.");
+                $"'{string.Join(' ', names)}' is already random in '{_owners[element].Name}' "
+                + $"on line {_owners[element].Line}. Keep one.");
         }
 
         double certain = CoreValueOf(element);
@@ -178,7 +212,8 @@ internal sealed class StochasticParser(MpsData core, SmpsStages stages, string p
         }
 
         string name = names[0];
-        bool IsSet(string section) => name.Equals(Core.SetNames.GetValueOrDefault(section), StringComparison.OrdinalIgnoreCase);
+        bool IsSet(string section) =>
+            name.Equals(Core.SetNames.GetValueOrDefault(section), StringComparison.OrdinalIgnoreCase);
         bool isColumn = Core.ColumnIndex.ContainsKey(name) && name != Core.SetNames.GetValueOrDefault("RHS");
         bool isRightSide = !isColumn && (IsSet("RHS") || name.ToUpperInvariant() is "RIGHT" or ['R', 'H', 'S', ..]);
         if (!isColumn && !isRightSide && IsSet("RANGES"))
@@ -187,7 +222,9 @@ internal sealed class StochasticParser(MpsData core, SmpsStages stages, string p
             return null;
         }
 
-        return (FindRow(names[1]), isRightSide ? -1 : FindColumn(name)) is ({ } row, { } column) ? new SmpsElement(row, column) : null;
+        int? row = FindRow(names[1]);
+        int? column = isRightSide ? -1 : FindColumn(name);
+        return row is null || column is null ? null : new SmpsElement(row.Value, column.Value);
     }
 
     private double CoreValueOf(SmpsElement element) => element switch

@@ -1,9 +1,13 @@
 namespace DecisionOpt.Formats;
 
-/// <summary>Which of the core's columns wait for the outcome. A row needs no stage: it follows from what the row holds.</summary>
+/// <summary>
+/// Which of the core's columns wait for the outcome. A row needs no stage: it follows from what the row holds.
+/// </summary>
 internal sealed record SmpsStages(bool[] IsRecourse, string[] Periods);
 
-/// <summary>Reads a time file: the first column and row of each period, or in the explicit form the period of every one.</summary>
+/// <summary>
+/// Reads a time file: the first column and row of each period, or in the explicit form the period of every one.
+/// </summary>
 internal sealed class TimeParser(MpsData core, string path) : SmpsParser(core, path)
 {
     private readonly List<string> _periods = [];
@@ -15,22 +19,26 @@ internal sealed class TimeParser(MpsData core, string path) : SmpsParser(core, p
         ReadLines(text, notes, "TIME", "NAME", "PERIODS", "ROWS", "COLUMNS");
         if (_periods.Count != 2)
         {
-            Mistakes.Add(0, 0, $"The number of stages is {_periods.Count}, but only problems with two stages can be solved.");
+            Mistakes.Add(
+                0, 0, $"The number of stages is {_periods.Count}, but only problems with two stages can be solved.");
         }
         else if (_firstColumns.Count == 2 && _firstColumns[0] >= _firstColumns[1])
         {
-            Mistakes.Add(0, 0, "The second stage's first column must come after the first stage's in the core file. Swap the two periods.");
+            Mistakes.Add(0, 0, "The second stage's first column must come after the first stage's in the core file. "
+                + "Swap the two periods.");
         }
-        else if (_firstColumns.Count < 2
-            && Enumerable.Range(0, Core.Columns.Count).FirstOrDefault(j => !_periodOfColumn.ContainsKey(j), -1) is var j and >= 0)
+        else if (_firstColumns.Count < 2 && Core.Columns.Where(IsInNoPeriod).FirstOrDefault() is { } stray)
         {
-            Mistakes.Add(0, 0, $"The column '{Spelling.Excerpt(Core.Columns[j].Name)}' is in no period. List every column under COLUMNS.");
+            Mistakes.Add(0, 0,
+                $"The column '{Spelling.Excerpt(stray.Name)}' is in no period. List every column under COLUMNS.");
         }
 
         Mistakes.ThrowIfAny();
-        return new SmpsStages(
-            [.. Core.Columns.Select((_, j) => _periodOfColumn.TryGetValue(j, out int period) ? period == 1 : j >= _firstColumns[1])],
-            [.. _periods]);
+        return new SmpsStages([.. Core.Columns.Select(IsRecourse)], [.. _periods]);
+
+        bool IsInNoPeriod(MpsColumn _, int j) => !_periodOfColumn.ContainsKey(j);
+        bool IsRecourse(MpsColumn _, int j) =>
+            _periodOfColumn.TryGetValue(j, out int period) ? period == 1 : j >= _firstColumns[1];
     }
 
     protected override void ReadData(string[] words)

@@ -45,7 +45,8 @@ internal sealed class CellNumbers
         if (dashes is [var first, ..])
         {
             string others = dashes.Count > 1 ? $", as were {dashes.Count - 1} more" : "";
-            notes.Add($"The dash on line {first.Row.Line} of {Path.GetFileName(_mistakes.Path)} was read as 0{others}.");
+            string file = Path.GetFileName(_mistakes.Path);
+            notes.Add($"The dash on line {first.Row.Line} of {file} was read as 0{others}.");
         }
 
         return rows;
@@ -92,7 +93,9 @@ internal sealed class CellNumbers
         return wellFormed && NumberText.TryParse(plain, out double value) ? value : null;
     }
 
-    /// <summary>A cell without what spreadsheets and accountants put around a number, and with its sign in front.</summary>
+    /// <summary>
+    /// A cell without what spreadsheets and accountants put around a number, and with its sign in front.
+    /// </summary>
     private static string WithoutDecoration(string cell, char mark)
     {
         // ="…" and a leading apostrophe keep a number as text.

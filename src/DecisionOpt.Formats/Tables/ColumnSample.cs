@@ -43,7 +43,9 @@ internal sealed class FixedPointColumn
     }
 }
 
-/// <summary>Tests whether one cell is a statistic of other cells in its column, and how likely that is by luck.</summary>
+/// <summary>
+/// Tests whether one cell is a statistic of other cells in its column, and how likely that is by luck.
+/// </summary>
 /// <remarks>
 ///   chance ≈ window / spread,
 /// where the window is the grid on which the numbers lie, or twice the miss if rounding is needed to explain it. Data

@@ -24,7 +24,8 @@ internal sealed record Grid(GridRow Header, int[] Columns, List<GridRow> Rows)
     {
         var places = header.Cells.Index().ToLookup(cell => Plain(cell.Item), cell => cell.Index);
         int[] columns = Array.ConvertAll(names, name => Find(name, header, [.. places[Plain(name)]], mistakes));
-        var claims = names.Zip(columns).Where(pair => pair.Second >= 0).GroupBy(pair => pair.Second, pair => pair.First);
+        var claims = names.Zip(columns).Where(pair => pair.Second >= 0)
+            .GroupBy(pair => pair.Second, pair => pair.First);
         foreach (var claim in claims)
         {
             if (claim.Distinct().ToList() is [var first, var second, ..])

@@ -2,8 +2,8 @@ namespace DecisionOpt.Formats;
 
 /// <summary>Keeps a spreadsheet's totals, subtotals, means and the like from being taken for observations.</summary>
 /// <remarks>
-/// A row is a summary if it equals a statistic of other rows and   chance × trials ≤ significance,   where the chance is
-/// that of a match by luck, and the trials allow for having tested many rows. A label that suggests a summary raises
+/// A row is a summary if it equals a statistic of other rows and   chance × trials ≤ significance,   where the chance
+/// is that of a match by luck, and the trials allow for having tested many rows. A label that suggests a summary raises
 /// the significance level.
 ///   1. Scan down. Test each row against its group, which began at the last summary, and against all data above it.
 ///   2. Scan up, for totals that stand above their terms.
@@ -19,12 +19,15 @@ internal sealed class SummaryRows
     /// <summary>The most rows that every row is tested against, which keeps the time linear.</summary>
     private const int LongestGroup = 100;
 
-    /// <summary>How much rarer a summary is, with no label, inside a table or at its top than in its last row.</summary>
+    /// <summary>
+    /// How much rarer a summary is, with no label, inside a table or at its top than in its last row.
+    /// </summary>
     private const double InsidePenalty = 10;
 
     private static readonly Statistic[] Statistics = Enum.GetValues<Statistic>();
 
     private static readonly Significance Unlabelled = new(Sum: 1e-3, Other: 1e-4);
+    private static readonly Significance OddlyLabelled = new(Sum: 0.05, Other: 0.05);
     private static readonly Significance Labelled = new(Sum: 0.25, Other: 0.05);
 
     /// <summary>A last row that is kept in spite of a match this good gets a note.</summary>
@@ -44,7 +47,7 @@ internal sealed class SummaryRows
         _grid = grid;
         _numbers = numbers;
         _labels = new RowLabels(grid);
-        _labelledCount = Enumerable.Range(0, numbers.Length).Count(row => _labels.MarksOf(row) > 0);
+        _labelledCount = Enumerable.Range(0, numbers.Length).Count(_labels.IsMarked);
         var wanted = grid.Columns.Select((_, k) => new FixedPointColumn(Array.ConvertAll(numbers, row => row[k])));
         var others = grid.OtherColumns
             .Where(column => grid.Rows.TrueForAll(row => cells.TryRead(row, column) is not null))
@@ -60,7 +63,8 @@ internal sealed class SummaryRows
     {
         int[] rows = [.. Enumerable.Range(0, _numbers.Length)];
         var found = Scan(rows, Statistics, (match, toEnd) => IsSignificant(match, toEnd, penalty: 1));
-        var total = found is [{ Statistic: Statistic.Sum, IsPartial: false } only] && only.TermCount == Last ? only : null;
+        bool isOneTotal = found is [{ Statistic: Statistic.Sum, IsPartial: false } only] && only.TermCount == Last;
+        var total = isOneTotal ? found[0] : null;
         if (found.Count == 0 || total is not null)
         {
             int[] upward = [.. rows.SkipLast(found.Count).Reverse()];
@@ -78,7 +82,7 @@ internal sealed class SummaryRows
         {
             notes.Add($"{line} holds the totals of the rows above it, and was left out. {Remedy}");
         }
-        else if (_doubt is { } doubt && (_labels.MarksOf(Last) > 0 || doubt.Chance <= Doubtful.Of(doubt)))
+        else if (_doubt is { } doubt && (HintOf(doubt) != Hint.None || doubt.Chance <= Doubtful.Of(doubt)))
         {
             notes.Add($"{line} was read as data, though it equals the {NameOf(doubt.Statistic)} of the rows above it. "
                 + "If it is a summary, remove it.");
@@ -104,7 +108,7 @@ internal sealed class SummaryRows
 
             // The sum of a long group stands far above its terms.
             bool deservesLongTest = toEnd < FooterRows || size > 2 * largest
-                || (_labels.MarksOf(row) > 0 && _labelledCount <= LongestGroup);
+                || (_labels.IsMarked(row) && _labelledCount <= LongestGroup);
             var matches = new[] { data, group, unlabelled }
                 .Where(terms => terms.Count > 0 && (terms.Count <= LongestGroup || deservesLongTest))
                 .DistinctBy(terms => terms.Count)
@@ -133,7 +137,7 @@ internal sealed class SummaryRows
             group.Add(row);
             data.Add(row);
             largest = Math.Max(largest, size);
-            if (_labels.MarksOf(row) == 0)
+            if (!_labels.IsMarked(row))
             {
                 unlabelled.Add(row);
             }
@@ -142,22 +146,18 @@ internal sealed class SummaryRows
         return found;
     }
 
+    private Hint HintOf(SummaryMatch match) => _labels.HintOf(match.Row, match.Statistic);
+
     private bool IsSignificant(SummaryMatch match, int toEnd, double penalty)
     {
-        int marks = _labels.MarksOf(match.Row);
-        if (marks == RowLabels.Certain)
+        double labelledTrials = match.Row == Last ? 1 : _labelledCount * penalty;
+        return HintOf(match) switch
         {
-            return match.Chance <= 1;
-        }
-
-        if (marks > 0)
-        {
-            double labelledTrials = match.Row == Last ? 1 : _labelledCount * penalty;
-            return match.Chance * labelledTrials <= Labelled.Of(match);
-        }
-
-        double trials = penalty * Math.Max(1, InsidePenalty * toEnd);
-        return match.Chance * trials <= Unlabelled.Of(match);
+            Hint.Certain => match.Chance <= 1,
+            Hint.Strong => match.Chance * labelledTrials <= Labelled.Of(match),
+            Hint.Weak => match.Chance * labelledTrials <= OddlyLabelled.Of(match),
+            _ => match.Chance * penalty * Math.Max(1, InsidePenalty * toEnd) <= Unlabelled.Of(match),
+        };
     }
 
     private List<SummaryMatch> FindGroups(int[] rows)

@@ -27,12 +27,16 @@ internal sealed class SummaryTest(FixedPointColumn[] wanted, FixedPointColumn[] 
     /// </summary>
     private const double DesignChance = 0.002;
 
-    /// <summary>The sum if the row is one, else the statistic that it matches least by luck; null if it matches none.</summary>
+    /// <summary>
+    /// The sum if the row is one, else the statistic that it matches least by luck; null if it matches none.
+    /// </summary>
     public SummaryMatch? BestMatch(int row, List<int> terms, IEnumerable<Statistic> statistics)
     {
         // Most rows fail in the first column, so the others are summed up only when they are asked for.
         var samples = Array.ConvertAll(wanted, column => new Lazy<ColumnSample>(() => new(column, terms, row)));
-        var matches = statistics.Select(statistic => Match(row, terms, statistic, samples)).OfType<SummaryMatch>().ToList();
+        var matches = statistics.Select(statistic => Match(row, terms, statistic, samples))
+            .OfType<SummaryMatch>()
+            .ToList();
 
         // The total of 0, 0 and 5 is also their maximum, and is still a total.
         return matches.Find(match => match is { Statistic: Statistic.Sum, IsPartial: false })
@@ -44,7 +48,7 @@ internal sealed class SummaryTest(FixedPointColumn[] wanted, FixedPointColumn[] 
 
     private SummaryMatch? Match(int row, List<int> terms, Statistic statistic, Lazy<ColumnSample>[] samples)
     {
-        bool isLabelled = labels.MarksOf(row) > 0;
+        bool isLabelled = labels.HintOf(row, statistic) != Hint.None;
         var chances = new List<double>();
         int mismatches = 0;
         foreach (var sample in samples.Select(sample => sample.Value))

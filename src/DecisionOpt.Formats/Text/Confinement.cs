@@ -6,7 +6,9 @@ internal static class Confinement
     /// <summary>The most symbolic links that are followed in one path, as in Linux. More means a cycle.</summary>
     private const int MostLinks = 40;
 
-    /// <summary>It is the same whether or not the file exists, so that it tells nothing about what lies outside.</summary>
+    /// <summary>
+    /// It is the same whether or not the file exists, so that it tells nothing about what lies outside.
+    /// </summary>
     public const string Refusal = "The file is outside the model's folder, and only files inside it may be read.";
 
     /// <summary>The path as it was given, once it is known that the options allow it beside the model's file.</summary>
@@ -64,7 +66,8 @@ internal static class Confinement
             string root = Path.GetPathRoot(path) ?? "";
             resolved = root == "" ? resolved : root;
             char[] separators = [Path.DirectorySeparatorChar, Path.AltDirectorySeparatorChar];
-            foreach (string part in path[root.Length..].Split(separators, StringSplitOptions.RemoveEmptyEntries).Reverse())
+            string[] parts = path[root.Length..].Split(separators, StringSplitOptions.RemoveEmptyEntries);
+            foreach (string part in parts.Reverse())
             {
                 pending.Push(part);
             }

@@ -33,7 +33,9 @@ internal sealed class ExpressionParser
         _scope = scope;
     }
 
-    /// <summary>The next character that is not white space, with a typographic sign made plain; \0 at the end.</summary>
+    /// <summary>
+    /// The next character that is not white space, with a typographic sign made plain; \0 at the end.
+    /// </summary>
     private char Next
     {
         get
@@ -55,7 +57,9 @@ internal sealed class ExpressionParser
         return expression;
     }
 
-    /// <summary>One relation for a comparison or for a range between two numbers; otherwise one for each link of the chain.</summary>
+    /// <summary>
+    /// One relation for a comparison or for a range between two numbers; otherwise one for each link of the chain.
+    /// </summary>
     public static List<Relation> ParseRelations(string text, Scope scope)
     {
         var parser = new ExpressionParser(text, scope);
@@ -87,7 +91,8 @@ internal sealed class ExpressionParser
     };
 
     /// <summary>
-    /// Beyond ASCII nearly anything goes: scripts write vowels as marks, and a legacy code page turns letters into signs.
+    /// Beyond ASCII nearly anything goes: scripts write vowels as marks, and a legacy code page turns letters into
+    /// signs.
     /// </summary>
     private static bool IsNameCharacter(char c) => char.IsAscii(c)
         ? char.IsAsciiLetterOrDigit(c) || c == '_'

@@ -22,7 +22,8 @@ internal sealed class Mistakes(string path)
         _found.Add(mistake);
         if (IsFull)
         {
-            throw new ModelFileException([.. InOrder(), new FileMistake(Path, 0, 0, $"Reading stopped after {Most} mistakes.")]);
+            throw new ModelFileException(
+                [.. InOrder(), new FileMistake(Path, 0, 0, $"Reading stopped after {Most} mistakes.")]);
         }
     }
 

@@ -34,7 +34,9 @@ internal static class NumberText
 
     private static bool TryQuotient(ReadOnlySpan<char> dividend, ReadOnlySpan<char> divisor, out double value)
     {
-        value = TryPlain(dividend, out double above) && TryPlain(divisor, out double below) ? above / below : double.NaN;
+        value = TryPlain(dividend, out double above) && TryPlain(divisor, out double below)
+            ? above / below
+            : double.NaN;
         return double.IsFinite(value);
     }
 }

@@ -10,7 +10,9 @@ internal static class TextFile
     /// <summary>The largest file that is read, after unzipping.</summary>
     public const int MaxBytes = 512 << 20;
 
-    /// <summary>The text of a file, unzipped and decoded, with every line ending in \n. A guess at the encoding adds a note.</summary>
+    /// <summary>
+    /// The text of a file, unzipped and decoded, with every line ending in \n. A guess at the encoding adds a note.
+    /// </summary>
     public static string Read(string path, List<string> notes) => ToText(ReadBytes(path), path, notes);
 
     /// <summary>The same for bytes that have been read already.</summary>
@@ -32,7 +34,9 @@ internal static class TextFile
         return Normalize(text);
     }
 
-    /// <summary>Text with one kind of line end, and without the marks that old and new editors leave at its ends.</summary>
+    /// <summary>
+    /// Text with one kind of line end, and without the marks that old and new editors leave at its ends.
+    /// </summary>
     public static string Normalize(string text)
     {
         text = text.Replace("\r\r\n", "\n", StringComparison.Ordinal)
@@ -41,7 +45,9 @@ internal static class TextFile
         return (text.AsSpan().TrimEnd() is [.. var body, '\u001A'] ? body.ToString() : text).TrimStart('\uFEFF');
     }
 
-    /// <summary>Writes beside the target and then renames, so that the target is at all times the old file or the whole new one.</summary>
+    /// <summary>
+    /// Writes beside the target and then renames, so that the target is at all times the old file or the whole new one.
+    /// </summary>
     public static void Write(string path, string text)
     {
         ArgumentNullException.ThrowIfNull(path);
@@ -93,7 +99,8 @@ internal static class TextFile
         path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^".gz".Length] : path;
 
     public static ModelFileException TooLarge(string path) =>
-        new(path, $"The file holds more than {MaxBytes >> 20} MB, the most that is read. Build so large a model in C#.");
+        new(path,
+            $"The file holds more than {MaxBytes >> 20} MB, the most that is read. Build so large a model in C#.");
 
     /// <summary>The bytes of a file, unzipped if it is gzipped.</summary>
     public static ArraySegment<byte> ReadBytes(string path)
@@ -125,7 +132,8 @@ internal static class TextFile
 
     private static ArraySegment<byte> Unzip(ArraySegment<byte> zipped, string path)
     {
-        // GZipStream takes a cut-off stream for a finished one. One more member shows the difference: it comes out only after a whole one.
+        // GZipStream takes a cut-off stream for a finished one. One more member shows the difference: it comes out only
+        // after a whole one.
         ReadOnlySpan<byte> sentinel = "end of the zipped data"u8;
         using var input = new MemoryStream();
         input.Write(zipped);
@@ -136,7 +144,9 @@ internal static class TextFile
         {
             using var unzipped = new GZipStream(input, CompressionMode.Decompress);
             var bytes = ReadAll(unzipped, path);
-            return bytes.AsSpan().EndsWith(sentinel) ? bytes[..^sentinel.Length] : throw new ModelFileException(path, Damaged);
+            return bytes.AsSpan().EndsWith(sentinel)
+                ? bytes[..^sentinel.Length]
+                : throw new ModelFileException(path, Damaged);
         }
         catch (InvalidDataException error)
         {

@@ -19,7 +19,8 @@ internal static class RecourseFormat
 
     private static RecourseModel Read(Fields file)
     {
-        var (model, scope) = (new RecourseModel(), new Scope());
+        var model = new RecourseModel();
+        var scope = new Scope();
         Sections.ReadVariables(file.Required("variables"), scope, model.AddVariable);
         Sections.ReadVariables(file["recourse"], scope, model.AddRecourse);
         foreach (var source in file["uncertain"]?.AsList() ?? [])
@@ -42,14 +43,16 @@ internal static class RecourseFormat
         .With("recourse", model.Recourse.Count == 0 ? null : Sections.WriteVariables(model.Recourse))
         .With("uncertain", new JsonArray([.. model.Uncertainties.Select(WriteSource)]))
         .WithObjective(model.Objective)
-        .With("constraints", new JsonArray([.. model.Constraints.Select(row => Sections.WriteConstraint(row, ("penalty", row.Penalty)))]))
+        .With("constraints", new JsonArray(
+            [.. model.Constraints.Select(row => Sections.WriteConstraint(row, ("penalty", row.Penalty)))]))
         .With("route", model.Route == RecourseRoute.Automatic ? null : Routes[(int)model.Route]);
 
     private static JsonObject WriteSource(Uncertainty source)
     {
         var values = source.Parameters.Select(source.ValuesOf).ToList();
         string[] names = [.. source.Parameters.Select(parameter => parameter.Name)];
-        JsonNode ValuesIn(int j) => values is [var only] ? only[j] : Sections.WriteNumbers(values.Select(column => column[j]));
+        JsonNode ValuesIn(int j) =>
+            values is [var only] ? only[j] : Sections.WriteNumbers(values.Select(column => column[j]));
         var entry = new JsonObject()
             .With("title", source.HasName ? source.Name : null)
             .With(names.Length == 1 ? "name" : "names", names.Length == 1 ? names[0] : Texts(names))
@@ -66,7 +69,7 @@ internal static class RecourseFormat
         RandomSet { Masses: [{ Value: 1 } all] } when all.Outcomes.Count == evidence.Outcomes.Count => entry,
         RandomSet masses => entry.With("masses", WriteSets(masses.Masses)),
         ProbabilityBounds bounds => entry
-            .With("belief", bounds is { Beliefs.Count: 0, Plausibilities.Count: > 0 } ? null : WriteSets(bounds.Beliefs))
+            .With("belief", bounds is { Beliefs: [], Plausibilities: not [] } ? null : WriteSets(bounds.Beliefs))
             .With("plausibility", bounds.Plausibilities.Count == 0 ? null : WriteSets(bounds.Plausibilities)),
         ContaminatedEvidence mixed => WithEvidence(entry, mixed.Trusted).With("contamination", mixed.Share),
         _ => throw new NotSupportedException($"Evidence of the kind {evidence.GetType().Name} has no file format."),

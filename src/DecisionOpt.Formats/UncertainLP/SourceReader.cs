@@ -8,7 +8,8 @@ internal sealed class SourceReader
 {
     private const string EquallyLikely = "equal";
 
-    private static readonly string[] Kinds = ["probability", "intervals", "possibility", "masses", "belief", "necessity"];
+    private static readonly string[] Kinds =
+        ["probability", "intervals", "possibility", "masses", "belief", "necessity"];
 
     private readonly Fields _source;
     private readonly OrderedDictionary<string, double[]> _outcomes = [];
@@ -39,7 +40,8 @@ internal sealed class SourceReader
         Ensure(entry.Try(() => added = model.AddUncertainty(evidence, source["title"]?.AsText())));
         foreach (var (k, name) in names.Index())
         {
-            value.Try(() => scope.Add(name, added!.AddParameter(name, reader._outcomes.Values.Select(values => values[k]))));
+            var values = reader._outcomes.Values.Select(outcome => outcome[k]);
+            value.Try(() => scope.Add(name, added!.AddParameter(name, values)));
         }
     }
 
@@ -90,17 +92,16 @@ internal sealed class SourceReader
         Evidence? evidence = null;
         Ensure((given?.Value ?? _source.Self).Try(() => evidence = given switch
         {
-            ("probability", { IsText: true }) when EvidenceColumn is null => ProbabilityDistribution.Uniform(_outcomes.Keys),
+            ("probability", { IsText: true }) when EvidenceColumn is null =>
+                ProbabilityDistribution.Uniform(_outcomes.Keys),
             ("probability", var field) => ProbabilityDistribution.Of(ReadNumbers(field)),
             ("possibility", var field) => PossibilityDistribution.Of(ReadNumbers(field)),
-            ("intervals", var field) =>
-                ProbabilityIntervals.Of(ReadEach(field, ReadRange).Select(end => (end.Outcome, end.Value[0], end.Value[1]))),
-            ("masses", var field) => ReadSets(field, RandomSet.Over(_outcomes.Keys), (set, value, of) => set.With(value, of)),
+            ("intervals", var field) => ProbabilityIntervals.Of(
+                ReadEach(field, ReadRange).Select(ends => (ends.Outcome, ends.Value[0], ends.Value[1]))),
+            ("masses", var field) =>
+                ReadSets(field, RandomSet.Over(_outcomes.Keys), (set, value, of) => set.With(value, of)),
             null when plausibility is null => Evidence.Unknown(_outcomes.Keys),
-            _ => ReadSets(
-                plausibility,
-                ReadSets(given?.Value, ProbabilityBounds.Over(_outcomes.Keys), (bounds, value, of) => bounds.WithBelief(value, of)),
-                (bounds, value, of) => bounds.WithPlausibility(value, of)),
+            _ => ReadBounds(given?.Value, plausibility),
         }));
         return evidence!;
     }
@@ -113,9 +114,17 @@ internal sealed class SourceReader
             : throw range.Fail("An interval is a list of two numbers, the low end and the high end.");
     }
 
-    private List<(string Outcome, double Value)> ReadNumbers(Field field) => EvidenceColumn is not null && _source["outcomes"]!.IsText
-        ? [.. _outcomes.Select(outcome => (outcome.Key, outcome.Value[^1]))]
-        : ReadEach(field, entry => entry.AsNumber());
+    private ProbabilityBounds ReadBounds(Field? beliefs, Field? plausibilities)
+    {
+        var bounds = ProbabilityBounds.Over(_outcomes.Keys);
+        bounds = ReadSets(beliefs, bounds, (known, value, of) => known.WithBelief(value, of));
+        return ReadSets(plausibilities, bounds, (known, value, of) => known.WithPlausibility(value, of));
+    }
+
+    private List<(string Outcome, double Value)> ReadNumbers(Field field) =>
+        EvidenceColumn is not null && _source["outcomes"]!.IsText
+            ? [.. _outcomes.Select(outcome => (outcome.Key, outcome.Value[^1]))]
+            : ReadEach(field, entry => entry.AsNumber());
 
     /// <summary>An object with one entry for every outcome, in the order of the outcomes.</summary>
     private List<(string Outcome, T Value)> ReadEach<T>(Field map, Func<Field, T> read)
@@ -124,7 +133,8 @@ internal sealed class SourceReader
         ReadAll(map.AsMap(), entry => values[Known(entry, entry.Key)] = read(entry));
         return [.. _outcomes.Keys.Select(outcome => values.TryGetValue(outcome, out var value)
             ? (outcome, value)
-            : throw map.Fail($"The outcome '{Spelling.Excerpt(outcome)}' is left out. Give every outcome a value, if only 0."))];
+            : throw map.Fail(
+                $"The outcome '{Spelling.Excerpt(outcome)}' is left out. Give every outcome a value, if only 0."))];
     }
 
     private T ReadSets<T>(Field? list, T evidence, Func<T, double, List<string>, T> add)
@@ -142,5 +152,6 @@ internal sealed class SourceReader
 
     private string Known(Field place, string outcome) => _outcomes.ContainsKey(outcome)
         ? outcome
-        : throw place.Fail($"There is no outcome '{Spelling.Excerpt(outcome)}'.{Spelling.Suggest(outcome, _outcomes.Keys)}");
+        : throw place.Fail(
+            $"There is no outcome '{Spelling.Excerpt(outcome)}'.{Spelling.Suggest(outcome, _outcomes.Keys)}");
 }

@@ -6,8 +6,8 @@ using DecisionOpt.UncertainLP;
 namespace DecisionOpt.Formats.Tests;
 
 /// <remarks>
-/// By hand: the first 20 papers gain 3 each and the next 20 gain 0.5, and the first 10 flowers gain 3.5 and the next 20 gain 1.5.
-/// So the kiosk's least cost is −70 − 65.
+/// By hand: the first 20 papers gain 3 each and the next 20 gain 0.5, and the first 10 flowers gain 3.5 and the next 20
+/// gain 1.5. So the kiosk's least cost is −70 − 65.
 /// </remarks>
 public class SmpsFileTests
 {
@@ -16,6 +16,15 @@ public class SmpsFileTests
     private const string Papers = "INDEP DISCRETE\n RHS DEMAND_P 20 DAY 0.5\n RHS DEMAND_P 40 DAY 0.5\n";
 
     private static readonly string Core = Sample("kiosk.cor"), Time = Sample("kiosk.tim"), Stochastic = Sample("kiosk.sto");
+
+    [Fact]
+    public void A_scenario_may_end_in_a_bound_on_its_cost()
+    {
+        static string Saved(string ending) =>
+            ModelFile.ToJson(Read($"STOCH\nSCENARIOS\n SC ONLY ROOT 1 LATER{ending}\nENDATA").Model);
+
+        Saved(" -10.5").Should().Be(Saved(""));
+    }
 
     [Fact]
     public void A_section_after_the_end_is_refused_and_remarks_are_passed_over()

@@ -3,7 +3,9 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt;
 
-/// <summary>constant + Σ coefficients[k] · x[columns[k]], with ascending columns, which are variable indices, and no zeros.</summary>
+/// <summary>
+/// constant + Σ coefficients[k] · x[columns[k]], with ascending columns, which are variable indices, and no zeros.
+/// </summary>
 internal sealed record AffineForm(int[] Columns, double[] Coefficients, double Constant)
 {
     /// <summary>A constant of this size rounds away digits of its row that the tolerances can see.</summary>
@@ -18,7 +20,10 @@ internal sealed record AffineForm(int[] Columns, double[] Coefficients, double C
             ? affine
             : Polynomial.TryFrom(expression, maxDegree: 1)?.AsAffine();
 
-    /// <summary>The form of an expression that must be linear. <paramref name="label"/> names its place, such as "the objective".</summary>
+    /// <summary>
+    /// The form of an expression that must be linear. <paramref name="label"/> names its place, such as "the
+    /// objective".
+    /// </summary>
     public static AffineForm From(Expression expression, string label)
     {
         if (TryFrom(expression) is { } affine)
@@ -27,20 +32,24 @@ internal sealed record AffineForm(int[] Columns, double[] Coefficients, double C
         }
 
         Split(expression, out var rest);
-        throw ModelException.Of($"In {label}, '{ExpressionText.Brief(rest[0].Atom)}' is not linear in the variables, as it must be here.");
+        throw ModelException.Of(
+            $"In {label}, '{ExpressionText.Brief(rest[0].Atom)}' is not linear in the variables, as it must be here.");
     }
 
     /// <summary>The terms that are plainly linear; the others go to <paramref name="rest"/>.</summary>
     public static AffineForm Split(Expression expression, out List<Term> rest)
     {
         var terms = Terms.Of(expression);
-        var (columns, coefficients, count) = (new int[terms.Items.Count], new double[terms.Items.Count], 0);
+        var columns = new int[terms.Items.Count];
+        var coefficients = new double[terms.Items.Count];
+        int count = 0;
         rest = [];
         foreach (var term in terms.Items)
         {
             if (term.Atom is Variable variable)
             {
-                (columns[count], coefficients[count]) = (variable.Index, term.Weight);
+                columns[count] = variable.Index;
+                coefficients[count] = term.Weight;
                 count++;
             }
             else
@@ -52,8 +61,11 @@ internal sealed record AffineForm(int[] Columns, double[] Coefficients, double C
         return Merged(columns, coefficients, count, terms.Constant, terms.Residue);
     }
 
-    /// <summary>A form from the first entries of two arrays, in any order and with repeats. It takes over the arrays.</summary>
-    public static AffineForm Merged(int[] columns, double[] coefficients, int count, double constant, double residue = 0)
+    /// <summary>
+    /// A form from the first entries of two arrays, in any order and with repeats. It takes over the arrays.
+    /// </summary>
+    public static AffineForm Merged(
+        int[] columns, double[] coefficients, int count, double constant, double residue = 0)
     {
         residue += Math.Abs(constant) < BigConstant ? 0 : LostByMerging(columns, coefficients, count, constant);
         count = SparseMatrixBuilder.Merge(columns.AsSpan(0, count), coefficients.AsSpan(0, count));

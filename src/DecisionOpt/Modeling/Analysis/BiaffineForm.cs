@@ -15,7 +15,9 @@ internal sealed record BiaffineForm(AffineForm Certain, (int Parameter, AffineFo
     private const int None = -1;
 
     /// <summary>The form of an expression. <paramref name="label"/> names its place in a refusal.</summary>
-    /// <remarks>It takes time in proportion to the entries of the form, as reading a matrix of that size does.</remarks>
+    /// <remarks>
+    /// It takes time in proportion to the entries of the form, as reading a matrix of that size does.
+    /// </remarks>
     public static BiaffineForm From(Expression expression, string label)
     {
         var terms = Terms.Of(expression);

@@ -1,6 +1,8 @@
 namespace DecisionOpt;
 
-/// <summary>Evaluates expressions as they were written, at one point. For many points, compile a <see cref="SmoothExpression"/>.</summary>
+/// <summary>
+/// Evaluates expressions as they were written, at one point. For many points, compile a <see cref="SmoothExpression"/>.
+/// </summary>
 internal sealed class Evaluation(Func<Variable, double> variable, Func<Parameter, double> parameter)
 {
     /// <summary>Smaller parts are cheaper to evaluate again than to remember.</summary>
@@ -8,19 +10,27 @@ internal sealed class Evaluation(Func<Variable, double> variable, Func<Parameter
 
     private Dictionary<Expression, double>? _known;
 
-    public static double Of(Expression expression, Func<Variable, double> variable, Func<Parameter, double> parameter) =>
+    public static double Of(
+        Expression expression, Func<Variable, double> variable, Func<Parameter, double> parameter) =>
         new Evaluation(variable, parameter).Value(expression);
 
     /// <summary>The value at a point whose entries are indexed as the model's variables and parameters.</summary>
-    public static double Of(Expression expression, double[] point, double[]? parameters = null) => At(point, parameters).Value(expression);
+    public static double Of(Expression expression, double[] point, double[]? parameters = null) =>
+        At(point, parameters).Value(expression);
 
     public static Evaluation At(double[] point, double[]? parameters = null) =>
         new(symbol => point[symbol.Index], symbol => parameters?[symbol.Index] ?? double.NaN);
 
-    public double Value(Expression expression) =>
-        expression.TreeSize < SmallestRemembered ? Compute(expression)
-        : (_known ??= []).TryGetValue(expression, out double value) ? value
-        : _known[expression] = Compute(expression);
+    public double Value(Expression expression)
+    {
+        if (expression.TreeSize < SmallestRemembered)
+        {
+            return Compute(expression);
+        }
+
+        _known ??= [];
+        return _known.TryGetValue(expression, out double value) ? value : _known[expression] = Compute(expression);
+    }
 
     private double Compute(Expression expression) => expression switch
     {

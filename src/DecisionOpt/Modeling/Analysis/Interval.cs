@@ -1,6 +1,8 @@
 namespace DecisionOpt;
 
-/// <summary>A closed range of numbers whose ends may be infinite, with the arithmetic that encloses every possible result.</summary>
+/// <summary>
+/// A closed range of numbers whose ends may be infinite, with the arithmetic that encloses every possible result.
+/// </summary>
 internal readonly record struct Interval(double Lower, double Upper)
 {
     public static Interval Everything { get; } = new(double.NegativeInfinity, double.PositiveInfinity);
@@ -11,7 +13,8 @@ internal readonly record struct Interval(double Lower, double Upper)
 
     public static Interval operator *(Interval a, Interval b)
     {
-        double p = Times(a.Lower, b.Lower), q = Times(a.Lower, b.Upper), r = Times(a.Upper, b.Lower), s = Times(a.Upper, b.Upper);
+        double p = Times(a.Lower, b.Lower), q = Times(a.Lower, b.Upper);
+        double r = Times(a.Upper, b.Lower), s = Times(a.Upper, b.Upper);
         return new(Math.Min(Math.Min(p, q), Math.Min(r, s)), Math.Max(Math.Max(p, q), Math.Max(r, s)));
 
         // An infinite end is never attained, so zero times it is zero.
@@ -32,11 +35,13 @@ internal readonly record struct Interval(double Lower, double Upper)
             return exponent > 0 ? Enclose(a, b) : Enclose(b, a);
         }
 
-        var negative = (double.IsEvenInteger(exponent) ? 1 : -1) * new Interval(Math.Max(-Upper, 0), -Lower).Pow(exponent);
+        double sign = double.IsEvenInteger(exponent) ? 1 : -1;
+        var negative = sign * new Interval(Math.Max(-Upper, 0), -Lower).Pow(exponent);
         var positive = Upper > 0 ? new Interval(0, Upper).Pow(exponent) : negative;
         return new(Math.Min(negative.Lower, positive.Lower), Math.Max(negative.Upper, positive.Upper));
     }
 
-    private static Interval Enclose(double lower, double upper) =>
-        new(double.IsNaN(lower) ? double.NegativeInfinity : lower, double.IsNaN(upper) ? double.PositiveInfinity : upper);
+    private static Interval Enclose(double lower, double upper) => new(
+        double.IsNaN(lower) ? double.NegativeInfinity : lower,
+        double.IsNaN(upper) ? double.PositiveInfinity : upper);
 }

@@ -2,7 +2,9 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt;
 
-/// <summary>An expression compiled for an engine, with its exact sparse gradient and Hessian. One thread uses it at a time.</summary>
+/// <summary>
+/// An expression compiled for an engine, with its exact sparse gradient and Hessian. One thread uses it at a time.
+/// </summary>
 internal sealed class SmoothExpression : ISmoothFunction
 {
     private readonly Tape _tape;

@@ -65,7 +65,9 @@ internal sealed record SumOfSquares(List<AffineForm> Squares, AffineForm Rest)
             ? Complete(polynomial, context)
             : null;
 
-    /// <summary>Writes xᵀMx + 2·b·x + c as Σ (rₖ·x + tₖ)² + rest, with M = Σ rₖ·rₖᵀ and t by forward substitution.</summary>
+    /// <summary>
+    /// Writes xᵀMx + 2·b·x + c as Σ (rₖ·x + tₖ)² + rest, with M = Σ rₖ·rₖᵀ and t by forward substitution.
+    /// </summary>
     public static SumOfSquares? Complete(Polynomial quadratic, SolveContext? context)
     {
         int[] columns = [.. quadratic.Monomials.SelectMany(monomial => monomial.Symbols).Distinct().Order()];

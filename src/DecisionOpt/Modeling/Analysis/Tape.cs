@@ -1,9 +1,12 @@
 namespace DecisionOpt;
 
-/// <summary>An expression as a list of steps, each after its operands, with the sweeps that give its value and gradient.</summary>
+/// <summary>
+/// An expression as a list of steps, each after its operands, with the sweeps that give its value and gradient.
+/// </summary>
 /// <remarks>
-/// The forward sweep stores each step's value and its partial derivative in each operand. The reverse sweep then gives each
-/// step's adjoint, ∂result/∂step, so a gradient costs a small multiple of one evaluation (Griewank and Walther, 2008).
+/// The forward sweep stores each step's value and its partial derivative in each operand. The reverse sweep then gives
+/// each step's adjoint, ∂result/∂step, so a gradient costs a small multiple of one evaluation (Griewank and Walther,
+/// 2008).
 /// </remarks>
 internal sealed class Tape
 {
@@ -37,7 +40,9 @@ internal sealed class Tape
     /// <summary>The steps; the last is the result.</summary>
     public Step[] Steps { get; }
 
-    /// <summary>The step that each operand refers to. A step's operands are the entries from its Start up to its End.</summary>
+    /// <summary>
+    /// The step that each operand refers to. A step's operands are the entries from its Start up to its End.
+    /// </summary>
     public int[] Operands { get; }
 
     /// <summary>The derivative of a step in each operand. For a sum these are its weights, and never change.</summary>
@@ -95,7 +100,8 @@ internal sealed class Tape
         }
     }
 
-    public double[] ArgumentsOf(in Step step) => Array.ConvertAll(Operands[step.Start..step.End], operand => Values[operand]);
+    public double[] ArgumentsOf(in Step step) =>
+        Array.ConvertAll(Operands[step.Start..step.End], operand => Values[operand]);
 
     private double Sum(in Step step)
     {
@@ -138,15 +144,16 @@ internal sealed class Tape
         }
 
         var terms = expression is LinearNode or Constant ? Terms.Of(expression) : null;
-        int[] operands = Array.ConvertAll(terms?.Items.Select(term => term.Atom).ToArray() ?? Substitution.OperandsOf(expression), Record);
+        var parts = terms?.Items.Select(term => term.Atom).ToArray() ?? Substitution.OperandsOf(expression);
+        int[] operands = Array.ConvertAll(parts, Record);
         var step = new Step(Operation.Sum, _operands.Count, _operands.Count + operands.Length, terms?.Constant ?? 0);
         _operands.AddRange(operands);
         _weights.AddRange(terms?.Items.Select(term => term.Weight) ?? new double[operands.Length]);
         _steps.Add(expression switch
         {
             Variable variable => step with { Operation = Operation.Load, Column = variable.Index },
-            Parameter parameter =>
-                throw ModelException.Of($"'{parameter.Name}' is uncertain, but only variables and numbers are allowed here."),
+            Parameter parameter => throw ModelException.Of(
+                $"'{parameter.Name}' is uncertain, but only variables and numbers are allowed here."),
             Product => step with { Operation = Operation.Product },
             Power power => step with { Operation = Operation.Power, Number = power.Exponent },
             Exponential => step with { Operation = Operation.Exp },

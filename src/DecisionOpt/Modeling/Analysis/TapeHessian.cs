@@ -4,10 +4,10 @@ namespace DecisionOpt;
 
 /// <summary>The exact sparse Hessian of a <see cref="Tape"/>.</summary>
 /// <remarks>
-/// With v = φ(a, b, …) a step and v̄ its adjoint,   ∇²result = Σ over steps of  v̄ · Σ over operand pairs of  φ_ab · ∇a ∇bᵀ.
-/// Sums have no φ_ab, so sparse gradients are carried forward only for the steps beneath a nonlinear one. Every index is
-/// worked out once, and an evaluation only multiplies and adds. If the solve must stop while a large pattern is
-/// worked out, the Hessian is left empty: engines use it only to choose a step, and are about to return.
+/// With v = φ(a, b, …) a step and v̄ its adjoint,   ∇²result = Σ over steps of  v̄ · Σ over operand pairs of  φ_ab · ∇a
+/// ∇bᵀ. Sums have no φ_ab, so sparse gradients are carried forward only for the steps beneath a nonlinear one. Every
+/// index is worked out once, and an evaluation only multiplies and adds. If the solve must stop while a large pattern
+/// is worked out, the Hessian is left empty: engines use it only to choose a step, and are about to return.
 /// </remarks>
 internal sealed class TapeHessian
 {
@@ -81,7 +81,11 @@ internal sealed class TapeHessian
     }
 
     private static void AddLowerTriangle(
-        double factor, (int[] Columns, double[] Slopes) a, (int[] Columns, double[] Slopes) b, int[] entries, Span<double> hessian)
+        double factor,
+        (int[] Columns, double[] Slopes) a,
+        (int[] Columns, double[] Slopes) b,
+        int[] entries,
+        Span<double> hessian)
     {
         for (int i = 0, next = 0; i < a.Columns.Length; i++)
         {
@@ -111,11 +115,13 @@ internal sealed class TapeHessian
         var step = _tape.Steps[s];
         int[] columns = step.Operation == Tape.Operation.Load
             ? [step.Column]
-            : [.. _tape.Operands[step.Start..step.End].SelectMany(operand => _gradients[operand].Columns).Distinct().Order()];
+            : [.. _tape.Operands[step.Start..step.End]
+                .SelectMany(operand => _gradients[operand].Columns).Distinct().Order()];
         _gradients[s] = (columns, step.Operation == Tape.Operation.Load ? [1] : new double[columns.Length]);
         for (int k = step.Start; k < step.End; k++)
         {
-            _places[k] = Array.ConvertAll(_gradients[_tape.Operands[k]].Columns, column => Array.BinarySearch(columns, column));
+            int[] own = _gradients[_tape.Operands[k]].Columns;
+            _places[k] = Array.ConvertAll(own, column => Array.BinarySearch(columns, column));
         }
     }
 
@@ -151,8 +157,8 @@ internal sealed class TapeHessian
     {
         if ((long)rows.Length * columns.Length > 2L * Polynomial.MaxTerms)
         {
-            throw ModelException.Of(
-                $"A term has over {Polynomial.MaxTerms:N0} second derivatives. Give each long sum in it its own variable.");
+            const string Remedy = "Give each long sum in it its own variable.";
+            throw ModelException.Of($"A term has over {Polynomial.MaxTerms:N0} second derivatives. {Remedy}");
         }
 
         var places = new List<int>();
@@ -193,6 +199,8 @@ internal sealed class TapeHessian
         }
     }
 
-    /// <summary>Two operands of a nonlinear step, and the Hessian entry that each product of their slopes adds to.</summary>
+    /// <summary>
+    /// Two operands of a nonlinear step, and the Hessian entry that each product of their slopes adds to.
+    /// </summary>
     private readonly record struct Pair(int Step, int First, int Second, int[] Entries);
 }

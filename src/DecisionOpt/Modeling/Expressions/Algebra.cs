@@ -1,12 +1,15 @@
 namespace DecisionOpt;
 
-/// <summary>Builds expression nodes in one normal form: constants are folded, and constant factors stand outside products.</summary>
+/// <summary>
+/// Builds expression nodes in one normal form: constants are folded, and constant factors stand outside products.
+/// </summary>
 internal static class Algebra
 {
+    private const string NotFiniteRemedy = "Look for missing data or a division by zero.";
+
     public static double Finite(double value) => double.IsFinite(value)
         ? value
-        : throw ModelException.Of(
-            $"An expression holds {value}, but its numbers must be finite. Look for missing data or a division by zero.");
+        : throw ModelException.Of($"An expression holds {value}, but its numbers must be finite. {NotFiniteRemedy}");
 
     public static Expression Add(Expression left, Expression right, bool subtract)
     {
@@ -18,7 +21,8 @@ internal static class Algebra
             (_, Constant { Value: 0 }) => left,
             (Constant { Value: 0 }, _) => subtract ? Scale(-1, right) : right,
 
-            // Taking the factor in leaves one lasting node for each term of a long sum, which halves the collector's work.
+            // Taking the factor in leaves one lasting node for each term of a long sum, which halves the collector's
+            // work.
             (_, Scaled scaled) => new Addition(left, subtract ? -scaled[0].Weight : scaled[0].Weight, scaled[0].Atom),
             _ => new Addition(left, subtract ? -1 : 1, right),
         };
@@ -29,17 +33,27 @@ internal static class Algebra
         ArgumentNullException.ThrowIfNull(operand);
         var (inner, core) = Split(operand);
         factor = Finite(factor * inner);
-        return core is null || factor == 0 ? factor : factor == 1 ? core : new Scaled(factor, core);
+        if (core is null || factor == 0)
+        {
+            return factor;
+        }
+
+        return factor == 1 ? core : new Scaled(factor, core);
     }
 
     public static Expression Multiply(Expression left, Expression right)
     {
         ArgumentNullException.ThrowIfNull(left);
         ArgumentNullException.ThrowIfNull(right);
-        var ((a, first), (b, second)) = (Split(left), Split(right));
-        return first is null ? Scale(a, right)
-            : second is null ? Scale(b, left)
-            : ReferenceEquals(first, second) ? Scale(a * b, new Power(first, 2))
+        var (a, first) = Split(left);
+        var (b, second) = Split(right);
+        if (first is null || second is null)
+        {
+            return first is null ? Scale(a, right) : Scale(b, left);
+        }
+
+        return ReferenceEquals(first, second)
+            ? Scale(a * b, new Power(first, 2))
             : Scale(a * b, new Product(Share(first, second), Share(second, first)));
     }
 
@@ -47,7 +61,8 @@ internal static class Algebra
     {
         ArgumentNullException.ThrowIfNull(left);
         ArgumentNullException.ThrowIfNull(right);
-        var ((a, first), (b, second)) = (Split(left), Split(right));
+        var (a, first) = Split(left);
+        var (b, second) = Split(right);
         if (b == 0)
         {
             throw ModelException.Of($"'{ExpressionText.Brief(left)}' is divided by zero.");
@@ -59,22 +74,30 @@ internal static class Algebra
     public static Expression Raise(Expression operand, double exponent)
     {
         ArgumentNullException.ThrowIfNull(operand);
-        return operand is Constant constant ? Fold(Math.Pow(constant.Value, exponent), $"{constant.Value} to the power {exponent}")
-            : exponent == 0 ? 1
-            : exponent == 1 ? operand
-            : new Power(operand, exponent);
+        return exponent switch
+        {
+            _ when operand is Constant constant =>
+                Fold(Math.Pow(constant.Value, exponent), $"{constant.Value} to the power {exponent}"),
+            0 => 1,
+            1 => operand,
+            _ => new Power(operand, exponent),
+        };
     }
 
     public static Expression Exp(Expression operand)
     {
         ArgumentNullException.ThrowIfNull(operand);
-        return operand is Constant constant ? Fold(Math.Exp(constant.Value), $"exp({constant.Value})") : new Exponential(operand);
+        return operand is Constant constant
+            ? Fold(Math.Exp(constant.Value), $"exp({constant.Value})")
+            : new Exponential(operand);
     }
 
     public static Expression Log(Expression operand)
     {
         ArgumentNullException.ThrowIfNull(operand);
-        return operand is Constant constant ? Fold(Math.Log(constant.Value), $"log({constant.Value})") : new Logarithm(operand);
+        return operand is Constant constant
+            ? Fold(Math.Log(constant.Value), $"log({constant.Value})")
+            : new Logarithm(operand);
     }
 
     public static Expression Sum(double[]? weights, Expression[] operands)
@@ -89,10 +112,14 @@ internal static class Algebra
         ArgumentNullException.ThrowIfNull(expressions);
         Expression[] array = [.. expressions];
         int missing = Array.FindIndex(array, expression => expression is null);
-        return missing < 0 ? array : throw new ArgumentNullException(nameof(expressions), $"The expression at position {missing} is null.");
+        return missing < 0
+            ? array
+            : throw new ArgumentNullException(nameof(expressions), $"The expression at position {missing} is null.");
     }
 
-    /// <summary>A sum that is written out twice in u·log(u) becomes one node, by which the product is known to be convex.</summary>
+    /// <summary>
+    /// A sum that is written out twice in u·log(u) becomes one node, by which the product is known to be convex.
+    /// </summary>
     private static Expression Share(Expression factor, Expression other) =>
         factor is LinearNode && other is Logarithm { Operand: LinearNode operand } && Terms.Of(factor) is var outer
         && Terms.Of(operand) is var inner && outer.Constant == inner.Constant && outer.Items.SequenceEqual(inner.Items)
@@ -109,5 +136,6 @@ internal static class Algebra
 
     private static Expression Fold(double value, FormattableString formula) => double.IsFinite(value)
         ? value
-        : throw ModelException.Of($"{FormattableString.Invariant(formula)} is {value}, but the numbers in an expression must be finite.");
+        : throw ModelException.Of(
+            $"{FormattableString.Invariant(formula)} is {value}, but the numbers in an expression must be finite.");
 }

@@ -5,12 +5,14 @@ namespace DecisionOpt;
 
 /// <summary>An immutable formula in a model's variables and parameters, written with the ordinary operators.</summary>
 /// <remarks>
-/// Each operator takes constant time, so a million terms can be added up with <c>+=</c>. The comparison operators, <c>==</c> among
-/// them, make a <see cref="Relation"/>; test for null with <c>is null</c>.
+/// Each operator takes constant time, so a million terms can be added up with <c>+=</c>. The comparison operators,
+/// <c>==</c> among them, make a <see cref="Relation"/>; test for null with <c>is null</c>.
 /// </remarks>
 public abstract class Expression
 {
-    /// <summary>How deeply products, powers and functions may nest. Sums do not count, since nothing recurses over them.</summary>
+    /// <summary>
+    /// How deeply products, powers and functions may nest. Sums do not count, since nothing recurses over them.
+    /// </summary>
     internal const int MaxDepth = 256;
 
     private protected Expression(Model? owner) => Owner = owner;
@@ -27,8 +29,8 @@ public abstract class Expression
         Depth += isLinear ? 0 : 1;
         if (Depth > MaxDepth)
         {
-            throw ModelException.Of(
-                $"An expression nests products, powers and functions more than {MaxDepth} deep. Give the inner part its own variable.");
+            throw new ModelException($"An expression nests products, powers and functions more than {MaxDepth} deep. "
+                + "Give the inner part its own variable.");
         }
     }
 
@@ -89,7 +91,9 @@ public abstract class Expression
     /// <summary>A smooth function that your own code computes.</summary>
     /// <param name="name">What to call it in messages.</param>
     /// <param name="arguments">The expressions whose values it is given.</param>
-    /// <param name="value">Its value; NaN outside its domain. An exception that it throws ends the solve and reaches the caller.</param>
+    /// <param name="value">
+    /// Its value; NaN outside its domain. An exception that it throws ends the solve and reaches the caller.
+    /// </param>
     /// <param name="gradient">Its derivative in each argument. If left out, it is estimated by differences.</param>
     /// <param name="curvature">What you vouch for. An optimum is proven only as far as this is true.</param>
     public static Expression Function(
@@ -104,7 +108,9 @@ public abstract class Expression
         return new Call(new UserFunction(name, value, gradient, curvature), Algebra.ToArray(arguments));
     }
 
-    /// <summary>This expression to a power. If the exponent is not constant, this expression must be positive.</summary>
+    /// <summary>
+    /// This expression to a power. If the exponent is not constant, this expression must be positive.
+    /// </summary>
     public Expression Pow(Expression exponent) =>
         exponent is Constant constant ? Algebra.Raise(this, constant.Value) : Exp(exponent * Log(this));
 
@@ -123,6 +129,6 @@ public abstract class Expression
     internal static Model? CommonOwner(Model? owner, Expression operand) =>
         owner is null || operand.Owner is null || ReferenceEquals(owner, operand.Owner)
             ? owner ?? operand.Owner
-            : throw ModelException.Of(
-                $"'{ExpressionText.Brief(operand)}' belongs to another model than the rest of its expression. Use one model's variables.");
+            : throw new ModelException($"'{ExpressionText.Brief(operand)}' belongs to another model than the rest of "
+                + "its expression. Use one model's variables.");
 }

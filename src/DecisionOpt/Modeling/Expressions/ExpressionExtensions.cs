@@ -38,7 +38,8 @@ public static class ExpressionExtensions
     {
         if (left != right)
         {
-            throw ModelException.Of($"Dot was given lists of {left} and {right} entries, but their lengths must be equal.");
+            throw ModelException.Of(
+                $"Dot was given lists of {left} and {right} entries, but their lengths must be equal.");
         }
     }
 }

@@ -3,10 +3,14 @@ using System.Text;
 
 namespace DecisionOpt;
 
-/// <summary>Writes expressions in the syntax of model files, so that reading the text gives the same numbers again.</summary>
+/// <summary>
+/// Writes expressions in the syntax of model files, so that reading the text gives the same numbers again.
+/// </summary>
 internal sealed class ExpressionText
 {
-    /// <summary>Shared parts are written out each time, which can grow exponentially; past this length the text is cut.</summary>
+    /// <summary>
+    /// Shared parts are written out each time, which can grow exponentially; past this length the text is cut.
+    /// </summary>
     private const int LongestText = 200_000_000;
 
     private readonly StringBuilder _text = new();
@@ -26,14 +30,16 @@ internal sealed class ExpressionText
 
     public static string Number(double value) => (value + 0.0).ToString("R", CultureInfo.InvariantCulture);
 
-    /// <summary>A name with square brackets around each dotted part that needs them. A closing bracket inside is doubled.</summary>
+    /// <summary>
+    /// A name with square brackets around each dotted part that needs them. A closing bracket inside is doubled.
+    /// </summary>
     public static string Quote(string name)
     {
         string[] parts = name.Split('.');
-        return parts.Contains("")
-            ? Bracket(name)
-            : string.Join(
-                '.', parts.Select((part, k) => part.All(IsNameCharacter) && (k > 0 || IsNameStart(part[0])) ? part : Bracket(part)));
+        return parts.Contains("") ? Bracket(name) : string.Join('.', parts.Select(QuotePart));
+
+        static string QuotePart(string part, int place) =>
+            part.All(IsNameCharacter) && (place > 0 || IsNameStart(part[0])) ? part : Bracket(part);
 
         static string Bracket(string part) => $"[{part.Replace("]", "]]", StringComparison.Ordinal)}]";
         static bool IsNameStart(char c) => char.IsLetter(c) || c == '_';
@@ -59,7 +65,17 @@ internal sealed class ExpressionText
         }
     }
 
-    private void WriteSign(double value, bool first) => _text.Append(value < 0 ? (first ? "-" : " - ") : first ? "" : " + ");
+    private void WriteSign(double value, bool first)
+    {
+        if (!first)
+        {
+            _text.Append(value < 0 ? " - " : " + ");
+        }
+        else if (value < 0)
+        {
+            _text.Append('-');
+        }
+    }
 
     private void WriteAtom(Expression atom)
     {

@@ -6,7 +6,9 @@ internal sealed class Constant(double value) : Expression(null)
     public double Value { get; } = Algebra.Finite(value);
 }
 
-/// <summary>A weighted sum of operands. These chain to any depth, so they are only ever walked by <see cref="Terms"/>.</summary>
+/// <summary>
+/// A weighted sum of operands. These chain to any depth, so they are only ever walked by <see cref="Terms"/>.
+/// </summary>
 internal abstract class LinearNode(params ReadOnlySpan<Expression> operands) : Expression(isLinear: true, operands)
 {
     public abstract int Count { get; }

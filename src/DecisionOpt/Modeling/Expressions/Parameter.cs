@@ -4,7 +4,11 @@ namespace DecisionOpt;
 public sealed class Parameter : Expression
 {
     internal Parameter(Model owner, int index, string name)
-        : base(owner) => (Index, Name) = (index, name);
+        : base(owner)
+    {
+        Index = index;
+        Name = name;
+    }
 
     /// <summary>Its name, which no other parameter or variable of the model has.</summary>
     public string Name { get; }

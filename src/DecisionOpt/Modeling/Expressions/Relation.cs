@@ -1,7 +1,8 @@
 namespace DecisionOpt;
 
 /// <summary>
-/// A comparison of expressions, such as <c>x + y &lt;= 4</c> or <c>0.2 &lt;= x + y &lt;= 0.3</c>, which a model can be told to require.
+/// A comparison of expressions, such as <c>x + y &lt;= 4</c> or <c>0.2 &lt;= x + y &lt;= 0.3</c>, which a model can be
+/// told to require.
 /// </summary>
 public sealed class Relation
 {
@@ -14,8 +15,11 @@ public sealed class Relation
     {
         ArgumentNullException.ThrowIfNull(left);
         ArgumentNullException.ThrowIfNull(right);
-        (_left, _comparison, _right) = (left, comparison, right);
-        (Body, double side) = right is Constant constant ? (left, constant.Value) : (left - right, 0);
+        _left = left;
+        _comparison = comparison;
+        _right = right;
+        Body = right is Constant ? left : left - right;
+        double side = right is Constant constant ? constant.Value : 0;
         Lower = comparison == Comparison.AtMost ? double.NegativeInfinity : side;
         Upper = comparison == Comparison.AtLeast ? double.PositiveInfinity : side;
         CheckSides();
@@ -24,18 +28,24 @@ public sealed class Relation
     private Relation(Relation first, Comparison comparison, Expression last)
     {
         ArgumentNullException.ThrowIfNull(last);
-        if (first._isRange || first._comparison != comparison || first._left is not Constant start || last is not Constant end)
+        if (first._isRange || first._comparison != comparison
+            || first._left is not Constant start || last is not Constant end)
         {
-            throw ModelException.Of(
-                $"'{first.Brief()}' can be chained only as number <= expression <= number, or with >=. Require each link by itself.");
+            throw new ModelException($"'{first.Brief()}' can be chained only as number <= expression <= number, "
+                + "or with >=. Require each link by itself.");
         }
 
-        (_left, _right, Body, _isRange) = (start, first._right, first._right, true);
-        (Lower, Upper) = comparison == Comparison.AtMost ? (start.Value, end.Value) : (end.Value, start.Value);
+        _left = start;
+        _right = Body = first._right;
+        _isRange = true;
+        Lower = comparison == Comparison.AtMost ? start.Value : end.Value;
+        Upper = comparison == Comparison.AtMost ? end.Value : start.Value;
         CheckSides();
     }
 
-    /// <summary>The expression that must lie between <see cref="Lower"/> and <see cref="Upper"/>: the left side less the right.</summary>
+    /// <summary>
+    /// The expression that must lie between <see cref="Lower"/> and <see cref="Upper"/>: the left side less the right.
+    /// </summary>
     internal Expression Body { get; }
 
     internal double Lower { get; }
@@ -45,10 +55,12 @@ public sealed class Relation
     internal bool IsEquality => Lower == Upper;
 
     /// <summary>Closes the range in <c>0.2 &lt;= x + y &lt;= 0.3</c>.</summary>
-    public static Relation operator <=(Relation first, Expression upper) => new(NotNull(first), Comparison.AtMost, upper);
+    public static Relation operator <=(Relation first, Expression upper) =>
+        new(NotNull(first), Comparison.AtMost, upper);
 
     /// <summary>Closes the range in <c>0.3 &gt;= x + y &gt;= 0.2</c>.</summary>
-    public static Relation operator >=(Relation first, Expression lower) => new(NotNull(first), Comparison.AtLeast, lower);
+    public static Relation operator >=(Relation first, Expression lower) =>
+        new(NotNull(first), Comparison.AtLeast, lower);
 
     /// <summary>The relation as a model file writes it.</summary>
     public override string ToString() => Write(expression => expression.ToString());
@@ -63,13 +75,18 @@ public sealed class Relation
     {
         if (Lower >= Solvers.Tolerance.Infinity || Upper <= -Solvers.Tolerance.Infinity)
         {
-            throw ModelException.Of($"'{Brief()}' demands a value of 1e20 or more in size, which counts as infinite. Use larger units.");
+            throw ModelException.Of(
+                $"'{Brief()}' demands a value of 1e20 or more in size, which counts as infinite. Use larger units.");
         }
     }
 
-    private string Write(Func<Expression, string> text) => _isRange
-        ? $"{ExpressionText.Number(Lower)} <= {text(Body)} <= {ExpressionText.Number(Upper)}"
-        : $"{text(_left)} {_comparison switch { Comparison.AtMost => "<=", Comparison.AtLeast => ">=", _ => "==" }} {text(_right)}";
+    private string Write(Func<Expression, string> text) => _comparison switch
+    {
+        _ when _isRange => $"{ExpressionText.Number(Lower)} <= {text(Body)} <= {ExpressionText.Number(Upper)}",
+        Comparison.AtMost => $"{text(_left)} <= {text(_right)}",
+        Comparison.AtLeast => $"{text(_left)} >= {text(_right)}",
+        _ => $"{text(_left)} == {text(_right)}",
+    };
 }
 
 internal enum Comparison

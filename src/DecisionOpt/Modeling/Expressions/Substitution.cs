@@ -1,6 +1,8 @@
 namespace DecisionOpt;
 
-/// <summary>Rewrites expressions with each variable and parameter replaced. Parts that expressions share stay shared.</summary>
+/// <summary>
+/// Rewrites expressions with each variable and parameter replaced. Parts that expressions share stay shared.
+/// </summary>
 internal sealed class Substitution(Func<Variable, Expression> variable, Func<Parameter, Expression>? parameter = null)
 {
     private readonly Dictionary<Expression, Expression> _done = [];
@@ -56,10 +58,13 @@ internal sealed class Substitution(Func<Variable, Expression> variable, Func<Par
     public Relation Apply(Relation relation)
     {
         var body = Apply(relation.Body);
-        return relation.IsEquality ? body == relation.Upper
-            : double.IsInfinity(relation.Lower) ? body <= relation.Upper
-            : double.IsInfinity(relation.Upper) ? body >= relation.Lower
-            : relation.Lower <= body <= relation.Upper;
+        return relation switch
+        {
+            { IsEquality: true } => body == relation.Upper,
+            { Lower: double.NegativeInfinity } => body <= relation.Upper,
+            { Upper: double.PositiveInfinity } => body >= relation.Lower,
+            _ => relation.Lower <= body <= relation.Upper,
+        };
     }
 
     public Expression Apply(Expression expression) => expression switch
@@ -86,8 +91,8 @@ internal sealed class Substitution(Func<Variable, Expression> variable, Func<Par
                 return new Call(call.Callee, Array.ConvertAll(call.Arguments, Apply));
             default:
                 var terms = Terms.Of(expression);
-                return Algebra.Sum([.. terms.Items.Select(term => term.Weight)], [.. terms.Items.Select(term => Apply(term.Atom))])
-                    + terms.Constant;
+                double[] weights = [.. terms.Items.Select(term => term.Weight)];
+                return Algebra.Sum(weights, [.. terms.Items.Select(term => Apply(term.Atom))]) + terms.Constant;
         }
     }
 }

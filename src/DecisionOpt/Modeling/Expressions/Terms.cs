@@ -6,11 +6,17 @@ namespace DecisionOpt;
 /// <summary>One weighted operand of a sum.</summary>
 internal readonly record struct Term(double Weight, Expression Atom);
 
-/// <summary>An expression as constant + Σ weight · atom, where no atom is itself a sum, a multiple or a constant.</summary>
-/// <remarks>Atoms come in written order and may repeat. Only a small sum is walked by recursion, so sums may be of any length.</remarks>
+/// <summary>
+/// An expression as constant + Σ weight · atom, where no atom is itself a sum, a multiple or a constant.
+/// </summary>
+/// <remarks>
+/// Atoms come in written order and may repeat. Only a small sum is walked by recursion, so sums may be of any length.
+/// </remarks>
 internal sealed class Terms
 {
-    /// <summary>Past this size a sum may hold the same part exponentially often, so shared parts are looked for.</summary>
+    /// <summary>
+    /// Past this size a sum may hold the same part exponentially often, so shared parts are looked for.
+    /// </summary>
     private const float LargestPlainTree = 16e6f;
 
     /// <summary>Below this size a sum is shallow enough for recursion, which needs no stack on the heap.</summary>
@@ -113,7 +119,8 @@ internal sealed class Terms
         {
             for (int k = 0; k < sum.Count; k++)
             {
-                if (sum[k].Atom is LinearNode inner && CollectionsMarshal.GetValueRefOrAddDefault(waiting, inner, out _).Uses++ == 0)
+                if (sum[k].Atom is LinearNode inner
+                    && CollectionsMarshal.GetValueRefOrAddDefault(waiting, inner, out _).Uses++ == 0)
                 {
                     pending.Push(inner);
                 }

@@ -1,7 +1,10 @@
 namespace DecisionOpt;
 
-/// <summary>A function that a user's delegate computes, with differences in place of the derivatives that were not given.</summary>
-internal sealed class UserFunction(string name, Func<double[], double> value, Func<double[], double[]>? gradient, Curvature curvature)
+/// <summary>
+/// A function that a user's delegate computes, with differences in place of the derivatives that were not given.
+/// </summary>
+internal sealed class UserFunction(
+    string name, Func<double[], double> value, Func<double[], double[]>? gradient, Curvature curvature)
 {
     /// <summary>∛ε balances the truncation error of a central difference against rounding.</summary>
     private const double Step = 6e-6;
@@ -26,14 +29,18 @@ internal sealed class UserFunction(string name, Func<double[], double> value, Fu
         double[]? slopes = gradient([.. at]);
         return slopes?.Length == at.Length
             ? [.. slopes]
-            : throw ModelException.Of(
-                $"The gradient of '{Name}' has {slopes?.Length ?? 0} entries, but it needs one for each of {at.Length} arguments.");
+            : throw new ModelException($"The gradient of '{Name}' has {slopes?.Length ?? 0} entries, "
+                + $"but it needs one for each of {at.Length} arguments.");
     }
 
-    public double[][] Hessian(double[] at) => [.. at.Select((_, k) => Difference(Gradient, at, k, gradient is null ? NestedStep : Step))];
+    public double[][] Hessian(double[] at) =>
+        [.. at.Select((_, k) => Difference(Gradient, at, k, gradient is null ? NestedStep : Step))];
 
-    /// <summary>A central difference, or a one-sided one where the other side lies outside the function's domain.</summary>
-    private static double[] Difference(Func<double[], double[]> function, double[] at, int argument, double relativeStep)
+    /// <summary>
+    /// A central difference, or a one-sided one where the other side lies outside the function's domain.
+    /// </summary>
+    private static double[] Difference(
+        Func<double[], double[]> function, double[] at, int argument, double relativeStep)
     {
         double step = relativeStep * Math.Max(1, Math.Abs(at[argument]));
         var (high, above) = Probe(at[argument] + step);

@@ -5,7 +5,14 @@ namespace DecisionOpt;
 public sealed class Variable : Expression
 {
     internal Variable(Model owner, int index, string name, double lower, double upper, bool integer)
-        : base(owner) => (Index, Name, Lower, Upper, IsInteger) = (index, name, lower, upper, integer);
+        : base(owner)
+    {
+        Index = index;
+        Name = name;
+        Lower = lower;
+        Upper = upper;
+        IsInteger = integer;
+    }
 
     /// <summary>Its name, which no other variable or parameter of the model has.</summary>
     public string Name { get; }

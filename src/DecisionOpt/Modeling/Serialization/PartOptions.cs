@@ -4,7 +4,9 @@ using System.Text.Json.Serialization;
 
 namespace DecisionOpt;
 
-/// <summary>The caller's options, extended to what a result may hold and JSON cannot: infinities and exceptions.</summary>
+/// <summary>
+/// The caller's options, extended to what a result may hold and JSON cannot: infinities and exceptions.
+/// </summary>
 internal static class PartOptions
 {
     private static readonly ConditionalWeakTable<JsonSerializerOptions, JsonSerializerOptions> Extended = [];
@@ -54,5 +56,6 @@ internal static class PartOptions
 internal abstract class WriteOnlyConverter<T> : JsonConverter<T>
 {
     public sealed override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-        throw new NotSupportedException($"A {typeof(T).Name} cannot be read from JSON. Read it into a type of your own.");
+        throw new NotSupportedException(
+            $"A {typeof(T).Name} cannot be read from JSON. Read it into a type of your own.");
 }

@@ -27,7 +27,8 @@ internal sealed class ResultConverter<T> : WriteOnlyConverter<T>
             if (!IsLeftOut(part, property.PropertyType, options.DefaultIgnoreCondition))
             {
                 writer.WritePropertyName(options.PropertyNamingPolicy?.ConvertName(property.Name) ?? property.Name);
-                JsonSerializer.Serialize(writer, part, part is null ? typeof(object) : property.PropertyType, partOptions);
+                var type = part is null ? typeof(object) : property.PropertyType;
+                JsonSerializer.Serialize(writer, part, type, partOptions);
             }
         }
 
