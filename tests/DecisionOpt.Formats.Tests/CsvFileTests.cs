@@ -58,6 +58,7 @@ public sealed class CsvFileTests : IDisposable
     [InlineData("north_price,growth\n0,5,2\n", "The row has 3 cells")]
     [InlineData("north_price,growth,note\n1,2,\n1,400,3,\n", "data.csv:3:4: The row has 4 cells")]
     [InlineData("north_price,growth,\n1,2,\n1,400,3,\n", "The row has 4 cells")]
+    [InlineData("year,north_price,growth\n,-,-\n2026,1,2\n", "data.csv:2: This row holds only dashes")]
     [InlineData("north_price,growth\n1,1÷2\n", "is not a number")]
     [InlineData("north_price,growth\n1,1/2\n", "'1/2' is not a number")]
     [InlineData("north_price,grwth\n1,2\n", "Did you mean 'grwth'?")]

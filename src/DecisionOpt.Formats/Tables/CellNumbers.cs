@@ -38,10 +38,11 @@ internal sealed class CellNumbers
     public double[][] ReadWantedColumns(List<string> notes)
     {
         double[][] rows = [.. _grid.Rows.Select(row => Array.ConvertAll(_grid.Columns, column => Read(row, column)))];
+        RefuseRowsOfDashes();
         _mistakes.ThrowIfAny();
 
         // Without a currency sign, a dash may also have been typed for "not known".
-        var dashes = WantedTextCells().Where(cell => Signs.Plain(cell.Row[cell.Column]) == "-").ToList();
+        var dashes = WantedTextCells().Where(cell => IsDash(cell.Row[cell.Column])).ToList();
         if (dashes is [var first, ..])
         {
             string others = dashes.Count > 1 ? $", as were {dashes.Count - 1} more" : "";
@@ -70,6 +71,8 @@ internal sealed class CellNumbers
         bool pointIsUsual = _grid.PointIsUsual && !cell.Contains(',', StringComparison.Ordinal);
         return point == comma || pointIsUsual ? point : null;
     }
+
+    private static bool IsDash(string cell) => cell is [var only] && Signs.Plain(only) == '-';
 
     private static double? Parse(string cell, char mark)
     {
@@ -126,6 +129,20 @@ internal sealed class CellNumbers
         from column in _grid.Columns
         where row.NumberAt(column) is null
         select (row, column);
+
+    /// <summary>
+    /// Dashes with no label are a line of units or a ruler, unless they are within a table of bare numbers.
+    /// </summary>
+    private void RefuseRowsOfDashes()
+    {
+        foreach (var row in _grid.OtherColumns.Length > 0 ? _grid.Rows : _grid.Rows.Take(1))
+        {
+            if (Array.TrueForAll(row.Cells, cell => cell == "" || IsDash(cell)))
+            {
+                _mistakes.Add(row.Line, 0, "This row holds only dashes. Remove it, or write 0 if it is data.");
+            }
+        }
+    }
 
     private double Read(GridRow row, int column)
     {
