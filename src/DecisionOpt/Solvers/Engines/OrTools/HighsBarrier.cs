@@ -19,30 +19,23 @@ internal static unsafe class HighsBarrier
     private const int SimplexInterrupt = 1;
     private const int BarrierInterrupt = 2;
 
-    private static readonly Lazy<nint> Library = new(Load);
+    private static readonly Lazy<BundledLibrary?> Library = new(Load);
 
     private static bool Suits(LinearProblem problem) =>
         Math.Min(problem.RowCount, problem.ColumnCount) >= FewestRows && !problem.HasCrossedBounds;
 
     /// <summary>A certified optimum, or null.</summary>
     public static SolverResult? TrySolve(LinearProblem problem, SolveContext context) =>
-        !Suits(problem) || Library.Value == 0 || context.ShouldStop ? null : NativeThread.Run(() => Solve(problem, context), context);
+        !Suits(problem) || Library.Value is null || context.ShouldStop ? null : NativeThread.Run(() => Solve(problem, context), context);
 
-    private static nint Load()
+    private static BundledLibrary? Load()
     {
-        string name = OperatingSystem.IsWindows() ? "highs.dll" : OperatingSystem.IsMacOS() ? "libhighs.1.dylib" : "libhighs.so.1";
-        if (!NativeLibrary.TryLoad(name, typeof(Google.OrTools.LinearSolver.Solver).Assembly, null, out nint library))
-        {
-            return 0;
-        }
-
-        return (Ask("Highs_versionMajor"), Ask("Highs_versionMinor"), Ask("Highs_getSizeofHighsInt")) == (1, 12, sizeof(int)) ? library : 0;
-
-        int Ask(string function) =>
-            NativeLibrary.TryGetExport(library, function, out nint address) ? ((delegate* unmanaged<nint, int>)address)(0) : -1;
+        var highs = new BundledLibrary("libhighs.so.1", "libhighs.1.dylib", "highs.dll");
+        bool isKnown = highs.Ask("Highs_versionMajor") == 1 && highs.Ask("Highs_versionMinor") == 12;
+        return isKnown && highs.Ask("Highs_getSizeofHighsInt") == sizeof(int) ? highs : null;
     }
 
-    private static nint Export(string function) => NativeLibrary.GetExport(Library.Value, "Highs_" + function);
+    private static nint Export(string function) => Library.Value!["Highs_" + function];
 
     private static SolverResult? Solve(LinearProblem problem, SolveContext context)
     {

@@ -1,9 +1,7 @@
-using Google.OrTools.LinearSolver;
-
 namespace DecisionOpt.Solvers;
 
-/// <summary>Interrupts a native solve when either of the context's tokens fires, and never after it has been disposed.</summary>
-/// <remarks>OR-Tools clears its interrupt flag as a solve begins, so a single request could be lost: it is repeated on a timer.</remarks>
+/// <summary>Interrupts a native solve when either of the context's tokens fires, and never once it is disposed of.</summary>
+/// <remarks>A solver clears its interrupt flag as it begins, so a single request could be lost. It is repeated.</remarks>
 internal sealed class Interrupter : IDisposable
 {
     private const int RepeatMilliseconds = 50;
@@ -11,18 +9,18 @@ internal sealed class Interrupter : IDisposable
     private readonly Lock _gate = new();
     private readonly CancellationTokenRegistration _cancelled;
     private readonly CancellationTokenRegistration _stopped;
-    private Solver? _solver;
+    private Action? _interrupt;
     private Timer? _timer;
 
-    private Interrupter(Solver solver, SolveContext context)
+    private Interrupter(Action interrupt, SolveContext context)
     {
-        _solver = solver;
+        _interrupt = interrupt;
         _cancelled = context.Token.Register(Interrupt);
         _stopped = context.Options.StopToken.Register(Interrupt);
     }
 
-    public static Interrupter? Watch(Solver solver, SolveContext context) =>
-        context.Token.CanBeCanceled || context.Options.StopToken.CanBeCanceled ? new Interrupter(solver, context) : null;
+    public static Interrupter? Watch(Action interrupt, SolveContext context) =>
+        context.Token.CanBeCanceled || context.Options.StopToken.CanBeCanceled ? new(interrupt, context) : null;
 
     public void Dispose()
     {
@@ -30,7 +28,7 @@ internal sealed class Interrupter : IDisposable
         _stopped.Dispose();
         lock (_gate)
         {
-            _solver = null;
+            _interrupt = null;
             _timer?.Dispose();
         }
     }
@@ -39,9 +37,9 @@ internal sealed class Interrupter : IDisposable
     {
         lock (_gate)
         {
-            if (_solver is not null)
+            if (_interrupt is not null)
             {
-                _solver.InterruptSolve();
+                _interrupt();
                 _timer ??= new Timer(_ => Interrupt(), null, RepeatMilliseconds, RepeatMilliseconds);
             }
         }

@@ -97,7 +97,7 @@ internal sealed class NativeModel : IDisposable
 
         // Zero means no limit to OR-Tools.
         _solver.SetTimeLimit(context.Remaining.TimeLimit is { } left ? (long)Math.Clamp(left.TotalMilliseconds + 2, 1, 1e12) : 0);
-        using var interrupter = Interrupter.Watch(_solver, context);
+        using var interrupter = Interrupter.Watch(() => _solver.InterruptSolve(), context);
         var status = parameters is null ? _solver.Solve() : _solver.Solve(parameters);
         HasPoint = status is Solver.ResultStatus.OPTIMAL or Solver.ResultStatus.FEASIBLE;
         return status;
@@ -130,8 +130,6 @@ internal sealed class NativeModel : IDisposable
     public double ReadBound() => _objective.BestBound() is var bound && Math.Abs(bound) < 1e19 ? bound * CostSize : double.NegativeInfinity;
 
     public long ReadIterations() => _solver.Iterations();
-
-    public long ReadNodes() => _solver.Nodes();
 
     public LinearBasis ReadBasis() =>
         new([.. _columns.Select(column => Translate(column.BasisStatus()))], [.. _rows.Select(row => Translate(row.BasisStatus()))]);

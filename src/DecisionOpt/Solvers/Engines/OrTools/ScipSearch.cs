@@ -33,45 +33,48 @@ internal static class ScipSearch
             : result with { Bound = double.NegativeInfinity };
     }
 
+    /// <summary>The same through OR-Tools' own wrapper, which serves any version of SCIP but is slow to stop.</summary>
+    internal static (double[]? Point, double Bound) SolveWrapped(LinearProblem problem, double costUnit, SolveContext context)
+    {
+        using var native = new NativeModel("SCIP", problem);
+        native.SetObjective(problem.Cost, problem.Offset, costUnit);
+        using var parameters = new MPSolverParameters();
+        parameters.SetDoubleParam(MPSolverParameters.DoubleParam.RELATIVE_MIP_GAP, context.Gap.Relative);
+        parameters.SetDoubleParam(MPSolverParameters.DoubleParam.PRIMAL_TOLERANCE, Tolerance.Integrality);
+        double absoluteGap = context.Gap.ForSize(1 / costUnit).Absolute;
+        string settings = FormattableString.Invariant($"misc/catchctrlc = FALSE\nlimits/absgap = {absoluteGap:R}\n");
+        bool isInfeasible = native.Solve(settings, context, parameters) == Solver.ResultStatus.INFEASIBLE;
+        return native.HasPoint ? (native.ReadPoint(), native.ReadBound())
+            : (null, isInfeasible ? double.PositiveInfinity : double.NegativeInfinity);
+    }
+
     private static SolverResult Run(LinearProblem problem, SolveContext context)
     {
-        context.Tally.AddEngine("SCIP");
         SolverResult? result = context.ShouldStop ? null : NativeThread.Run(() => Search(problem, context), context);
-        if (result?.Status != SolveStatus.Infeasible)
+        if (result is null || double.IsFinite(result.Bound))
         {
             return result ?? SolverResult.Stopped(context.StopReason);
         }
 
         // SCIP does not always tell infeasible from unbounded.
         SolverResult relaxed = context.Solve(problem with { IntegerColumns = [] });
-        return relaxed.Status == SolveStatus.Optimal ? result : relaxed with { Point = null };
+        return relaxed.Status is SolveStatus.Infeasible or SolveStatus.Unbounded ? relaxed
+            : result.Bound > 0 && relaxed.Status == SolveStatus.Optimal ? SolverResult.Infeasible
+            : result with { Bound = relaxed.Bound };
     }
 
     private static SolverResult Search(LinearProblem problem, SolveContext context)
     {
-        double gap = context.Options.Gap, costUnit = CostUnit(problem);
-        using var native = new NativeModel("SCIP", problem);
-        native.SetObjective(problem.Cost, problem.Offset, costUnit);
-        using var parameters = new MPSolverParameters();
-        parameters.SetDoubleParam(MPSolverParameters.DoubleParam.RELATIVE_MIP_GAP, gap);
-        parameters.SetDoubleParam(MPSolverParameters.DoubleParam.PRIMAL_TOLERANCE, Tolerance.Integrality);
-        double absoluteGap = context.Gap.ForSize(1 / costUnit).Absolute;
-        string settings = FormattableString.Invariant($"misc/catchctrlc = FALSE\nlimits/absgap = {absoluteGap:R}\n");
-        if (native.Solve(settings, context, parameters) is Solver.ResultStatus.INFEASIBLE or Solver.ResultStatus.UNBOUNDED)
+        context.Tally.AddEngine("SCIP");
+        var (point, bound) = ScipModel.IsAvailable
+            ? ScipModel.Solve(problem, CostUnit(problem), context)
+            : SolveWrapped(problem, CostUnit(problem), context);
+        return SolverResult.Stopped(LimitReason.Numerical) with
         {
-            return SolverResult.Infeasible;
-        }
-
-        var result = SolverResult.Stopped(LimitReason.Numerical);
-        if (!native.HasPoint)
-        {
-            return result;
-        }
-
-        context.Tally.AddNodes(native.ReadNodes());
-        context.Tally.AddIterations(native.ReadIterations());
-        double[] point = native.ReadPoint();
-        return result with { Point = point, Objective = problem.ObjectiveAt(point), Bound = native.ReadBound() };
+            Point = point,
+            Objective = point is null ? double.PositiveInfinity : problem.ObjectiveAt(point),
+            Bound = bound,
+        };
     }
 
     private static double CostUnit(LinearProblem problem) =>
