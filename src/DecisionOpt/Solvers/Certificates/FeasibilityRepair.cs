@@ -28,8 +28,7 @@ internal sealed class FeasibilityRepair(
             .Apply(result, x => problem.ObjectiveAt(x));
 
     public static SolverResult Apply(NonlinearProblem problem, SolverResult result, SolveContext context) =>
-        new FeasibilityRepair(
-            problem.Linear, x => problem.Constraints.Select(c => Tangent.Of(c.Function, x, c.Lower, c.Upper)), problem.IsConvex, context)
+        new FeasibilityRepair(problem.Linear, x => Tangent.OfConstraints(problem, x), problem.IsConvex, context)
             .Apply(result, x => problem.ObjectiveAt(x));
 
     /// <summary>The result with a feasible point and the status that this still earns; or with no point; or Infeasible.</summary>
@@ -83,7 +82,7 @@ internal sealed class FeasibilityRepair(
             step = step.Point is null ? FindStep(point, rows, tolerance / 2) : step;
             if (step.Point is null)
             {
-                isEmpty = isConvex && step.Status == SolveStatus.Infeasible;
+                isEmpty = isConvex && step.Status == SolveStatus.Infeasible && !rows.Exists(row => row.IsGuessed);
                 return null;
             }
 

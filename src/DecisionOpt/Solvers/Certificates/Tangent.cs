@@ -7,12 +7,16 @@ internal sealed record Tangent(double[] At, int[] Columns, double[] Slopes, RowA
 {
     public RowMiss Miss => Activity.Against(Lower, Upper);
 
-    /// <summary>A smooth constraint's. Where it has no slope, as a norm at its tip, zero is a subgradient.</summary>
+    /// <summary>Whether a slope that does not exist, as that of √x at 0, was taken as zero. Then it proves nothing.</summary>
+    public bool IsGuessed { get; init; }
+
+    /// <summary>A smooth constraint's.</summary>
     public static Tangent Of(ISmoothFunction function, double[] x, double lower, double upper)
     {
         var slopes = new double[function.Columns.Length];
         var activity = new RowActivity();
         activity.Add(function.Gradient(x, slopes), 1, isExact: true);
+        bool isGuessed = !slopes.All(double.IsFinite);
         for (int k = 0; k < slopes.Length; k++)
         {
             slopes[k] = double.IsFinite(slopes[k]) ? slopes[k] : 0;
@@ -22,8 +26,11 @@ internal sealed record Tangent(double[] At, int[] Columns, double[] Slopes, RowA
             activity.Add(-slopes[k], x[function.Columns[k]], isExact: false);
         }
 
-        return new Tangent(x, function.Columns, slopes, activity, lower, upper);
+        return new Tangent(x, function.Columns, slopes, activity, lower, upper) { IsGuessed = isGuessed };
     }
+
+    public static IEnumerable<Tangent> OfConstraints(NonlinearProblem problem, double[] x) =>
+        problem.Constraints.Select(constraint => Of(constraint.Function, x, constraint.Lower, constraint.Upper));
 
     /// <summary>Those of a problem's cones, each as ‖u‖ − t ≤ 0.</summary>
     public static IEnumerable<Tangent> OfCones(ConicProblem problem, double[] x)

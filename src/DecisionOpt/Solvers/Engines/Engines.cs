@@ -76,6 +76,14 @@ internal static class Engines
         return context.Count(engine, engine.Solve(problem, context.Remaining, context.Token));
     }
 
+    /// <summary>For outer approximation, which may itself be the engine that the options name.</summary>
+    public static SolverResult SolveBuiltIn(this SolveContext context, ConicProblem continuous) =>
+        context.Count(InteriorPoint, InteriorPoint.Solve(continuous, context.Remaining, context.Token));
+
+    /// <inheritdoc cref="SolveBuiltIn(SolveContext, ConicProblem)"/>
+    public static SolverResult SolveBuiltIn(this SolveContext context, NonlinearProblem continuous) =>
+        context.Count(Sqp, Sqp.Solve(continuous, context.Remaining with { ConicSolver = null }, context.Token));
+
     public static SolverResult Solve(this SolveContext context, ILinearSolver engine, LinearProblem problem) =>
         context.Count(engine, engine.Solve(problem, context.Remaining, context.Token));
 

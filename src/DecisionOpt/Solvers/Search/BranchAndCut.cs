@@ -1,30 +1,51 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>Looks at a node's point, and says whether it added cuts to the LP. It may offer solutions too.</summary>
-/// <param name="point">The point of the node's relaxation.</param>
-/// <param name="isIntegral">Whether its integer columns are integers. Such a point must be offered or cut off.</param>
-/// <param name="best">The incumbent.</param>
-internal delegate bool Separator(double[] point, bool isIntegral, Incumbent<double[]> best);
-
-/// <summary>Branches on the integer columns of a warm LP, by reliability pseudocosts, with cuts that are valid everywhere.</summary>
-/// <param name="lp">The relaxation. Its integer columns' bounds are restored at the end of a run.</param>
-/// <param name="separate">Supplies the constraints that the LP lacks; null if it lacks none.</param>
-internal sealed class BranchAndCut(WarmLp lp, Separator? separate = null) : INodeSolver<IntegerNode, double[]>
+/// <summary>The continuous relaxation that a <see cref="BranchAndCut"/> solves at each node.</summary>
+internal interface INodeRelaxation
 {
-    private const int DiveLength = 60;
+    /// <summary>The point of the last solve.</summary>
+    ReadOnlySpan<double> Point { get; }
 
-    /// <summary>A node that will be split anyway gets only this many rounds of cuts.</summary>
-    private const int FractionalRounds = 1;
+    /// <summary>The change of the last bound per unit of each column's bound; empty if that is not known.</summary>
+    ReadOnlySpan<double> ReducedCosts { get; }
+
+    /// <summary>Returns a bound on a node: +∞ if it is infeasible. An integral point must be offered or cut off.</summary>
+    /// <param name="node">The node.</param>
+    /// <param name="best">The incumbent.</param>
+    /// <param name="isTrial">Whether this is strong branching, which wants a quick bound and no point.</param>
+    /// <exception cref="SolveStoppedException">There is no point to branch on.</exception>
+    double Solve(IntegerNode node, Incumbent<double[]> best, bool isTrial);
+}
+
+/// <summary>Branches on integer columns by reliability pseudocosts, with reduced-cost fixing.</summary>
+/// <param name="problem">The root's bounds and integer columns.</param>
+/// <param name="relaxation">The relaxation, which adds any cuts.</param>
+/// <param name="context">The solve.</param>
+internal sealed class BranchAndCut(LinearProblem problem, INodeRelaxation relaxation, SolveContext context)
+    : INodeSolver<IntegerNode, double[]>
+{
+    private const int DiveLength = 120;
 
     /// <summary>From here on, doubles are too sparse for an integer to have a neighbour to branch to.</summary>
     private const double LargestInteger = 1e15;
 
-    private readonly int[] _integers = lp.Problem.IntegerColumns;
-    private readonly PseudoCosts _pseudoCosts = new(lp.ColumnCount);
+    private readonly IntegerNode _root = new([.. problem.Lower], [.. problem.Upper]);
+    private readonly PseudoCosts _pseudoCosts = new(problem.ColumnCount);
+
+    /// <summary>A search on a warm LP. Its integer columns' bounds are restored at the end of a run.</summary>
+    /// <param name="lp">The relaxation.</param>
+    /// <param name="separate">Supplies the constraints that the LP lacks; null if it lacks none.</param>
+    public BranchAndCut(WarmLp lp, Separator? separate = null)
+        : this(lp.Problem, new LinearRelaxation(lp, separate), lp.Context)
+    {
+    }
 
     public long NodeLimit { get; init; } = long.MaxValue;
 
-    /// <summary>Solves a mixed-integer problem. Unbounded speaks only of its relaxation.</summary>
+    /// <inheritdoc cref="BranchAndBound{TNode, TSolution}.AfterRound"/>
+    public Func<long, bool>? AfterRound { get; init; }
+
+    /// <summary>Solves a mixed-integer linear problem. Unbounded speaks only of its relaxation.</summary>
     public static SolverResult Solve(LinearProblem problem, SolveContext context)
     {
         using var lp = context.OpenWarm(problem.WithIntegerBounds());
@@ -40,54 +61,33 @@ internal sealed class BranchAndCut(WarmLp lp, Separator? separate = null) : INod
     /// <inheritdoc cref="BranchAndBound{TNode, TSolution}.Run"/>
     public LimitReason Run(Incumbent<double[]> best)
     {
-        var root = new IntegerNode([.. lp.Problem.Lower], [.. lp.Problem.Upper]);
-        var tree = new BranchAndBound<IntegerNode, double[]>(() => this, lp.Context)
+        var tree = new BranchAndBound<IntegerNode, double[]>(() => this, context)
         {
             DiveLength = DiveLength,
             NodeLimit = NodeLimit,
+            AfterRound = AfterRound,
         };
-        var limit = tree.Run(root, double.NegativeInfinity, best);
-        Load(root);
+        var limit = tree.Run(_root, double.NegativeInfinity, best);
+        (relaxation as LinearRelaxation)?.Load(_root);
         return limit;
     }
 
     public void Expand(IntegerNode node, double bound, Incumbent<double[]> best, Stack<(IntegerNode, double)> children)
     {
-        Load(node);
-        double[] point;
-        for (int round = 0; ; round++)
+        double relaxed = Solve(node, bound, best, isTrial: false);
+        bound = Math.Max(bound, relaxed);
+        if (best.TryPrune(bound))
         {
-            if (lp.SolveOrStop() == SolveStatus.Unbounded)
-            {
-                throw lp.Context.GaveUp();
-            }
-
-            if (round == 0 && node.Origin is var (column, value, isUp))
-            {
-                _pseudoCosts.Record(column, value, isUp, Math.Min(lp.Bound, best.Cutoff) - bound);
-            }
-
-            bound = Math.Max(bound, lp.Bound);
-            if (best.TryPrune(bound))
-            {
-                return;
-            }
-
-            point = lp.Point.ToArray();
-            bool isIntegral = _integers.All(j => Tolerance.IsIntegral(point[j]));
-            if (!(isIntegral || round < FractionalRounds) || !(separate ?? OfferIfFeasible)(point, isIntegral, best))
-            {
-                break;
-            }
-
-            lp.Context.Checkpoint();
+            return;
         }
 
-        if (bound < best.Cutoff && ChooseColumn(node, point, bound, best) is var chosen and >= 0)
+        double[] point = [.. relaxation.Point];
+        node = FixByReducedCosts(node, relaxed, best);
+        if (ChooseColumn(node, point, bound, best) is var column and >= 0)
         {
-            bool prefersUp = _pseudoCosts.Estimate(chosen, point[chosen], up: true)
-                < _pseudoCosts.Estimate(chosen, point[chosen], up: false);
-            node.Branch(chosen, point[chosen], prefersUp, bound, children);
+            double value = point[column];
+            bool prefersUp = _pseudoCosts.Estimate(column, value, up: true) < _pseudoCosts.Estimate(column, value, up: false);
+            node.Branch(column, value, prefersUp, bound, children);
         }
         else
         {
@@ -95,37 +95,54 @@ internal sealed class BranchAndCut(WarmLp lp, Separator? separate = null) : INod
         }
     }
 
-    private bool OfferIfFeasible(double[] point, bool isIntegral, Incumbent<double[]> best)
+    private double Solve(IntegerNode node, double parentBound, Incumbent<double[]> best, bool isTrial)
     {
-        if (isIntegral)
+        double bound = relaxation.Solve(node, best, isTrial);
+        if (node.Origin is var (column, value, isUp))
         {
-            double[] rounded = [.. point];
-            lp.Problem.Snap(rounded);
-            if (lp.Problem.IsFeasible(rounded, lp.Context.Options.FeasibilityTolerance))
+            _pseudoCosts.Record(column, value, isUp, Math.Min(bound, best.Cutoff) - parentBound);
+        }
+
+        return bound;
+    }
+
+    /// <summary>Drops the integers whose reduced cost alone would lift the bound above the incumbent.</summary>
+    private IntegerNode FixByReducedCosts(IntegerNode node, double bound, Incumbent<double[]> best)
+    {
+        IntegerNode narrowed = node;
+        ReadOnlySpan<double> reducedCosts = relaxation.ReducedCosts;
+        foreach (int j in reducedCosts.IsEmpty ? [] : problem.IntegerColumns)
+        {
+            bool isAtLower = reducedCosts[j] > 0;
+            double end = isAtLower ? node.Lower[j] : node.Upper[j];
+            double steps = Math.Floor((best.Value - bound) / Math.Abs(reducedCosts[j]));
+            if (steps < node.Upper[j] - node.Lower[j] && Math.Abs(relaxation.Point[j] - end) <= Tolerance.Integrality)
             {
-                best.Offer(lp.Problem.ObjectiveAt(rounded), rounded);
+                narrowed = ReferenceEquals(narrowed, node) ? new IntegerNode([.. node.Lower], [.. node.Upper]) : narrowed;
+                (isAtLower ? narrowed.Upper : narrowed.Lower)[j] = isAtLower ? end + steps : end - steps;
             }
         }
 
-        return false;
+        return narrowed;
     }
 
-    private void Load(IntegerNode node)
-    {
-        foreach (int j in _integers)
-        {
-            lp.SetBounds(j, node.Lower[j], node.Upper[j]);
-        }
-    }
-
-    /// <summary>The fractional column with the best gains both ways; else the least integral one that is not fixed; else −1.</summary>
+    /// <summary>The fractional column with the best gains both ways; else the least integral that is not fixed; else −1.</summary>
     private int ChooseColumn(IntegerNode node, double[] point, double bound, Incumbent<double[]> best)
     {
+        // Strong branching, until a column's pseudocosts can be trusted.
+        bool TrialPrunes(int column, bool isUp) => !_pseudoCosts.IsReliable(column, isUp) && !context.ShouldStop
+            && Solve(node.Child(column, point[column], isUp), bound, best, isTrial: true) >= best.Cutoff;
+
         int chosen = -1;
         double bestScore = double.NegativeInfinity;
-        foreach (int j in _integers)
+        foreach (int j in problem.IntegerColumns)
         {
             double value = point[j], score = Math.Abs(value - Math.Round(value)) - 1;
+            if (node.Lower[j] == node.Upper[j] || !(Math.Abs(value) < LargestInteger))
+            {
+                continue;
+            }
+
             if (!Tolerance.IsIntegral(value))
             {
                 if (TrialPrunes(j, isUp: false) || TrialPrunes(j, isUp: true))
@@ -136,7 +153,7 @@ internal sealed class BranchAndCut(WarmLp lp, Separator? separate = null) : INod
                 score = _pseudoCosts.Estimate(j, value, up: false) * _pseudoCosts.Estimate(j, value, up: true);
             }
 
-            if (score > bestScore && node.Lower[j] < node.Upper[j] && Math.Abs(value) < LargestInteger)
+            if (score > bestScore)
             {
                 chosen = j;
                 bestScore = score;
@@ -144,19 +161,5 @@ internal sealed class BranchAndCut(WarmLp lp, Separator? separate = null) : INod
         }
 
         return chosen;
-
-        // Strong branching, until a column's pseudocosts can be trusted.
-        bool TrialPrunes(int column, bool isUp)
-        {
-            if (_pseudoCosts.IsReliable(column, isUp) || lp.Context.ShouldStop)
-            {
-                return false;
-            }
-
-            Load(node.Child(column, point[column], isUp));
-            lp.Solve();
-            _pseudoCosts.Record(column, point[column], isUp, Math.Min(lp.Bound, best.Cutoff) - bound);
-            return lp.Bound >= best.Cutoff;
-        }
     }
 }

@@ -18,7 +18,7 @@ internal readonly record struct GapRule(double Relative, double Absolute)
 }
 
 /// <summary>How the user's gap is spent. Each level gives these shares of its own gap to the level below.</summary>
-/// <remarks>A search and the subproblems under it take 0.6 together. The rest covers rounding and the recheck.</remarks>
+/// <remarks>What is left after <see cref="Proof"/> covers rounding and the recheck.</remarks>
 internal static class GapBudget
 {
     /// <summary>A tree or a master problem, whose bound becomes the result's.</summary>
@@ -26,6 +26,9 @@ internal static class GapBudget
 
     /// <summary>A problem that supplies a search with a point, a cut or a node's bound.</summary>
     public const double Subproblem = 0.1;
+
+    /// <summary>Both together: what an incumbent asks of the bound of a search that has subproblems.</summary>
+    public const double Proof = Search + Subproblem;
 
     /// <summary>One of very many problems whose errors add up, such as a scenario's.</summary>
     public const double Evaluation = 0.01;

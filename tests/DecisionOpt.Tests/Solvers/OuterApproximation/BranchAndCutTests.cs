@@ -23,7 +23,7 @@ public sealed class BranchAndCutTests
                 .Select(x => x.Zip(cost, (a, b) => a * b).Sum())
                 .DefaultIfEmpty(double.PositiveInfinity).Min();
 
-            var result = ConeTree.Solve(Ball(center, radius, cost, bound), new SolveContext());
+            var result = new OuterApproximationSolver().Solve(Ball(center, radius, cost, bound));
 
             result.Status.Should().Be(double.IsFinite(minimum) ? SolveStatus.Optimal : SolveStatus.Infeasible, $"seed {seed}");
             result.Objective.Should().Be(minimum, $"seed {seed}");
@@ -35,7 +35,7 @@ public sealed class BranchAndCutTests
     {
         var model = new ProductionPlan(seed: 3, variables: 7, rows: 4, objectives: 2) { Integer = true }.Model();
 
-        var (tree, master) = (model.SolveWeighted(), model.SolveWeighted(new SolveOptions { LinearSolver = new OrToolsSolver() }));
+        var (tree, master) = (model.SolveWeighted(), model.SolveWeighted(new SolveOptions { ConicSolver = new OuterApproximationSolver { IsGuided = false } }));
 
         (tree.Status, master.Status).Should().Be((SolveStatus.Optimal, SolveStatus.Optimal));
         tree.Objective.Should().BeApproximately(master.Objective, 1e-6 * master.Objective);

@@ -38,7 +38,7 @@ internal sealed class MixedIntegerSearch(
             return SolverResult.Infeasible;
         }
 
-        var best = new Incumbent<double[]>(context.Gap);
+        var best = new Incumbent<double[]>(GapBudget.Proof * context.Gap);
         var tree = new BranchAndBound<IntegerNode, double[]>(() => this, context)
         {
             DiveLength = DiveLength,

@@ -1,23 +1,19 @@
-using DecisionOpt.Numerics;
-
 namespace DecisionOpt.Solvers;
 
-/// <summary>An engine for convex smooth, quadratic and second-order cone programs, with or without integer columns.</summary>
+/// <summary>An engine for convex smooth, quadratic and second-order cone programs, with or without integers.</summary>
 /// <remarks>
-/// It replaces everything curved by tangent planes and solves the result on <see cref="SolveOptions.LinearSolver"/>, adding planes
-/// until the gap closes. The continuous engines suggest where the planes should touch, but every bound comes from the linear
-/// program alone, so it also serves as an independent check of them. It is the default when a problem has integer columns.
-/// Unless the options name a linear engine, a small cone program with integer columns first goes to a managed branch and cut.
+/// It replaces everything nonlinear by gradient cuts and solves the result on <see cref="SolveOptions.LinearSolver"/>,
+/// adding cuts until the gap closes. It is the default when a problem has integer columns. Without them its bound comes
+/// from the linear program alone, so it also serves as an independent check of the continuous engines.
 /// </remarks>
 public sealed class OuterApproximationSolver : IConicSolver, INonlinearSolver
 {
-    /// <summary>
-    /// Whether to ask the continuous engines where to cut. Without them, planes come only from the linear program's own points.
-    /// </summary>
+    /// <summary>Whether to ask the continuous engines where to cut. Otherwise only the master's points are cut off.</summary>
     internal bool IsGuided { get; init; } = true;
 
     /// <inheritdoc/>
-    public SolverResult Solve(ConicProblem problem, SolveOptions? options = null, CancellationToken cancellationToken = default)
+    public SolverResult Solve(
+        ConicProblem problem, SolveOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(problem);
         problem.Validate();
@@ -27,57 +23,67 @@ public sealed class OuterApproximationSolver : IConicSolver, INonlinearSolver
             QuadraticCheck.Require(quadratic, cancellationToken.ThrowIfCancellationRequested);
         }
 
-        if (problem.Linear.HasCrossedBounds)
+        if (Presolved(problem.Linear) is not { } linear)
         {
             return SolverResult.Infeasible;
         }
 
-        // Tangents to each square apart describe the sum as well as exponentially many tangents to the whole would.
+        // Cuts on each square apart describe the sum as well as exponentially many cuts on the whole would.
         SparseMatrix curvature = problem.Quadratic ?? SparseMatrix.Empty(0, 0);
         if (SemidefiniteFactor.Of(curvature, double.PositiveInfinity, () => context.ShouldStop)?.Rows is not { } squares)
         {
             return SolverResult.Stopped(context.StopReason);
         }
 
-        bool inOneTree = IsGuided && context.Options.LinearSolver is null && ConeTree.Suits(problem);
-        SolverResult known = !inOneTree ? SolverResult.Stopped(LimitReason.Numerical)
-            : problem.Quadratic is null ? ConeTree.Solve(problem, context)
-            : QuadraticEpigraph.Solve(problem, squares, context);
-        if (known.Status != SolveStatus.Limit || context.ShouldStop)
-        {
-            return known.Status == SolveStatus.Limit ? known with { Limit = context.StopReason } : known;
-        }
-
-        using var master = new OuterMaster(problem.Linear, context);
-        return new OuterSearch(new ConicShape(problem, squares, master), master, context, IsGuided).Run(known);
+        using var master = new OuterMaster(linear, context);
+        return new OuterSearch(linear, new ConicCuts(problem, squares, master), master, context, IsGuided)
+            .Run((problem, squares));
     }
 
     /// <inheritdoc/>
-    public SolverResult Solve(NonlinearProblem problem, SolveOptions? options = null, CancellationToken cancellationToken = default)
+    public SolverResult Solve(
+        NonlinearProblem problem, SolveOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(problem);
         problem.Validate();
         if (!problem.IsConvex)
         {
             throw new ModelException(
-                "The problem is not known to be convex, but outer approximation, which whole-number variables need, holds only for convex "
-                + "ones. Rewrite it in a convex form, or make the variables continuous and use the default engine.");
+                "The problem is not known to be convex, but outer approximation, which whole-number variables need, "
+                + "holds only for convex ones. Rewrite it in a convex form, or make the variables continuous and use "
+                + "the default engine.");
         }
 
-        var (context, program) = (new SolveContext(options, cancellationToken), new SmoothSystem(problem));
-        if (program.HasCrossedBounds)
+        var context = new SolveContext(options, cancellationToken);
+        var system = new SmoothSystem(problem);
+        if (system.HasCrossedBounds || Presolved(problem.Linear) is not { } linear)
         {
             return SolverResult.Infeasible;
         }
 
-        using var master = new OuterMaster(problem.Linear, context);
-        if (StartingPoint.Find(program, context) is { } anchor)
+        if (StartingPoint.Find(system, context) is not { } anchor)
         {
-            return new OuterSearch(new SmoothShape(program, anchor.Point, master), master, context, IsGuided).Run();
+            return context.Solve(linear with { IntegerColumns = [] }).Status == SolveStatus.Infeasible
+                ? SolverResult.Infeasible
+                : SolverResult.Stopped(context.ReasonOr(LimitReason.Numerical));
         }
 
-        return master.Solve().Status == SolveStatus.Infeasible
-            ? SolverResult.Infeasible
-            : SolverResult.Stopped(context.ReasonOr(LimitReason.Numerical));
+        using var master = new OuterMaster(linear, context);
+        return new OuterSearch(linear, new SmoothCuts(problem, anchor.Point, master), master, context, IsGuided).Run();
+    }
+
+    /// <summary>The linear part, with its big Ms tightened if that removes them all; null if it has no point.</summary>
+    private static LinearProblem? Presolved(LinearProblem linear)
+    {
+        linear = linear.Normalized().WithIntegerBounds();
+        if (!linear.HasCrossedBounds && linear.IntegerColumns is not [] && new ScaledProblem(linear).HasBigM)
+        {
+            LinearProblem? tightened = Presolve.Tighten(linear, double.PositiveInfinity);
+            return tightened is null or { HasCrossedBounds: true } ? null
+                : new ScaledProblem(tightened).HasBigM ? linear
+                : tightened with { IntegerColumns = linear.IntegerColumns };
+        }
+
+        return linear.HasCrossedBounds ? null : linear;
     }
 }

@@ -2,55 +2,67 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>The linear relaxation: a problem's own columns and rows, then helper columns and tangent planes.</summary>
-/// <remarks>
-/// Its continuous form stays warm in one session. The form with integers is built afresh, as no engine re-solves that warm.
-/// </remarks>
+/// <summary>The master problem: a problem's own columns and rows, then auxiliary columns and gradient cuts.</summary>
 internal sealed class OuterMaster(LinearProblem linear, SolveContext context) : IDisposable
 {
-    private readonly LinearProblemBuilder _whole = new(linear);
-    private readonly ILinearSession _continuous = context.Open(linear with { IntegerColumns = [] });
+    /// <summary>A cut is scaled up, so that the engine's tolerance suits it, until its largest entry reaches this.</summary>
+    private const double LargestEntry = 1e6;
 
-    public int AddColumn(double lower, double cost = 0)
-    {
-        _whole.AddColumn(lower, double.PositiveInfinity, cost);
-        return _continuous.AddColumn(lower, double.PositiveInfinity, cost);
-    }
+    private LinearProblemBuilder _problem = new(linear);
+    private WarmLp? _lp;
+    private int _firstCut = int.MaxValue;
 
-    public int AddRow(ReadOnlySpan<int> columns, ReadOnlySpan<double> coefficients, double lower, double upper)
-    {
-        _whole.AddRow(columns, coefficients, lower, upper);
-        return _continuous.AddRow(columns, coefficients, lower, upper);
-    }
+    public int AddColumn(double lower, double cost = 0) => _problem.AddColumn(lower, double.PositiveInfinity, cost);
 
-    /// <summary>Adds coefficients·x ≤ limit, multiplied by the returned factor so that the engine's tolerance suits its size.</summary>
+    /// <summary>Adds a row that is never removed. All of these come before the first cut.</summary>
+    public int AddRow(ReadOnlySpan<int> columns, ReadOnlySpan<double> coefficients, double lower, double upper) =>
+        _problem.AddRow(columns, coefficients, lower, upper);
+
+    /// <summary>Adds coefficients·x ≤ limit, multiplied by the returned factor.</summary>
     public (int Row, double Factor) AddCut(ReadOnlySpan<int> columns, Span<double> coefficients, double limit)
     {
-        double factor = 1 / Magnitude.Geometric(coefficients), largest = Dense.MaxNorm(coefficients);
-        factor = largest > 0 ? Math.Min(Math.Max(factor, 1), 1e6 / largest) : 1;
+        double largest = Magnitude.OrOne(Dense.MaxNorm(coefficients));
+        double factor = Math.Min(Math.Max(1 / Magnitude.Geometric(coefficients), 1), LargestEntry / largest);
         Dense.Scale(coefficients, factor);
-        return (AddRow(columns, coefficients, double.NegativeInfinity, Math.Clamp(limit * factor, -1e19, Tolerance.Infinity)), factor);
+        limit = Math.Max(limit * factor, -Tolerance.Infinity / 10);
+        _firstCut = Math.Min(_firstCut, _problem.RowCount);
+        _lp?.AddRow(columns, coefficients, double.NegativeInfinity, limit);
+        return (_problem.AddRow(columns, coefficients, double.NegativeInfinity, limit), factor);
     }
 
-    /// <summary>Gives the problem's own columns these bounds in the continuous form.</summary>
-    public void Restrict(LinearProblem bounds)
+    /// <summary>The master with these bounds on the problem's own columns.</summary>
+    public LinearProblem Within(LinearProblem bounds)
     {
-        for (int j = 0; j < bounds.ColumnCount; j++)
-        {
-            _continuous.SetBounds(j, bounds.Lower[j], bounds.Upper[j]);
-        }
-    }
-
-    public SolverResult Solve() => _continuous.Solve(context.WithGap(context.Options.Gap / 4));
-
-    /// <summary>Solves with the integer columns, and with these bounds on the problem's own columns.</summary>
-    public SolverResult SolveWhole(LinearProblem bounds, double gap)
-    {
-        LinearProblem problem = _whole.Build();
+        LinearProblem problem = _problem.Build().Normalized();
         bounds.Lower.CopyTo(problem.Lower, 0);
         bounds.Upper.CopyTo(problem.Upper, 0);
-        return context.WithGap(gap).Solve(problem);
+        return problem;
     }
 
-    public void Dispose() => _continuous.Dispose();
+    /// <summary>The same as a warm LP, which gets every later cut too, until the next one is opened.</summary>
+    public WarmLp Open(LinearProblem bounds)
+    {
+        Dispose();
+        return _lp = context.OpenWarm(Presolve.FoldFixedIntegers(Within(bounds)));
+    }
+
+    /// <summary>Removes the cuts that do not bind in the open LP, once they far outnumber the columns.</summary>
+    public void RemoveIdleCuts()
+    {
+        if (_lp is null || _lp.RowCount - _firstCut <= 2 * _lp.ColumnCount)
+        {
+            return;
+        }
+
+        double[] duals = [.. _lp.RowDuals];
+        bool IsIdle(int row) => row >= _firstCut && duals[row] == 0;
+        _lp.RemoveRows(IsIdle);
+        _problem = new LinearProblemBuilder(_problem.Build(), Enumerable.Range(0, duals.Length).Where(row => !IsIdle(row)));
+    }
+
+    public void Dispose()
+    {
+        _lp?.Dispose();
+        _lp = null;
+    }
 }

@@ -2,194 +2,313 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>Minimises a convex problem by alternating between a linear master and the continuous problem that its integers leave.</summary>
+/// <summary>Minimises a convex problem by outer approximation: a linear master, and subproblems with the integers fixed.</summary>
 /// <remarks>
-///   master       the problem with tangent planes in place of everything curved      (a lower bound, and whole numbers to try)
-///   refinement   with those fixed, planes are added until the master is exact there (an upper bound)
-/// So no whole numbers return unless they are optimal (Duran and Grossmann, 1986). With no integer columns one refinement is the
-/// whole solve: the cutting-plane method of Kelley (1960), started from the planes at a continuous engine's optimum.
+///   master       the problem with gradient cuts in place of everything nonlinear     (a lower bound, and integers to try)
+///   subproblem   with those integers fixed, cuts are added until the master is exact (an upper bound)
+/// With no integer columns one subproblem is the whole solve: the cutting-plane method of Kelley (1960). With them, a
+/// single tree that adds cuts at its nodes goes first (Quesada and Grossmann, 1992). It has no presolve or integer cuts,
+/// so when its work is far ahead of its progress, masters are solved in turn by the integer engine (Duran and
+/// Grossmann, 1986).
 /// </remarks>
-internal sealed class OuterSearch(IConvexShape shape, OuterMaster master, SolveContext context, bool guided)
+/// <param name="linear">The problem's linear part.</param>
+/// <param name="cuts">Its nonlinear part.</param>
+/// <param name="master">The master, to which the cuts go.</param>
+/// <param name="context">The solve.</param>
+/// <param name="isGuided">Whether to ask the continuous engines where to cut.</param>
+internal sealed class OuterSearch(
+    LinearProblem linear, IConvexCuts cuts, OuterMaster master, SolveContext context, bool isGuided)
 {
     private const int MaxRounds = 2000;
-    private const int MaxRepeats = 3;
-    private const double WidestBox = 1e12;
 
-    /// <summary>The relaxation of an integer problem only supplies the first planes, and need not be exact.</summary>
+    /// <summary>The relaxation of an integer problem only supplies the first cuts, and need not be exact.</summary>
     private const int RelaxationRounds = 20;
 
-    private readonly LinearProblem _linear = shape.Linear;
-    private SolverResult _best = SolverResult.Stopped(LimitReason.Numerical);
-    private double _bound = double.NegativeInfinity;
+    /// <summary>How often the master may return to the same general integers before the search gives up.</summary>
+    private const int MaxRepeats = 3;
+
+    private const double WidestBox = 1e12;
+
+    /// <summary>The gap of the first master.</summary>
+    private const double FirstGap = 0.01;
+
+    /// <summary>A miss below this share of a cut's terms is within the linear engine's own tolerance.</summary>
+    private const double Exact = ConeSeparator.Negligible;
+
+    /// <summary>The tree's multiplications before it has a solution, and after; and what closing the whole gap earns.</summary>
+    private const double WorkWithNoSolution = 2e8, FirstWork = 3e9, EarnedWork = 4e11;
+
+    private readonly Incumbent<double[]> _best = new(GapBudget.Proof * context.Gap);
+
+    /// <summary>The assignments of the integers that the tree has given to a continuous engine.</summary>
+    private readonly HashSet<string> _visited = [];
+
+    /// <summary>A solution with its multipliers, for a problem with no integers.</summary>
+    private SolverResult? _priced;
     private double[]? _ray;
     private double _radius = 1;
-    private long _iterations;
+    private long _rounds;
 
-    private bool HasIntegers => _linear.IntegerColumns.Length > 0;
+    private bool HasIntegers => linear.IntegerColumns.Length > 0;
 
-    /// <summary>Runs to the end, from the point and the bound of an earlier search if there was one.</summary>
-    public SolverResult Run(SolverResult? known = null)
+    private bool IsFinished => _best.Bound >= _best.Cutoff || (_best.Solution is not null && _ray is not null);
+
+    /// <summary>Solves the problem. One that is given as cones, with the rows of its squares, has a faster tree.</summary>
+    public SolverResult Run((ConicProblem Problem, SparseMatrix Squares)? conic = null)
     {
-        _best = known ?? _best;
-        _bound = Math.Max(_best.Bound, Refine(_linear with { IntegerColumns = [] }, null, HasIntegers ? RelaxationRounds : MaxRounds));
-        LimitReason reason = HasIntegers ? SearchWholeNumbers() : _iterations >= MaxRounds ? LimitReason.Iterations : LimitReason.Numerical;
-        var result = _best with { Bound = Math.Min(_bound, _best.Objective), Iterations = _iterations, Limit = LimitReason.None };
-        return _best.Point is null && double.IsPositiveInfinity(_bound) ? SolverResult.Infeasible
-            : _best.Point is not null && _ray is not null
-            ? result with { Status = SolveStatus.Unbounded, Ray = _ray, Bound = double.NegativeInfinity }
-            : context.IsProven(_best.Objective, _bound) ? result with { Status = SolveStatus.Optimal }
-            : result with { Status = SolveStatus.Limit, Limit = context.ReasonOr(reason) };
-    }
-
-    private LimitReason SearchWholeNumbers()
-    {
-        if (guided && !IsSettled(_bound) && RoundingDive.Find(shape, context) is { } rounded)
+        // With a big M the continuous relaxation says nothing, and only the integer engine keeps such rows exact.
+        bool isWellScaled = !HasIntegers || !new ScaledProblem(linear).HasBigM;
+        bool dives = HasIntegers && isWellScaled && isGuided;
+        if (dives && conic is var (problem, squares) && context.Options.LinearSolver is null)
         {
-            Guide(Fixed(rounded), rounded);
+            SearchCones(problem with { Linear = linear }, squares);
         }
 
-        var tried = new HashSet<string>();
-        double gap = Math.Max(1e-2, context.Options.Gap / 2);
-        for (int repeats = 0; !IsSettled(_bound) && repeats < MaxRepeats && _radius <= WidestBox && !context.ShouldStop; _iterations++)
+        if (isWellScaled && !IsFinished)
         {
-            SolverResult whole = master.SolveWhole(_linear, gap);
-            _bound = whole.Status == SolveStatus.Infeasible ? double.PositiveInfinity : Math.Max(_bound, whole.Bound);
-            context.Report("Outer approximation", _iterations, _best.Objective, Math.Min(_bound, _best.Objective));
-            bool boxed = whole.Status == SolveStatus.Unbounded;
-            whole = boxed ? master.SolveWhole(Boxed(_linear, _best.Point), gap) : whole;
-            _radius *= boxed ? 2 : 1;
-            if (IsSettled(_bound) || whole.Point is not { } point)
+            _best.RaiseBound(SolveSubproblem(linear, start: null, HasIntegers ? RelaxationRounds : MaxRounds));
+        }
+
+        if (dives && !IsFinished && conic is null)
+        {
+            WarmLp lp = master.Open(linear);
+            double workPerPivot = Math.Pow(lp.ColumnCount, 2);
+            SearchInOneTree(lp.Problem, new LinearRelaxation(lp, SeparateAtNode), () => lp.Iterations, workPerPivot);
+            master.Dispose();
+        }
+
+        if (dives && !IsFinished && RoundingDive.Find(linear, cuts, context) is { } rounded)
+        {
+            Guide(linear.WithIntegersAt(rounded), rounded, _best);
+        }
+
+        if (HasIntegers)
+        {
+            SolveMastersInTurn();
+        }
+
+        if (_best.Solution is not null && _ray is not null)
+        {
+            return new SolverResult { Status = SolveStatus.Unbounded, Ray = _ray };
+        }
+
+        var reason = !HasIntegers && _rounds >= MaxRounds ? LimitReason.Iterations : LimitReason.Numerical;
+        var result = SolverResult.Of(_best, reason, context) with { Iterations = _rounds };
+        return _priced is null || _priced.Point != result.Point
+            ? result
+            : _priced with { Status = result.Status, Limit = result.Limit, Bound = result.Bound, Iterations = _rounds };
+    }
+
+    private void SolveMastersInTurn()
+    {
+        double finest = GapBudget.Search * context.Options.Gap;
+        double gap = Math.Max(FirstGap, finest);
+        var bounds = new Dictionary<string, double>();
+        for (int repeats = 0; !IsFinished && repeats < MaxRepeats && !context.ShouldStop; _rounds++)
+        {
+            SolverResult result = context.WithGap(gap).Solve(master.Within(linear));
+            _best.RaiseBoundOfSearch(result.Status == SolveStatus.Infeasible ? double.PositiveInfinity : result.Bound);
+            context.Report("Outer approximation", _rounds, _best.Value, _best.Bound);
+            bool isBoxed = result.Status == SolveStatus.Unbounded && (_radius *= 2) <= WidestBox;
+            result = isBoxed ? context.WithGap(gap).Solve(master.Within(Boxed(linear, _best.Solution))) : result;
+            if (IsFinished || result.Point is not { } point)
             {
-                repeats += boxed ? 0 : MaxRepeats;
+                repeats += isBoxed ? 0 : MaxRepeats;
                 continue;
             }
 
-            Offer(point, whole);
-            shape.Separate(point);
-            bool fresh = tried.Add(string.Join(' ', _linear.IntegerColumns.Select(j => (long)point[j])));
-            if (fresh)
+            Offer(point, _best);
+            cuts.Separate(point, Exact);
+            bool isRepeat = bounds.TryGetValue(KeyOf(point), out double bound);
+            if (!isRepeat)
             {
-                Refine(Fixed(point), point[.._linear.ColumnCount], MaxRounds);
+                bounds[KeyOf(point)] = SolveSubproblem(linear.WithIntegersAt(point), point[..linear.ColumnCount], MaxRounds);
             }
 
-            // An early master need only find good whole numbers, so it is solved no more exactly than the bounds call for.
-            repeats = fresh || boxed || gap > context.Options.Gap / 2 ? 0 : repeats + 1;
-            gap = Math.Max(context.Options.Gap / 2, fresh
-                ? Math.Min(gap, Tolerance.Gap(Math.Min(_best.Objective, 1e300), _bound) / 10)
-                : 0);
+            // An early master need only find good integers, so it is solved no more exactly than the bounds call for.
+            repeats = isRepeat && !isBoxed && gap <= finest && !TryExclude(point, bound) ? repeats + 1 : 0;
+            double open = _best.Solution is null ? gap : GapBudget.Subproblem * Tolerance.Gap(_best.Value, _best.Bound);
+            gap = isRepeat ? finest : Math.Max(finest, Math.Min(gap, open));
         }
-
-        return LimitReason.Numerical;
     }
 
-    /// <summary>
-    /// Adds planes until the master is exact within these bounds, and returns its lower bound there: +∞ if it is infeasible.
-    /// </summary>
-    private double Refine(LinearProblem bounds, double[]? start, int rounds)
+    /// <summary>Cuts off binaries that the master cannot tell from a better plan with a no-good cut, and keeps their bound.</summary>
+    private bool TryExclude(double[] point, double bound)
     {
-        double[]? center = guided ? Guide(bounds, start) ?? start : start;
-        double bound = double.NegativeInfinity;
-        master.Restrict(bounds);
-        for (int round = 0; round < rounds && _ray is null && !context.ShouldStop; round++, _iterations++)
+        int[] integers = linear.IntegerColumns;
+        if (!(bound >= _best.Cutoff) || integers.Any(j => linear.Upper[j] - linear.Lower[j] > 1))
         {
-            SolverResult relaxed = master.Solve();
-            bound = relaxed.Status == SolveStatus.Infeasible ? double.PositiveInfinity : Math.Max(bound, relaxed.Bound);
-            if (relaxed.Point is { } point)
+            return false;
+        }
+
+        double[] signs = [.. integers.Select(j => point[j] > linear.Lower[j] ? 1.0 : -1)];
+        master.AddCut(integers, signs, integers.Zip(signs, (j, sign) => sign * point[j]).Sum() - 1);
+        _best.Prune(bound);
+        return true;
+    }
+
+    private void SearchCones(ConicProblem problem, SparseMatrix squares)
+    {
+        if (IsSmall(ConeRelaxation.WorkPerPivot(problem)) && ConeRelaxation.WithEpigraph(problem, squares, context) is { } cones)
+        {
+            var relaxation = new ConeRelaxation(cones, OfferOrRepair, context);
+            SearchInOneTree(cones.Linear, relaxation, () => relaxation.Pivots, ConeRelaxation.WorkPerPivot(cones));
+            context.Tally.AddEngine("semi-infinite simplex");
+            context.Tally.AddIterations(relaxation.Pivots);
+        }
+    }
+
+    /// <summary>Whether the tree can expect a solution within its first budget, at a pivot for each pair of integers.</summary>
+    private bool IsSmall(double workPerPivot) => Math.Pow(linear.IntegerColumns.Length, 2) * workPerPivot <= FirstWork / 2;
+
+    private void SearchInOneTree(LinearProblem root, INodeRelaxation relaxation, Func<long> pivots, double workPerPivot)
+    {
+        double? firstBound = null;
+        bool IsWorthGoingOn(long nodes)
+        {
+            context.Report("Branch and cut", nodes, _best.Value, _best.Bound);
+            firstBound ??= _best.Bound;
+            double closed = (_best.Bound - firstBound.Value) / (_best.Value - firstBound.Value);
+            double allowed = _best.Solution is null ? WorkWithNoSolution : FirstWork + EarnedWork * Math.Pow(closed, 4);
+            return _best.PrunedBound >= _best.Cutoff && pivots() * workPerPivot <= allowed;
+        }
+
+        if (IsSmall(workPerPivot))
+        {
+            new BranchAndCut(root, relaxation, context) { AfterRound = IsWorthGoingOn }.Run(_best);
+        }
+    }
+
+    private bool SeparateAtNode(double[] point, bool isIntegral, Incumbent<double[]> best)
+    {
+        master.RemoveIdleCuts();
+        bool isCutOff = cuts.Separate(point, ConeRelaxation.RoughShare / (isIntegral ? 10 : 1));
+        if (isCutOff || !isIntegral)
+        {
+            return isCutOff;
+        }
+
+        // The point is nearly feasible, so its integers are worth a continuous solve.
+        if (_visited.Add(KeyOf(point)))
+        {
+            Guide(linear.WithIntegersAt(point), point[..linear.ColumnCount], best);
+            return true;
+        }
+
+        Offer(point, best);
+        return cuts.Separate(point, Exact);
+    }
+
+    /// <summary>Adds cuts until the master is exact within some bounds. Returns a bound there: +∞ if nothing is feasible.</summary>
+    private double SolveSubproblem(LinearProblem bounds, double[]? start, int rounds)
+    {
+        SolverResult? guide = isGuided ? Guide(bounds, start, _best) : null;
+        WarmLp lp = master.Open(bounds);
+        GapRule gap = GapBudget.Search * _best.Gap;
+        double bound = double.NegativeInfinity;
+        for (int round = 0; round < rounds && _ray is null && !context.ShouldStop; round++, _rounds++)
+        {
+            double[]? point = lp.Solve() == SolveStatus.Optimal ? lp.Point.ToArray() : null;
+            bound = Math.Max(bound, lp.Bound);
+            if (point is not null && Offer(point, _best) && !HasIntegers)
             {
-                Offer(point, relaxed);
+                _priced = cuts.WithDuals(Priced(lp), [.. lp.RowDuals]);
             }
 
-            context.Report("Outer approximation", _iterations, _best.Objective, HasIntegers ? _bound : bound);
-            if (IsSettled(bound) || !(relaxed.Point is null ? SeparateInBox(bounds, center) : shape.Separate(relaxed.Point)))
+            context.Report("Outer approximation", _rounds, _best.Value, HasIntegers ? _best.Bound : bound);
+            if (double.IsPositiveInfinity(bound) || gap.IsMet(_best.Value, bound)
+                || !(point is null ? SeparateInBox(lp, bounds, guide?.Point ?? start) : cuts.Separate(point, Exact)))
             {
                 break;
             }
         }
 
-        return bound;
+        master.Dispose();
+        return guide?.Status == SolveStatus.Infeasible ? double.PositiveInfinity
+            : HasIntegers ? Math.Max(bound, guide?.Bound ?? bound)
+            : bound;
     }
 
-    private double[]? Guide(LinearProblem bounds, double[]? start)
+    private SolverResult Priced(WarmLp lp) => SolverResult.Stopped(LimitReason.None) with
     {
-        SolverResult continuous = shape.SolveContinuous(bounds, start, context.WithGap(context.Options.Gap / 10));
-        _ray ??= continuous.Status == SolveStatus.Unbounded ? continuous.Ray : null;
-        if (continuous.Status == SolveStatus.Optimal)
+        Point = _best.Solution,
+        Objective = _best.Value,
+        RowDuals = [.. lp.RowDuals[..linear.RowCount]],
+        ReducedCosts = [.. lp.ReducedCosts[..linear.ColumnCount]],
+    };
+
+    /// <summary>Solves the problem within some bounds on a continuous engine, and takes its cuts and its point.</summary>
+    private SolverResult Guide(LinearProblem bounds, double[]? start, Incumbent<double[]> best)
+    {
+        LinearProblem relaxed = Presolve.FoldFixedIntegers(bounds) with { IntegerColumns = [] };
+        SolverResult result = cuts.SolveContinuous(relaxed, start, context.WithGapShare(GapBudget.Subproblem));
+        _ray ??= result.Status == SolveStatus.Unbounded ? result.Ray : null;
+        if (result.Status == SolveStatus.Optimal)
         {
-            shape.Support(continuous);
+            cuts.Support(result);
         }
 
-        if (continuous.Point is { } point && ValueAt(point, context.Options.FeasibilityTolerance) is var value && value < _best.Objective)
+        if (result.Point is { } point && IsIntegral(point))
         {
-            _best = HasIntegers
-                ? new SolverResult { Status = SolveStatus.Limit, Point = point, Objective = value }
-                : continuous with { Objective = value };
+            result = new FeasibilityRepair(relaxed, cuts.TangentsAt, isConvex: true, context).Apply(result, cuts.ObjectiveAt);
+            if (result.Point is not null && Offer(result.Point, best, isExact: true) && !HasIntegers)
+            {
+                _priced = result with { Point = best.Solution, Objective = best.Value };
+            }
         }
 
-        return continuous.Point;
+        return result;
     }
 
-    /// <summary>Too few planes leave the master unbounded. Points to cut off then come from a box, which grows when it has none.</summary>
-    private bool SeparateInBox(LinearProblem bounds, double[]? center)
+    /// <summary>Too few cuts leave the master unbounded. Points to cut off then come from a box, which grows if need be.</summary>
+    private bool SeparateInBox(WarmLp lp, LinearProblem bounds, double[]? center)
     {
+        void Restrict(LinearProblem box)
+        {
+            for (int j = 0; j < box.ColumnCount; j++)
+            {
+                lp.SetBounds(j, box.Lower[j], box.Upper[j]);
+            }
+        }
+
         bool found = false;
         for (; !found && _radius <= WidestBox && !context.ShouldStop; _radius *= found ? 1.1 : 10)
         {
-            master.Restrict(Boxed(bounds, center));
-            found = master.Solve().Point is { } point && shape.Separate(point);
+            Restrict(Boxed(bounds, center));
+            found = lp.Solve() == SolveStatus.Optimal && cuts.Separate(lp.Point.ToArray(), Exact);
         }
 
-        master.Restrict(bounds);
+        Restrict(bounds);
         return found;
     }
 
-    /// <summary>
-    /// Keeps a point of the master if it satisfies the problem itself and beats the best so far by more than its own misses could explain.
-    /// </summary>
-    private void Offer(double[] masterPoint, SolverResult source)
+    /// <summary>Offers a point if it is feasible. One of the master's must also gain more than its misses could explain.</summary>
+    private bool Offer(double[] candidate, Incumbent<double[]> best, bool isExact = false)
     {
-        double[] point = masterPoint[.._linear.ColumnCount];
-        double value = ValueAt(point, Math.Min(context.Options.FeasibilityTolerance, context.Options.Gap) / 10);
-        if (value >= _best.Objective || context.IsProven(_best.Objective, value + context.Options.Gap * Math.Max(1, Math.Abs(value)) * 0.9))
-        {
-            return;
-        }
+        double[] point = candidate[..linear.ColumnCount];
+        linear.Snap(point);
+        double value = cuts.ObjectiveAt(point), tolerance = context.Options.FeasibilityTolerance;
+        double allowed = isExact ? tolerance : GapBudget.Subproblem * Math.Min(tolerance, context.Options.Gap);
+        return double.IsFinite(value) && IsIntegral(candidate)
+            && (isExact || !(GapBudget.Subproblem * context.Gap).IsMet(best.Value, value))
+            && linear.IsFeasible(point, tolerance)
+            && cuts.TangentsAt(point).All(tangent => tangent.Miss.Scaled <= allowed)
+            && best.Offer(value, point);
+    }
 
-        _best = new SolverResult { Status = SolveStatus.Limit, Point = point, Objective = value };
-        if (!HasIntegers && source.Status == SolveStatus.Optimal)
+    /// <summary>Offers a point of the tree. If it would be the best but is not quite feasible, the rest is solved again.</summary>
+    private void OfferOrRepair(double[] point, Incumbent<double[]> best)
+    {
+        point = point[..linear.ColumnCount];
+        if (IsIntegral(point) && !Offer(point, best) && cuts.ObjectiveAt(point) < best.Cutoff && _visited.Add(KeyOf(point)))
         {
-            _best = _best with { RowDuals = source.RowDuals[.._linear.RowCount], ReducedCosts = source.ReducedCosts[..point.Length] };
-            _best = shape.WithDuals(_best, source.RowDuals);
+            Guide(linear.WithIntegersAt(point), point, best);
         }
     }
 
-    private double ValueAt(double[] point, double tolerance)
-    {
-        if (_linear.IntegerColumns.Any(j => Math.Abs(point[j] - Math.Round(point[j])) > 1e-9))
-        {
-            return double.PositiveInfinity;
-        }
+    private bool IsIntegral(double[] point) => linear.IntegerColumns.All(j => Tolerance.IsIntegral(point[j]));
 
-        _linear.Snap(point);
-        return _linear.ViolationAt(point) <= context.Options.FeasibilityTolerance
-            ? shape.ValueAt(point, tolerance)
-            : double.PositiveInfinity;
-    }
-
-    /// <summary>Whether nothing with this lower bound is worth a search. Half of the gap is left to the master with integers.</summary>
-    private bool IsSettled(double bound) =>
-        double.IsPositiveInfinity(bound) || (_best.Point is not null && (_ray is not null
-            || _best.Objective - bound <= (bound == _bound ? 1 : 0.25) * context.Options.Gap * Math.Max(1, Math.Abs(_best.Objective))));
-
-    private LinearProblem Fixed(double[] point)
-    {
-        double[] lower = [.. _linear.Lower], upper = [.. _linear.Upper];
-        foreach (int j in _linear.IntegerColumns)
-        {
-            lower[j] = upper[j] = Math.Round(point[j]);
-        }
-
-        return _linear with { Lower = lower, Upper = upper, IntegerColumns = [] };
-    }
+    private string KeyOf(double[] point) => string.Join(' ', linear.IntegerColumns.Select(j => (long)Math.Round(point[j])));
 
     private LinearProblem Boxed(LinearProblem bounds, double[]? center)
     {
@@ -197,8 +316,8 @@ internal sealed class OuterSearch(IConvexShape shape, OuterMaster master, SolveC
         double reach = _radius * Math.Max(1, Dense.MaxNorm(middle));
         return bounds with
         {
-            Lower = [.. bounds.Lower.Select((lower, j) => lower > -Tolerance.Infinity ? lower : middle[j] - reach)],
-            Upper = [.. bounds.Upper.Select((upper, j) => upper < Tolerance.Infinity ? upper : middle[j] + reach)],
+            Lower = [.. bounds.Lower.Select((lower, j) => double.IsFinite(lower) ? lower : middle[j] - reach)],
+            Upper = [.. bounds.Upper.Select((upper, j) => double.IsFinite(upper) ? upper : middle[j] + reach)],
         };
     }
 }
