@@ -8,6 +8,8 @@ public sealed record SolveOptions
     /// <summary>The smallest gap or feasibility tolerance that double precision can serve.</summary>
     internal const double FinestTolerance = 1e-12;
 
+    internal const double LoosestTolerance = 0.01;
+
     private const double DefaultTolerance = 1e-6;
 
     /// <summary>The options that a solve uses when it is given none.</summary>
@@ -33,7 +35,7 @@ public sealed record SolveOptions
     public double FeasibilityTolerance
     {
         get;
-        init => field = value is >= FinestTolerance and <= 0.01
+        init => field = value is >= FinestTolerance and <= LoosestTolerance
             ? value
             : throw ModelException.Of($"The feasibility tolerance is {value}, but it must lie between 1e-12 and 0.01.");
     } = DefaultTolerance;

@@ -152,7 +152,9 @@ internal sealed class FeasibilityRepair(
             step.EndRow(WithinReach(Room(row.Lower, -1) / unit), WithinReach(Room(row.Upper, 1) / unit));
         }
 
-        SolverResult result = context.WithGap(1).Solve(step.Build());
+        // Any step will do, and a loose tolerance keeps this LP from needing a repair of its own.
+        var loose = context.Remaining with { Gap = 1, FeasibilityTolerance = SolveOptions.LoosestTolerance };
+        SolverResult result = new SolveContext(loose, context.Token).Solve(step.Build());
         return result.Point is not { } parts
             ? result
             : result with { Point = [.. units.Select((unit, j) => unit * (parts[2 * j] - parts[2 * j + 1]))] };

@@ -2,14 +2,46 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>The two auxiliary programs that settle whether a linear program with no optimum is infeasible or unbounded.</summary>
-/// <remarks>Both always have an optimum, so their answers can be certified like any other.</remarks>
+/// <summary>Settles a linear program for which an engine found no optimum, by auxiliary programs that always have one.</summary>
 internal static class LinearDiagnosis
 {
-    /// <summary>
-    /// Minimises the total violation of the rows, keeping the column bounds. The original columns and rows keep their indices.
-    /// If the minimum is positive, the row multipliers are a Farkas certificate for the original problem.
-    /// </summary>
+    /// <summary>The proven verdict, or null if none can be shown.</summary>
+    /// <param name="problem">The problem.</param>
+    /// <param name="solve">Solves an auxiliary problem, with no diagnosis of its own.</param>
+    /// <param name="context">The solve.</param>
+    public static SolverResult? Find(LinearProblem problem, Func<LinearProblem, SolverResult> solve, SolveContext context)
+    {
+        SolverResult elastic = solve(Elastic(problem));
+        if (elastic.Point?[..problem.ColumnCount] is not { } nearest)
+        {
+            return null;
+        }
+
+        if (elastic.Bound > Tolerance.Noise && IsFarkas(problem, nearest, elastic.RowDuals))
+        {
+            return SolverResult.Infeasible with { RowDuals = elastic.RowDuals };
+        }
+
+        var repair = new FeasibilityRepair(problem, _ => [], isConvex: true, context);
+        if (repair.Repair(nearest, out bool isEmpty) is not { } feasible)
+        {
+            return isEmpty ? SolverResult.Infeasible : null;
+        }
+
+        if (solve(Recession(problem)).Point is { } direction && LinearCertificate.CertifyRay(problem, direction) is { } ray)
+        {
+            return new SolverResult { Status = SolveStatus.Unbounded, Ray = ray };
+        }
+
+        // Neither: the rows may miss each other by rounding alone, which an absolute tolerance cannot forgive.
+        return solve(WidenedAround(problem, feasible)) is { Status: SolveStatus.Optimal } widened
+            && repair.Repair(widened.Point!, out _) is { } point
+            ? LinearCertificate.Certify(problem, point, widened.RowDuals, context)
+            : null;
+    }
+
+    /// <summary>The phase-one problem: minimises the rows' total violation. Columns and rows keep their indices.</summary>
+    /// <remarks>If the minimum is positive, the multipliers are a Farkas certificate for the original problem.</remarks>
     public static LinearProblem Elastic(LinearProblem problem)
     {
         var elastic = new LinearProblemBuilder();
@@ -37,43 +69,34 @@ internal static class LinearDiagnosis
         return elastic.Build();
     }
 
-    /// <summary>
-    /// Whether the least total violation proves infeasibility. It must exceed the rounding error of the sides that it adds up:
-    /// a supply of 1e9 may miss the sum of its three shares by 1e-7 and still be meant to equal it.
-    /// </summary>
-    public static bool ProvesInfeasible(LinearProblem problem, SolverResult elastic)
-    {
-        return elastic.Bound > 1e-9 + (1e-14 * (Size(elastic.RowDuals, problem.RowLower, problem.RowUpper)
-            + Size(elastic.ReducedCosts, problem.Lower, problem.Upper)));
-
-        static double Size(double[] multipliers, double[] lower, double[] upper) =>
-            multipliers.Zip(lower, upper).Select(side => Math.Abs(side.First * (side.First > 0 ? side.Second : side.Third)))
-                .Where(double.IsFinite).Sum();
-    }
-
-    /// <summary>The problem with each row that a nearly feasible point misses widened to take it in, with room for rounding.</summary>
-    public static LinearProblem WidenedAround(LinearProblem problem, double[] point)
-    {
-        double[] lower = [.. problem.RowLower], upper = [.. problem.RowUpper];
-        for (int i = 0; i < problem.RowCount; i++)
-        {
-            double activity = problem.Matrix.Dot(i, point), room = 1e-13 * Math.Abs(activity);
-            (lower[i], upper[i]) = (Math.Min(lower[i], activity - room), Math.Max(upper[i], activity + room));
-        }
-
-        return problem with { RowLower = lower, RowUpper = upper };
-    }
-
-    /// <summary>
-    /// Minimises the cost over the directions of the unit box that no bound or row ever stops. A negative minimum is a ray.
-    /// </summary>
-    public static LinearProblem Recession(LinearProblem problem) => problem with
+    /// <summary>Minimises the cost over the recession cone, within the unit box. A negative minimum is a ray.</summary>
+    private static LinearProblem Recession(LinearProblem problem) => problem with
     {
         Offset = 0,
-        IntegerColumns = [],
         Lower = [.. problem.Lower.Select(bound => double.IsFinite(bound) ? 0.0 : -1)],
         Upper = [.. problem.Upper.Select(bound => double.IsFinite(bound) ? 0.0 : 1)],
         RowLower = [.. problem.RowLower.Select(bound => double.IsFinite(bound) ? 0 : bound)],
         RowUpper = [.. problem.RowUpper.Select(bound => double.IsFinite(bound) ? 0 : bound)],
     };
+
+    /// <summary>A supply of 1e9 may miss the sum of its three shares by 1e-7, and still be meant to equal it.</summary>
+    private static bool IsFarkas(LinearProblem problem, double[] point, double[] multipliers)
+    {
+        var dual = new DualBound(problem.ColumnCount);
+        return dual.ProveInfeasible(problem, point, multipliers) && dual.Value > Tolerance.Residue / 100 * dual.Size;
+    }
+
+    /// <summary>The problem with each row that a point misses widened to take it in, with room for rounding.</summary>
+    private static LinearProblem WidenedAround(LinearProblem problem, double[] point)
+    {
+        LinearProblem widened = problem.Normalized();
+        for (int i = 0; i < problem.RowCount; i++)
+        {
+            double activity = problem.Matrix.Dot(i, point), room = Tolerance.Residue / 10 * Math.Abs(activity);
+            widened.RowLower[i] = Math.Min(problem.RowLower[i], activity - room);
+            widened.RowUpper[i] = Math.Max(problem.RowUpper[i], activity + room);
+        }
+
+        return widened;
+    }
 }

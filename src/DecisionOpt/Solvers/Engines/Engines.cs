@@ -14,6 +14,9 @@ internal static class Engines
     /// <summary>The same for a single solve, in which GLOP gains by its presolve and its bound flips.</summary>
     private const long ColdCrossover = 100 * 100;
 
+    /// <summary>About as many managed nodes of a small problem as take the time of SCIP's presolve and root.</summary>
+    private const int NodesBeforeScip = 1000;
+
     private static readonly OrToolsSolver OrTools = new();
     private static readonly SimplexSolver Simplex = new();
     private static readonly InteriorPointSolver InteriorPoint = new();
@@ -36,14 +39,20 @@ internal static class Engines
 
     public static SolverResult Solve(this SolveContext context, LinearProblem problem)
     {
-        bool isSmall = problem.IntegerColumns is [] && (long)problem.RowCount * problem.ColumnCount <= ColdCrossover;
-        if (context.Options.LinearSolver is null && isSmall
-            && context.Solve(Simplex, problem) is { Status: not SolveStatus.Limit } verdict)
+        if (context.Options.LinearSolver is { } named)
         {
-            return verdict;
+            return context.Solve(named, problem);
         }
 
-        return context.Solve(context.Options.LinearSolver ?? OrTools, problem);
+        if (problem.IntegerColumns is not [])
+        {
+            var silent = new SolveContext(context.Remaining, context.Token);
+            return new MixedIntegerSearch(LinearProblem.Checked(problem), SolveWellScaled, silent).Run();
+        }
+
+        return IsSmall(problem) && context.Solve(Simplex, problem) is { Status: not SolveStatus.Limit } verdict
+            ? verdict
+            : context.Solve(OrTools, problem);
     }
 
     public static SolverResult Solve(this SolveContext context, ConicProblem problem)
@@ -98,6 +107,22 @@ internal static class Engines
 
     public static SolverResult Solve(this ILinearSession session, SolveContext context) =>
         session.Solve(context.Remaining, context.Token);
+
+    private static bool IsSmall(LinearProblem problem) => (long)problem.RowCount * problem.ColumnCount <= ColdCrossover;
+
+    /// <summary>A small integer program is often finished by the managed tree before SCIP would have started.</summary>
+    private static SolverResult SolveWellScaled(LinearProblem problem, SolveContext context)
+    {
+        if (!IsSmall(problem))
+        {
+            return ScipSearch.Solve(problem, context);
+        }
+
+        SolverResult tried = BranchAndCut.Solve(problem, context, NodesBeforeScip);
+        SolverResult result = tried.Status != SolveStatus.Limit ? tried : ScipSearch.Solve(problem, context);
+        return result.Status != SolveStatus.Limit ? result
+            : (tried.Objective < result.Objective ? tried : result) with { Bound = Math.Max(tried.Bound, result.Bound) };
+    }
 
     /// <summary>Counts an engine's work. Our linear engines count their own, since they know which back end ran.</summary>
     private static SolverResult Count(this SolveContext context, object engine, SolverResult result)

@@ -46,7 +46,7 @@ internal sealed class BranchAndCut(LinearProblem problem, INodeRelaxation relaxa
     public Func<long, bool>? AfterRound { get; init; }
 
     /// <summary>Solves a mixed-integer linear problem. Unbounded speaks only of its relaxation.</summary>
-    public static SolverResult Solve(LinearProblem problem, SolveContext context)
+    public static SolverResult Solve(LinearProblem problem, SolveContext context, long nodeLimit)
     {
         using var lp = context.OpenWarm(problem.WithIntegerBounds());
         if (lp.Solve() == SolveStatus.Unbounded)
@@ -55,7 +55,7 @@ internal sealed class BranchAndCut(LinearProblem problem, INodeRelaxation relaxa
         }
 
         var best = new Incumbent<double[]>(context.Gap);
-        return SolverResult.Of(best, new BranchAndCut(lp).Run(best), context);
+        return SolverResult.Of(best, new BranchAndCut(lp) { NodeLimit = nodeLimit }.Run(best), context);
     }
 
     /// <inheritdoc cref="BranchAndBound{TNode, TSolution}.Run"/>

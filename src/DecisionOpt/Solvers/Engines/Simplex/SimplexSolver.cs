@@ -26,6 +26,9 @@ public sealed class SimplexSolver : ILinearSolver
 
     internal static bool CanHold(int rows, int columns) => (long)rows * Math.Min(rows, columns) <= MaxInverseEntries;
 
+    private static SolverResult SearchToTheEnd(LinearProblem problem, SolveContext context) =>
+        BranchAndCut.Solve(problem, context, nodeLimit: long.MaxValue);
+
     private sealed class Session(LinearProblem problem) : ILinearSession
     {
         private readonly WarmLp _lp = new(problem, new SolveContext(), engine: null, isManaged: true);
@@ -53,7 +56,7 @@ public sealed class SimplexSolver : ILinearSolver
             if (problem.IntegerColumns is not [])
             {
                 var alone = new SolveContext(context.Options with { LinearSolver = new SimplexSolver() }, context.Token);
-                return new MixedIntegerSearch(_lp.Problem, BranchAndCut.Solve, alone).Run();
+                return new MixedIntegerSearch(_lp.Problem, SearchToTheEnd, alone).Run();
             }
 
             long before = _lp.Iterations;
