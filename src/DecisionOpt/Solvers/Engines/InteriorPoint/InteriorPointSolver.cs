@@ -33,8 +33,18 @@ public sealed class InteriorPointSolver : IConicSolver
                 QuadraticCheck.Require(quadratic, context.Checkpoint);
             }
 
-            var result = problem.Linear.HasCrossedBounds ? SolverResult.Infeasible : SolveWithRetries(problem, context);
-            return result.Status == SolveStatus.Unbounded ? ConfirmUnbounded(problem, result, context) : result;
+            if (problem.Linear.HasCrossedBounds)
+            {
+                return SolverResult.Infeasible;
+            }
+
+            var change = ColumnOrthogonalization.TryFor(problem);
+            var result = SolveWithRetries(change?.Problem ?? problem, context);
+            result = change?.Restore(result) ?? result;
+            result = result.Status == SolveStatus.Unbounded ? ConfirmUnbounded(problem, result, context) : result;
+
+            // A model repairs the point on its own constraints, and a subproblem needs no repair.
+            return context.IsSubproblem ? result : FeasibilityRepair.Apply(problem, result, context);
         }
         catch (SolveStoppedException stop)
         {

@@ -32,6 +32,7 @@ public sealed class SqpSolver : INonlinearSolver
         var result = StartingPoint.Find(program, context) is { } start
             ? search.Run(start)
             : SolverResult.Stopped(context.ReasonOr(LimitReason.Numerical));
+        result = context.IsSubproblem ? result : FeasibilityRepair.Apply(problem, result, context);
         var linearRows = problem.Linear with { Cost = new double[program.ColumnCount] };
         bool infeasible = result is { Status: SolveStatus.Limit, Point: null } && !context.ShouldStop
             && context.Solve(linearRows).Status == SolveStatus.Infeasible;
