@@ -9,6 +9,7 @@ namespace DecisionOpt.Solvers;
 /// </remarks>
 internal sealed class SmoothCuts : IConvexCuts
 {
+    /// <summary>How many times steeper than at the anchor, or than 1, a cut may be and still be of use to an engine.</summary>
     private const double SteepestSlope = 1 / Tolerance.Noise;
 
     private readonly NonlinearProblem _problem;
@@ -74,7 +75,9 @@ internal sealed class SmoothCuts : IConvexCuts
             limit += slopes[k] * x[columns[k]];
         }
 
-        return double.IsFinite(limit) && Dense.MaxNorm(slopes) <= SteepestSlope ? (slopes, limit) : null;
+        double steepness = Dense.MaxNorm(slopes);
+        side.FirstSteepness ??= Math.Clamp(steepness, 1, SteepestSlope);
+        return double.IsFinite(limit) && steepness <= SteepestSlope * side.FirstSteepness ? (slopes, limit) : null;
     }
 
     private void AddCutsAt(double[] x)
@@ -124,6 +127,8 @@ internal sealed class SmoothCuts : IConvexCuts
     private sealed record Side(ISmoothFunction Function, double Sign, double Limit, int Constraint, int[] Epigraph)
     {
         public int[] Columns { get; } = [.. Function.Columns, .. Epigraph];
+
+        public double? FirstSteepness { get; set; }
 
         public List<(int Row, double Factor)> Cuts { get; } = [];
     }
