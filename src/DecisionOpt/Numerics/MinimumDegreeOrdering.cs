@@ -13,7 +13,7 @@ internal sealed class MinimumDegreeOrdering
     private const int None = -1;
     private const int StepsBetweenCheckpoints = 256;
 
-    private readonly Node[] _nodes;
+    private readonly QuotientNode[] _nodes;
     private readonly int[] _firstWithDegree;
     private readonly int[] _firstWithHash;
     private readonly int[] _order;
@@ -27,7 +27,7 @@ internal sealed class MinimumDegreeOrdering
     private MinimumDegreeOrdering(SymmetricGraph graph)
     {
         int size = graph.Size;
-        _nodes = new Node[size];
+        _nodes = new QuotientNode[size];
         _order = new int[size];
         _firstWithDegree = new int[size + 1];
         _firstWithHash = new int[size];
@@ -40,7 +40,7 @@ internal sealed class MinimumDegreeOrdering
         for (int v = 0; v < size; v++)
         {
             bool dense = graph.Neighbors(v).Length > denseDegree;
-            _nodes[v] = new Node { Weight = dense ? 0 : 1, SeenBy = None, NextMember = None, LastMember = v };
+            _nodes[v] = new QuotientNode { Weight = dense ? 0 : 1, SeenBy = None, NextMember = None, LastMember = v };
             if (dense)
             {
                 _order[--firstDense] = v;
@@ -164,7 +164,7 @@ internal sealed class MinimumDegreeOrdering
         {
             foreach (int e in Elements(v))
             {
-                ref Node element = ref _nodes[e];
+                ref QuotientNode element = ref _nodes[e];
                 element.Outside = (element.SeenBy == pivot ? element.Outside : element.Degree) - _nodes[v].Weight;
                 element.SeenBy = pivot;
             }
@@ -209,7 +209,7 @@ internal sealed class MinimumDegreeOrdering
         // There is room for the pivot: the list has lost either the pivot itself or an element that the pivot absorbed.
         list[kept] = list[elements];
         list[elements] = pivot;
-        ref Node node = ref _nodes[v];
+        ref QuotientNode node = ref _nodes[v];
         node.Length = kept + 1;
         node.ElementCount = elements + 1;
         node.Degree = (int)Math.Min(node.Degree, outside);
@@ -246,7 +246,7 @@ internal sealed class MinimumDegreeOrdering
             _nodes[neighbor].Comparison = _comparison;
         }
 
-        ref Node node = ref _nodes[v];
+        ref QuotientNode node = ref _nodes[v];
         for (int other = node.Next; other != None; other = _nodes[other].Next)
         {
             if (_nodes[other].Weight > 0 && _nodes[other].Length == node.Length && AllMarked(List(other)))
@@ -310,7 +310,7 @@ internal sealed class MinimumDegreeOrdering
 
     private void Dequeue(int v)
     {
-        ref Node node = ref _nodes[v];
+        ref QuotientNode node = ref _nodes[v];
         (node.Previous == None ? ref _firstWithDegree[node.Degree] : ref _nodes[node.Previous].Next) = node.Next;
         if (node.Next != None)
         {
@@ -325,7 +325,7 @@ internal sealed class MinimumDegreeOrdering
     private Span<int> Variables(int v) => List(v)[_nodes[v].ElementCount..];
 
     /// <summary>A variable, and after its elimination the element that it left.</summary>
-    private struct Node
+    private struct QuotientNode
     {
         /// <summary>A variable lists its elements, then its variables. An element lists its variables.</summary>
         public int Start, Length, ElementCount;

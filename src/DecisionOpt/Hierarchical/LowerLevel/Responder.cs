@@ -65,7 +65,7 @@ internal sealed class Responder(
             }
         }
 
-        return Judge(point, groups);
+        return groups.SequenceEqual(response.Groups) ? response : Judge(point, groups);
     }
 
     public double[] ScalesOf(UnitGroup group) => [.. group.Members.Select(unit => organization.ScaleOf(unit.Value))];
@@ -107,12 +107,13 @@ internal sealed class Responder(
         }
 
         var (duals, weights) = relaxation.MultipliersOf(group, optimum);
+        var evaluation = Evaluation.At(point);
         double gap = 0;
         for (int i = 0; i < duals.Count; i++)
         {
             Relation limit = group.Limits[i].Relation;
             double side = duals[i] > 0 ? limit.Lower : limit.Upper;
-            gap += duals[i] == 0 ? 0 : Math.Abs(duals[i] * (Evaluation.Of(limit.Body, point) - side));
+            gap += duals[i] == 0 ? 0 : Math.Abs(duals[i] * (evaluation.Value(limit.Body) - side));
         }
 
         foreach (Variable variable in group.Plan)
@@ -123,8 +124,11 @@ internal sealed class Responder(
             gap += Math.Abs(slope) * (double.IsFinite(room) ? room : Math.Max(1, Math.Abs(value)));
         }
 
-        double allowed = group.Members.Zip(
-            weights, (unit, weight) => weight * context.Gap.ToleranceAt(point[unit.Value.Index])).Min();
+        double allowed = double.PositiveInfinity;
+        for (int n = 0; n < weights.Length; n++)
+        {
+            allowed = Math.Min(allowed, weights[n] * context.Gap.ToleranceAt(point[group.Members[n].Value.Index]));
+        }
 
         // A weight that is lost in the round-off of the centre's cost never steered the engine.
         bool isProven = gap < allowed && allowed > Tolerance.Rounding * Math.Abs(optimum.Objective);

@@ -142,8 +142,11 @@ internal sealed class Organization
                 : Link((ModeledUnit)unit, linked, mentions);
         }
 
-        return [.. Units.GroupBy(unit => linked.Find(unit.Index)).Select((members, index) =>
-            new UnitGroup(index, [.. members], [.. members.SelectMany(member => named[member.Index]).Distinct()]))];
+        Variable[] AllocationsOf(Unit[] members) => members is [var only]
+            ? [.. named[only.Index]]
+            : [.. members.SelectMany(member => named[member.Index]).Distinct()];
+        var groups = Units.GroupBy(unit => linked.Find(unit.Index), (_, members) => members.ToArray());
+        return [.. groups.Select((members, index) => new UnitGroup(index, members, AllocationsOf(members)))];
     }
 
     /// <summary>Joins a unit to those whose plans it names, and returns the allocations that it names.</summary>

@@ -35,12 +35,13 @@ internal sealed class Terms
 
     public static Terms Of(Expression expression)
     {
-        var terms = new Terms(expression is LinearNode { Count: var count } ? count : 1);
+        bool isSmall = expression.TreeSize < SmallTree;
+        var terms = new Terms(expression is not LinearNode node ? 1 : isSmall ? (int)node.TreeSize - 1 : node.Count);
         if (expression is not LinearNode sum)
         {
             terms.Add(1, expression);
         }
-        else if (sum.TreeSize < SmallTree || sum.TreeSize == sum.Count + 1)
+        else if (isSmall || sum.TreeSize == sum.Count + 1)
         {
             terms.WalkSmall(1, sum);
         }

@@ -23,6 +23,7 @@ internal sealed partial class Lowering
     public Lowering(IReadOnlyList<Variable> variables, LinearProblem? box = null)
     {
         _variables = variables;
+        Linear.Cost.Capacity = Linear.Lower.Capacity = Linear.Upper.Capacity = variables.Count;
         foreach (var variable in variables)
         {
             int j = variable.Index;

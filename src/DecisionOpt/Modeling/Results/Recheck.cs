@@ -23,10 +23,20 @@ internal sealed class Recheck(SolveContext context)
         ActivityOf(relation.Body, point, parameters).Against(relation.Lower, relation.Upper);
 
     /// <summary>The terms of an expression at a point, which is indexed as the model's variables.</summary>
-    public static RowActivity ActivityOf(Expression expression, double[] point, double[]? parameters = null)
+    public static RowActivity ActivityOf(Expression expression, double[] point, double[]? parameters = null) =>
+        ActivityOf(expression, point, Evaluation.At(point, parameters));
+
+    // Closures are made here, and not in the loops, where every row and variable would pay for one.
+    private static Func<string> NameOf(Constraint constraint) => () => constraint.Name;
+
+    private static Func<string> NameOf(Variable variable, double value) => () =>
+        value < variable.Lower ? $"{variable} >= {ExpressionText.Number(variable.Lower)}"
+        : value > variable.Upper ? $"{variable} <= {ExpressionText.Number(variable.Upper)}"
+        : $"{variable} is an integer";
+
+    private static RowActivity ActivityOf(Expression expression, double[] point, Evaluation evaluation)
     {
         var terms = Terms.Of(expression);
-        var evaluation = Evaluation.At(point, parameters);
         var activity = new RowActivity();
         activity.AddConstant(terms.Constant, terms.Residue);
         foreach (var (weight, atom) in terms.Items)
@@ -63,9 +73,7 @@ internal sealed class Recheck(SolveContext context)
             double value = point[variable.Index];
             if (MissOf(variable, value) is { Amount: > 0 } miss)
             {
-                Add(miss, () => value < variable.Lower ? $"{variable} >= {ExpressionText.Number(variable.Lower)}"
-                    : value > variable.Upper ? $"{variable} <= {ExpressionText.Number(variable.Upper)}"
-                    : $"{variable} is an integer");
+                Add(miss, NameOf(variable, value));
             }
         }
 
@@ -74,9 +82,15 @@ internal sealed class Recheck(SolveContext context)
 
     public Recheck Add(IEnumerable<Constraint> constraints, double[] point, double[]? parameters = null)
     {
+        var evaluation = Evaluation.At(point, parameters);
         foreach (var constraint in constraints)
         {
-            Add(MissOf(constraint.Relation, point, parameters), () => constraint.Name);
+            Relation relation = constraint.Relation;
+            RowMiss miss = ActivityOf(relation.Body, point, evaluation).Against(relation.Lower, relation.Upper);
+            if (miss.Amount > 0)
+            {
+                Add(miss, NameOf(constraint));
+            }
         }
 
         return this;

@@ -180,7 +180,7 @@ internal sealed class BlockAngularSolver(BlockAngularForm form)
         }
 
         _system.Solve(dx, borderSteps);
-        double fastest = 0;
+        double longest = double.PositiveInfinity;
         for (int i = 0, k = 0; i < _s.Length; i++)
         {
             // A border row is long, so its multiplier gives its change more exactly than a sum would.
@@ -192,9 +192,10 @@ internal sealed class BlockAngularSolver(BlockAngularForm form)
 
             _dz[i] = i < border ? _weights[i] * (_dz[i] + change) : borderSteps[i - border];
             _ds[i] = DualRegularization * _dz[i] - _primalResiduals[i] - change;
-            fastest = double.MaxNative(fastest, double.MaxNative(-_ds[i] / _s[i], -_dz[i] / _z[i]));
+            longest = _s[i] + longest * _ds[i] < 0 ? -_s[i] / _ds[i] : longest;
+            longest = _z[i] + longest * _dz[i] < 0 ? -_z[i] / _dz[i] : longest;
         }
 
-        return 1 / fastest;
+        return longest;
     }
 }
