@@ -6,11 +6,12 @@ public sealed class ChanceConstraint : Constraint
     internal ChanceConstraint(Relation relation, string? name, double? confidence, bool usesSamples)
         : base(relation, name)
     {
-        (Confidence, UsesSamples) = (confidence, usesSamples);
+        Confidence = confidence;
+        UsesSamples = usesSamples;
         Form = BiaffineForm.From(relation.Body, Label);
     }
 
-    /// <summary>The probability with which it must hold; null for the model's, and for a row of a joint constraint.</summary>
+    /// <summary>The probability with which it must hold; null for the model's, and in a joint constraint.</summary>
     public double? Confidence { get; }
 
     /// <summary>Whether it is imposed on the samples themselves, and not on the law estimated from them.</summary>
@@ -22,11 +23,4 @@ public sealed class ChanceConstraint : Constraint
 
     /// <summary>The joint constraint of which it is a row, if any.</summary>
     internal JointConstraint? Joint { get; set; }
-
-    /// <summary>The relative amount by which a plan misses a row that is not random.</summary>
-    internal double ViolationAt(double[] point)
-    {
-        var (columns, coefficients, constant) = Form.Certain;
-        return Solvers.Tolerance.RowViolation(columns, coefficients, point, Relation.Lower - constant, Relation.Upper - constant);
-    }
 }

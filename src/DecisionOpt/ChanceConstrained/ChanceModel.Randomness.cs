@@ -19,14 +19,14 @@ public sealed partial class ChanceModel
     /// <summary>Adds jointly normal quantities, named <c>name.key</c>.</summary>
     /// <param name="name">The name of the family.</param>
     /// <param name="means">The mean of each.</param>
-    /// <param name="covariance">A matrix, or one of the forms that <see cref="Covariance"/> makes. It may be singular.</param>
+    /// <param name="covariance">A matrix, or a form that <see cref="Covariance"/> makes. It may be singular.</param>
     /// <param name="keys">A key for each. By default 0, 1 and so on.</param>
-    /// <exception cref="ModelException">A name is taken, the sizes differ, or the covariance is asymmetric or indefinite.</exception>
+    /// <exception cref="ModelException">A name is taken, the sizes differ, or the covariance is invalid.</exception>
     public KeyedList<Parameter> AddNormal(
         string name, IEnumerable<double> means, Covariance covariance, IEnumerable<string>? keys = null) =>
         AddRandom(name, RandomLaw.Normal(means, covariance), keys);
 
-    /// <summary>Adds an independent quantity of which only the moments are known. A confidence then holds for the worst such law.</summary>
+    /// <summary>Adds an independent quantity known only by its moments. A confidence holds for the worst law.</summary>
     /// <exception cref="ModelException">The name is taken, or the standard deviation is negative.</exception>
     public Parameter AddMoments(string name, double mean, double standardDeviation) =>
         AddRandom([name], RandomLaw.Moments([mean], Covariance.FromStandardDeviations(standardDeviation)))[0];
@@ -37,11 +37,13 @@ public sealed partial class ChanceModel
         string name, IEnumerable<double> means, Covariance covariance, IEnumerable<string>? keys = null) =>
         AddRandom(name, RandomLaw.Moments(means, covariance), keys);
 
-    /// <summary>Adds quantities, named <c>name.key</c>, that follow a law, such as one estimated from samples.</summary>
+    /// <summary>
+    /// Adds quantities, named <c>name.key</c>, that follow a law, such as one estimated from samples.
+    /// </summary>
     /// <param name="name">The name of the family.</param>
     /// <param name="law">What is known about them.</param>
     /// <param name="keys">A key for each. By default 0, 1 and so on.</param>
-    /// <exception cref="ModelException">A name is taken, the sizes differ, or the covariance is asymmetric or indefinite.</exception>
+    /// <exception cref="ModelException">A name is taken, the sizes differ, or the covariance is invalid.</exception>
     public KeyedList<Parameter> AddRandom(string name, RandomLaw law, IEnumerable<string>? keys = null)
     {
         ArgumentNullException.ThrowIfNull(law);
@@ -51,7 +53,7 @@ public sealed partial class ChanceModel
     }
 
     /// <summary>Adds quantities that follow a law, each with a name of its own, which is also its key.</summary>
-    /// <exception cref="ModelException">A name is taken, the sizes differ, or the covariance is asymmetric or indefinite.</exception>
+    /// <exception cref="ModelException">A name is taken, the sizes differ, or the covariance is invalid.</exception>
     public KeyedList<Parameter> AddRandom(IEnumerable<string> names, RandomLaw law)
     {
         ArgumentNullException.ThrowIfNull(law);
@@ -61,7 +63,7 @@ public sealed partial class ChanceModel
 
     internal RandomSource SourceOf(int parameter) => _sourceOfParameter[parameter];
 
-    /// <summary>Throws unless, where samples are to be used, one table of them gives every random quantity in the forms.</summary>
+    /// <summary>Where samples are to be used, throws unless one table gives every random quantity.</summary>
     internal void CheckSamples(bool useSamples, IEnumerable<BiaffineForm> forms, Func<string> label)
     {
         if (!useSamples)
@@ -69,17 +71,18 @@ public sealed partial class ChanceModel
             return;
         }
 
-        int[] quantities = [.. forms.SelectMany(form => form.Uncertain).Select(term => term.Parameter).DistinctBy(SourceOf)];
+        int[] quantities = [.. forms.SelectMany(form => form.Uncertain, (_, t) => t.Parameter).DistinctBy(SourceOf)];
         string[] names = Array.ConvertAll(quantities, index => AllParameters[index].Name);
         if (Array.FindIndex(quantities, index => SourceOf(index).Law.SampleRows is null) is var k and >= 0)
         {
-            throw ModelException.Of($"In {label()}, samples are to be used, but '{names[k]}' has none. Estimate its law from samples.");
+            throw ModelException.Of(
+                $"In {label()}, samples are to be used, but '{names[k]}' has none. Estimate its law from samples.");
         }
 
         if (names.Length > 1)
         {
-            throw ModelException.Of(
-                $"In {label()}, samples are to be used, but '{names[0]}' and '{names[1]}' have separate ones. Put them in one table.");
+            throw new ModelException($"In {label()}, samples are to be used, but '{names[0]}' and '{names[1]}' have "
+                + "separate ones. Put them in one table.");
         }
     }
 
@@ -92,9 +95,10 @@ public sealed partial class ChanceModel
         }
 
         CheckFree(names);
-        Table.CheckRow(law.MeanValues, names, law.SampleRows is null ? "mean" : "row of each sample");
+        NumberTable.CheckRow(law.MeanValues, names, law.SampleRows is null ? "mean" : "row of each sample");
         var root = CovarianceRoot.Of(law.Covariance, names);
-        var source = new RandomSource(new(keys.AsReadOnly(), Array.ConvertAll(names, NewParameter)), law, root, ShockCount);
+        var quantities = new KeyedList<Parameter>(keys.AsReadOnly(), Array.ConvertAll(names, NewParameter));
+        var source = new RandomSource(quantities, law, root, ShockCount);
         _sources.Add(source);
         _sourceOfParameter.AddRange(Enumerable.Repeat(source, names.Length));
         ShockCount += root.ColumnCount;

@@ -1,7 +1,8 @@
 namespace DecisionOpt.ChanceConstrained;
 
 /// <summary>
-/// An objective that may be random. It is judged by its <i>level</i>: the value that it is no worse than, with some confidence.
+/// An objective that may be random. It is judged by its <i>level</i>: the value that it is no worse than, with some
+/// confidence.
 /// </summary>
 public sealed class ChanceObjective : Objective
 {
@@ -24,7 +25,9 @@ public sealed class ChanceObjective : Objective
     /// <summary>The level that <see cref="ChanceModel.SolveGoals"/> tries to reach, if it has one.</summary>
     public double? Target { get; internal init; }
 
-    /// <summary>Whether its level is the mean of its worst samples, and not a quantile of the law estimated from them.</summary>
+    /// <summary>
+    /// Whether its level is the mean of its worst samples, and not a quantile of the law estimated from them.
+    /// </summary>
     public bool UsesSamples { get; internal init; }
 
     internal BiaffineForm Form { get; }

@@ -6,8 +6,9 @@ namespace DecisionOpt.ChanceConstrained;
 
 /// <summary>How much some random quantities vary, and how they vary together. It may be singular.</summary>
 /// <remarks>
-/// A <c>double[,]</c>, a <c>double[][]</c> or a Math.NET matrix converts to one by itself. The numbers are copied, and are checked
-/// when they join a model, where the quantities have names. The properties give them back in the form in which they came.
+/// A <c>double[,]</c>, a <c>double[][]</c> or a Math.NET matrix converts to one by itself. The numbers are copied, and
+/// are checked when they join a model, where the quantities have names. The properties give them back in the form in
+/// which they came.
 /// </remarks>
 public sealed class Covariance
 {
@@ -22,12 +23,14 @@ public sealed class Covariance
     public IReadOnlyList<double>? Variances => Diagonal?.AsReadOnly();
 
     /// <summary>The rows of the full matrix, if it was made from one.</summary>
-    public IReadOnlyList<IReadOnlyList<double>>? Matrix => Table.View(Full);
+    public IReadOnlyList<IReadOnlyList<double>>? Matrix => NumberTable.View(Full);
 
     /// <summary>For a factor model, each quantity's loading on each factor.</summary>
-    public IReadOnlyList<IReadOnlyList<double>>? Loadings => Table.View(LoadingRows);
+    public IReadOnlyList<IReadOnlyList<double>>? Loadings => NumberTable.View(LoadingRows);
 
-    /// <summary>For a factor model, the covariance of the factors; null if they are independent with variance 1.</summary>
+    /// <summary>
+    /// For a factor model, the covariance of the factors; null if they are independent with variance 1.
+    /// </summary>
     public Covariance? Factors { get; private init; }
 
     internal double[]? Deviations { get; private init; }
@@ -44,34 +47,39 @@ public sealed class Covariance
 
     /// <inheritdoc cref="FromMatrix"/>
     [return: NotNullIfNotNull(nameof(matrix))]
-    public static implicit operator Covariance?(double[,]? matrix) => matrix is null ? null : new() { Full = Table.Copy(matrix) };
+    public static implicit operator Covariance?(double[,]? matrix) =>
+        matrix is null ? null : new() { Full = NumberTable.Copy(matrix) };
 
     /// <inheritdoc cref="FromMatrix"/>
     [return: NotNullIfNotNull(nameof(matrix))]
-    public static implicit operator Covariance?(Matrix<double>? matrix) => matrix is null ? null : new() { Full = matrix.ToRowArrays() };
+    public static implicit operator Covariance?(Matrix<double>? matrix) => matrix?.ToRowArrays();
 
     /// <summary>A full, symmetric, positive semidefinite matrix.</summary>
-    public static Covariance FromMatrix(IEnumerable<IEnumerable<double>> matrix) => new() { Full = Table.Copy(matrix) };
+    public static Covariance FromMatrix(IEnumerable<IEnumerable<double>> matrix) =>
+        new() { Full = NumberTable.Copy(matrix) };
 
     /// <summary>Independent quantities with these standard deviations.</summary>
     public static Covariance FromStandardDeviations(params IEnumerable<double> standardDeviations) =>
         new() { Deviations = standardDeviations.ToArray() };
 
     /// <summary>Independent quantities with these variances.</summary>
-    public static Covariance FromVariances(params IEnumerable<double> variances) => new() { Diagonal = variances.ToArray() };
+    public static Covariance FromVariances(params IEnumerable<double> variances) =>
+        new() { Diagonal = variances.ToArray() };
 
     /// <summary>
-    /// The factor model B·F·Bᵀ + diag(variances). The full matrix is never formed, so thousands of quantities stay cheap.
+    /// The factor model B·F·Bᵀ + diag(variances). The full matrix is never formed, so thousands of quantities stay
+    /// cheap.
     /// </summary>
     /// <param name="loadings">B: a row for each quantity, with an entry for each factor.</param>
     /// <param name="variances">The variance of each quantity that the factors do not explain.</param>
-    /// <param name="factors">F, the covariance of the factors. If left out, they are independent with variance 1.</param>
+    /// <param name="factors">F, the covariance of the factors. By default, the identity.</param>
     public static Covariance FromFactors(
         IEnumerable<IEnumerable<double>> loadings, IEnumerable<double> variances, Covariance? factors = null) =>
-        new() { LoadingRows = Table.Copy(loadings), Diagonal = variances.ToArray(), Factors = factors };
+        new() { LoadingRows = NumberTable.Copy(loadings), Diagonal = variances.ToArray(), Factors = factors };
 
     /// <summary>
-    /// The variance of Σ weights[k] · quantity[members[k]], from the numbers as they were given and not from a factor of them.
+    /// The variance of Σ weights[k] · quantity[members[k]], from the numbers as they were given and not from a factor
+    /// of them.
     /// </summary>
     internal double VarianceOf(ReadOnlySpan<int> members, ReadOnlySpan<double> weights)
     {
@@ -92,7 +100,7 @@ public sealed class Covariance
             }
         }
 
-        return exposure.Length == 0 ? variance
-            : variance + (Factors?.VarianceOf([.. Enumerable.Range(0, exposure.Length)], exposure) ?? Dense.Dot(exposure, exposure));
+        int[] factors = [.. Enumerable.Range(0, exposure.Length)];
+        return variance + (Factors?.VarianceOf(factors, exposure) ?? Dense.Dot(exposure, exposure));
     }
 }

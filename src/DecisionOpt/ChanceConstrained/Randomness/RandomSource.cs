@@ -2,7 +2,7 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.ChanceConstrained;
 
-/// <summary>Random quantities of a model that share one law. They are independent of those of every other source.</summary>
+/// <summary>Random quantities of a model that share one law. They are independent of all others.</summary>
 public sealed class RandomSource
 {
     internal RandomSource(KeyedList<Parameter> quantities, RandomLaw law, SparseMatrix root, int firstShock) =>
@@ -15,7 +15,8 @@ public sealed class RandomSource
     public RandomLaw Law { get; }
 
     /// <summary>
-    /// R in: quantities = means + R·ξ. Each entry of ξ is a <i>shock</i>, uncorrelated with the others and of variance 1.
+    /// R in: quantities = means + R·ξ. Each entry of ξ is a <i>shock</i>, uncorrelated with the others and of variance
+    /// 1.
     /// </summary>
     internal SparseMatrix Root { get; }
 

@@ -1,11 +1,12 @@
+using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
 
 namespace DecisionOpt.ChanceConstrained;
 
 /// <summary>The choices that make a program convex.</summary>
 /// <param name="Factors">The safety factor of each side, by slot.</param>
-/// <param name="Center">Where standard deviations with a negative factor give way to their tangents, if anywhere.</param>
-/// <param name="Radius">If positive, factors that share a risk may move this many strides, by a model made at the centre.</param>
+/// <param name="Center">Where standard deviations with a negative factor give way to tangents.</param>
+/// <param name="Radius">If positive, the trust region for factors that share a risk, in strides.</param>
 internal sealed record Convexification(double[] Factors, double[]? Center = null, double Radius = 0);
 
 /// <summary>One convex problem for a program and a criterion, and the way back from its solution to a plan.</summary>
@@ -17,30 +18,40 @@ internal sealed record Convexification(double[] Factors, double[]? Center = null
 /// </remarks>
 internal sealed class DeterministicEquivalent
 {
+    /// <summary>A largest cost below this is round-off, and sets no unit.</summary>
+    private const double SmallestUnit = Tolerance.Rounding;
+
     private readonly ChanceProgram _program;
     private readonly Criterion _criterion;
     private readonly Convexification _choice;
     private readonly SolveContext _context;
-    private readonly ConeProgram _cones;
+    private readonly Lowering _lowering;
     private readonly AffineForm? _elastic;
-    private readonly List<Placement> _placements = [];
-    private readonly List<RiskSharing> _sharings = [];
+    private readonly List<SideRows> _placements = [];
+    private readonly List<RiskAllocation> _allocations = [];
     private bool _hasSamples;
 
-    public DeterministicEquivalent(ChanceProgram program, Criterion criterion, Convexification choice, SolveContext context)
+    public DeterministicEquivalent(
+        ChanceProgram program, Criterion criterion, Convexification choice, SolveContext context)
     {
-        (_program, _criterion, _choice, _context) = (program, criterion, choice, context);
-        _cones = new ConeProgram(program.Model.Variables);
-        _elastic = criterion == Criterion.Restoration ? _cones.NewColumn(Criterion.RestorationGoal) : null;
+        _program = program;
+        _criterion = criterion;
+        _choice = choice;
+        _context = context;
+        _lowering = new Lowering(program.Model.Variables);
+        _elastic = criterion == Criterion.Restoration ? _lowering.AddColumn(Criterion.RestorationGoal) : null;
         foreach (var requirement in program.Requirements)
         {
             context.Token.ThrowIfCancellationRequested();
             AddRequirement(requirement);
         }
 
-        (_elastic ?? criterion.AddTo(_cones, [.. criterion.Levels.Select(AddLevel)])).AddToObjective(_cones.Linear);
-        Problem = _cones.Build(out double unit);
-        Unit = unit;
+        AffineForm cost = _elastic ?? criterion.AddTo(_lowering, [.. criterion.Levels.Select(AddLevel)]);
+
+        // Engines measure a gap against max(1, |objective|), in which small costs would hide.
+        Unit = Dense.MaxNorm(cost.Coefficients) is > SmallestUnit and < 1 and var largest ? largest : 1;
+        (1 / Unit * cost).AddToObjective(_lowering.Linear);
+        Problem = _lowering.ToConic();
     }
 
     public ConicProblem Problem { get; }
@@ -52,27 +63,26 @@ internal sealed class DeterministicEquivalent
     public SolverResult Solve(ConicProblem problem, IProgress<SolveProgress>? progress = null)
     {
         // The simplex method gives a vertex, but the dense rows of samples are far quicker by interior points.
-        bool linear = problem.ConeSizes.Length == 0 && _context.Options.ConicSolver is null;
-        var options = _context.Remaining with { Progress = progress };
-        return linear && (!_hasSamples || problem.Linear.IntegerColumns.Length > 0)
-            ? _context.Solve(problem.Linear)
-            : Engines.For(problem, options).Solve(problem, options, _context.Token);
+        bool suitsSimplex = !_hasSamples || problem.Linear.IntegerColumns is not [];
+        bool prefersSimplex = suitsSimplex && _context.Options.ConicSolver is null;
+        bool isLinear = problem.ConeSizes is [] && (prefersSimplex || _context.Options.LinearSolver is not null);
+        return isLinear ? _context.Solve(problem.Linear) : _context.Solve(problem, progress);
     }
 
-    /// <summary>Solves the problem. If a sign is given, the engine's progress is passed on with the criterion times that sign.</summary>
+    /// <summary>Solves the problem. With a sign, it reports the engine's progress times that sign.</summary>
     public Plan Solve(double? reportedSign = null)
     {
-        var relay = reportedSign is { } sign && _context.Options.Progress is not null ? new Relay(_context, sign * Unit) : null;
-        SolverResult result = Solve(Problem, relay);
+        bool reports = reportedSign is not null && _context.Options.Progress is not null;
+        SolverResult result = Solve(Problem, reports ? new Relay(_context, reportedSign!.Value * Unit) : null);
         double[]? point = result.Point?[.._program.Model.Variables.Count];
         double[] factors = [.. _choice.Factors];
         if (result.Point is not null)
         {
-            _sharings.ForEach(sharing => sharing.ReadFactors(result.Point, factors));
+            _allocations.ForEach(allocation => allocation.ReadFactors(result.Point, factors));
         }
 
         // The value of a true plan is computed afresh. That of a model of the problem is the model's own.
-        bool isModel = _elastic is not null || _sharings.Count > 0;
+        bool isModel = _elastic is not null || _allocations.Count > 0;
         return new Plan
         {
             Status = result.Status,
@@ -91,28 +101,29 @@ internal sealed class DeterministicEquivalent
     {
         foreach (var row in requirement.Rows.Where(row => !row.IsRandom))
         {
-            int index = row.Form.Certain.AddAsRow(_cones.Linear, row.Relation.Lower, row.Relation.Upper);
-            _placements.Add(new Placement(Side.SlotOf(row, isUpper: true), InCone: false, index));
+            int index = _lowering.AddRow(row.Form.Certain, row.Relation.Lower, row.Relation.Upper);
+            _placements.Add(new SideRows(Side.SlotOf(row, isUpper: true), InCone: false, index));
         }
 
         if (requirement.UsesSamples)
         {
-            int first = _cones.Linear.RowCount, count = requirement.Sides[0].Form.SampleCount;
-            _cones.AddAtMostZero(AddSampleTail([.. requirement.Sides.Select(side => side.Form)], requirement.Risk));
-            _placements.AddRange(requirement.Sides.Select((side, k) =>
-                new Placement(side.Slot, false, first + k * count, count, side.Form.Size)));
+            int first = _lowering.Linear.RowCount;
+            int count = requirement.Sides[0].Form.SampleCount;
+            _lowering.AddNonpositive(AddSampleTail([.. requirement.Sides.Select(side => side.Form)], requirement.Risk));
+            _placements.AddRange(
+                requirement.Sides.Select((side, k) => new SideRows(side.Slot, false, first + k * count, count)));
             return;
         }
 
-        RiskSharing? sharing = null;
+        RiskAllocation? allocation = null;
         if (requirement.SharesRisk && _choice.Radius > 0)
         {
-            _sharings.Add(sharing = new RiskSharing(requirement, _choice, _cones));
+            _allocations.Add(allocation = new RiskAllocation(requirement, _choice, _lowering));
         }
 
         foreach (var (k, side) in requirement.Sides.Index())
         {
-            AffineForm mean = sharing is null ? side.Form.Mean : side.Form.Mean + sharing.ExtraMargins[k];
+            AffineForm mean = allocation is null ? side.Form.Mean : side.Form.Mean + allocation.ExtraMargins[k];
             bool eased = _elastic is not null && (requirement.SharesRisk || requirement.IsConcave);
             AddSide(side, eased ? mean + -side.Form.Size * _elastic! : mean);
         }
@@ -120,39 +131,49 @@ internal sealed class DeterministicEquivalent
 
     private void AddSide(Side side, AffineForm mean)
     {
-        var (factor, spread) = (_choice.Factors[side.Slot], side.Form.Spread);
-        _placements.Add(factor > 0 && !spread.IsConstant
-            ? new Placement(side.Slot, InCone: true, _cones.AddCone(-1 * mean, factor, spread))
-            : new Placement(side.Slot, InCone: false, _cones.AddAtMostZero(mean + factor * spread.Tangent(_choice.Center))));
+        double factor = _choice.Factors[side.Slot];
+        Spread spread = side.Form.Spread;
+        bool inCone = factor > 0 && !spread.IsConstant;
+        int row = inCone
+            ? _lowering.AddCone(-1 * mean, Array.ConvertAll(spread.Entries, entry => factor * entry))
+            : _lowering.AddNonpositive(mean + factor * spread.Tangent(_choice.Center));
+        _placements.Add(new SideRows(side.Slot, inCone, row));
     }
 
     /// <summary>A form that is at least the level, and can be brought down to it.</summary>
     private AffineForm AddLevel(Level level)
     {
         RandomForm form = level.Form;
-        return level.UsesSamples ? form.Size * AddSampleTail([form], 1 - level.Confidence)
-            : level.Factor > 0 && !form.Spread.IsConstant ? form.Mean + level.Factor * _cones.AddUpperBound(form.Spread)
-            : form.Mean + level.Factor * form.Spread.Tangent(_choice.Center);
+        if (level.UsesSamples)
+        {
+            return form.Size * AddSampleTail([form], 1 - level.Confidence);
+        }
+
+        bool inCone = level.Factor > 0 && !form.Spread.IsConstant;
+        AffineForm deviation = inCone ? _lowering.AddNorm(form.Spread.Entries) : form.Spread.Tangent(_choice.Center);
+        return form.Mean + level.Factor * deviation;
     }
 
     private AffineForm AddSampleTail(RandomForm[] forms, double share)
     {
         _hasSamples = true;
-        return SampleTail.AddTo(_cones.Linear, forms, share, _context);
+        return SampleTail.AddTo(_lowering, forms, share, _context);
     }
 
     private double[]? ReadMultipliers(SolverResult result)
     {
         if (result.Status != SolveStatus.Optimal || Problem.Linear.IntegerColumns.Length > 0
-            || result.RowDuals.Length != Problem.Linear.RowCount || result.ConeDuals.Length != Problem.ConeOffsets.Length)
+            || result.RowDuals.Length != Problem.Linear.RowCount
+            || result.ConeDuals.Length != Problem.ConeOffsets.Length)
         {
             return null;
         }
 
         var multipliers = new double[_program.SlotCount];
-        foreach (var (slot, inCone, first, count, divisor) in _placements)
+        foreach (var (slot, inCone, first, count) in _placements)
         {
-            multipliers[slot] = Unit / divisor * (inCone ? result.ConeDuals[first] : -result.RowDuals.Skip(first).Take(count).Sum());
+            double dual = inCone ? result.ConeDuals[first] : -result.RowDuals.Skip(first).Take(count).Sum();
+            multipliers[slot] = Unit * dual;
         }
 
         return multipliers;
@@ -160,10 +181,10 @@ internal sealed class DeterministicEquivalent
 
     private sealed class Relay(SolveContext context, double factor) : IProgress<SolveProgress>
     {
-        public void Report(SolveProgress value) =>
-            context.Report(value.Stage, value.Iteration, factor * value.Objective ?? double.NaN, factor * value.Bound ?? double.NaN);
+        public void Report(SolveProgress value) => context.Report(
+            value.Stage, value.Iteration, factor * value.Objective ?? double.NaN, factor * value.Bound ?? double.NaN);
     }
 
-    /// <summary>The rows that stand for a side, and what the side was divided by in them.</summary>
-    private readonly record struct Placement(int Slot, bool InCone, int First, int Count = 1, double Divisor = 1);
+    /// <summary>The rows that stand for a side.</summary>
+    private readonly record struct SideRows(int Slot, bool InCone, int First, int Count = 1);
 }

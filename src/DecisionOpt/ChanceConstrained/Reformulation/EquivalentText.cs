@@ -2,7 +2,7 @@ using System.Text;
 
 namespace DecisionOpt.ChanceConstrained;
 
-/// <summary>Writes a program's levels and constraints as formulas in the variables alone, for people to read.</summary>
+/// <summary>Writes a program's deterministic equivalent as formulas, for people to read.</summary>
 internal sealed class EquivalentText(ChanceProgram program)
 {
     private readonly StringBuilder _text = new();
@@ -15,19 +15,17 @@ internal sealed class EquivalentText(ChanceProgram program)
     {
         foreach (var (objective, level) in program.Model.Objectives.Zip(program.Levels))
         {
-            _text.AppendLine($"{objective.Sense.ToString().ToLowerInvariant()} {objective.Name}: " + LevelText(level, objective.Sign));
+            string sense = objective.Sense.ToString().ToLowerInvariant();
+            _text.AppendLine($"{sense} {objective.Name}: " + LevelText(level, objective.Sign));
         }
 
-        if (program.Levels.Length > 1 && !program.Levels.Any(level => level.UsesSamples) && program.AggregateLevel() is { } aggregate)
+        if (program.Levels.Length > 1 && !program.Levels.Any(level => level.UsesSamples)
+            && program.AggregateLevel() is { } aggregate)
         {
             _text.AppendLine("or minimize their aggregate: " + LevelText(aggregate, 1));
         }
 
-        foreach (var requirement in program.Requirements)
-        {
-            WriteRequirement(requirement);
-        }
-
+        Array.ForEach([.. program.Requirements], WriteRequirement);
         return _text.ToString().TrimEnd();
     }
 
@@ -42,21 +40,24 @@ internal sealed class EquivalentText(ChanceProgram program)
         if (requirement.UsesSamples)
         {
             string rows = string.Join(" and ", requirement.Rows.Where(row => row.IsRandom).Select(row => row.Relation));
-            _text.AppendLine(name + rows + ", on average over " + TailText(requirement.Sides[0].Form, requirement.Risk));
+            string tail = TailText(requirement.Sides[0].Form, requirement.Risk);
+            _text.AppendLine(name + rows + ", on average over " + tail);
         }
         else if (requirement.SharesRisk)
         {
             foreach (var (k, side) in requirement.Sides.Index())
             {
-                _text.AppendLine(name + Affine(side.Form.Mean) + $" + z{k + 1}*" + Deviation(side.Form.Spread) + " <= 0");
+                string margin = $" + z{k + 1}*" + Deviation(side.Form.Spread);
+                _text.AppendLine(name + Affine(side.Form.Mean) + margin + " <= 0");
             }
 
-            var risks = requirement.Sides.Select((side, k) => side.Form.Tail.IsNormal ? $"Phi(-z{k + 1})" : $"1/(1 + z{k + 1}^2)");
+            var risks = requirement.Sides.Select(
+                (side, k) => side.Form.Tail.IsNormal ? $"Phi(-z{k + 1})" : $"1/(1 + z{k + 1}^2)");
             _text.AppendLine(name + string.Join(" + ", risks) + " <= " + Wording.Number(requirement.Risk));
         }
         else if (requirement.Sides is [var side])
         {
-            string level = LevelText(new Level(side.Form, requirement.Confidence, UsesSamples: false), side.IsUpper ? 1 : -1);
+            string level = LevelText(new Level(side.Form, requirement.Confidence, UsesSamples: false), side.Sign);
             _text.AppendLine(name + level + (side.IsUpper ? " <= 0" : " >= 0"));
         }
     }
@@ -75,7 +76,8 @@ internal sealed class EquivalentText(ChanceProgram program)
             ? $"{Wording.Number(row.Coefficients[0] * row.Coefficients[0])}*{Name(column)}^2"
             : $"({Affine(row)})^2");
         string[] noise = spread.Noise > 0 ? [Wording.Number(spread.Noise * spread.Noise)] : [];
-        return spread.IsConstant ? Wording.Number(spread.Noise) : $"sqrt({string.Join(" + ", squares.Concat(noise))})";
+        string sum = string.Join(" + ", squares.Concat(noise));
+        return spread.IsConstant ? Wording.Number(spread.Noise) : $"sqrt({sum})";
     }
 
     private string Affine(AffineForm form)

@@ -1,6 +1,6 @@
 namespace DecisionOpt.ChanceConstrained;
 
-/// <summary>The value that a random form stays under with some confidence: mean + z·sd, or the mean of its worst samples.</summary>
+/// <summary>The value at risk of a random form, mean + z·sd; or on samples, its conditional value at risk.</summary>
 internal sealed record Level(RandomForm Form, double Confidence, bool UsesSamples)
 {
     public double Factor { get; } = Form.Tail.Factor(1 - Confidence);
@@ -9,5 +9,5 @@ internal sealed record Level(RandomForm Form, double Confidence, bool UsesSample
 
     public double At(double[] point) => UsesSamples
         ? SampleTail.Of(Form.SamplesAt(point), 1 - Confidence).Mean
-        : Form.Mean.ValueAt(point) + Factor * Form.StandardDeviationAt(point);
+        : Form.MeanAt(point) + Factor * Form.StandardDeviationAt(point);
 }

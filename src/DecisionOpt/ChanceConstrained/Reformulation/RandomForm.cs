@@ -3,33 +3,38 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.ChanceConstrained;
 
-/// <summary>A random expression g(x) = certain(x) + Σ quantityₖ · exposureₖ(x), of which small values are good.</summary>
+/// <summary>A random expression g(x) = certain(x) + Σ quantityₖ · exposureₖ(x), of which less is better.</summary>
 /// <remarks>
-/// The solvers see it through <see cref="Mean"/> and <see cref="Spread"/>. Its standard deviation and its samples at a plan are
-/// computed from the covariances and the samples as the user gave them, so they check that reformulation and do not repeat it.
+/// The solvers see it through <see cref="Mean"/> and <see cref="Spread"/>. Its standard deviation and its samples at a
+/// plan are computed from the covariances and the samples as the user gave them, so they check that reformulation and
+/// do not repeat it.
 /// </remarks>
 internal sealed class RandomForm
 {
-    private const double MostDeviationsInScale = 1e4;
+    /// <summary>Misses are measured against this many standard deviations, if that is stricter than the row.</summary>
+    private const double DeviationsInScale = 1e4;
+
+    /// <summary>A standard deviation below this share of the exposures that cancel in it is round-off.</summary>
+    private const double HedgedShare = 1e-6;
 
     private readonly ChanceModel _model;
-    private readonly double _smallestCoefficient = double.PositiveInfinity;
 
     /// <summary>The form of sign · (expression − shift).</summary>
     public RandomForm(ChanceModel model, BiaffineForm expression, double sign, double shift, SpreadBuilder spreads)
     {
         _model = model;
-        Certain = sign * (expression.Certain with { Constant = expression.Certain.Constant - shift });
-        Terms = sign == 1 ? expression.Uncertain : Array.ConvertAll(expression.Uncertain, term => (term.Parameter, sign * term.Factor));
+        Certain = sign * (expression.Certain + AffineForm.Of(-shift));
+        Terms = expression.Uncertain;
+        Terms = sign == 1 ? Terms : [.. Terms.Select(term => (term.Parameter, sign * term.Exposure))];
         Mean = Given(source => source.Law.MeanValues);
         Spread = spreads.Build(Terms);
         Tail = new TailLaw(Array.TrueForAll(Terms, term => model.SourceOf(term.Parameter).Law.IsNormal));
-        Size = Math.Max(Dense.MaxNorm(Mean.Coefficients), Spread.Size);
-        Size = Size > 0 ? Size : Spread.Noise > 0 ? Spread.Noise : 1;
-        foreach (double coefficient in Mean.Coefficients)
-        {
-            _smallestCoefficient = Math.Min(_smallestCoefficient, Math.Abs(coefficient));
-        }
+
+        // An integer's big M says nothing of the units in which the rest was written.
+        double bigM = ScaledProblem.BigRatio * Magnitude.OrOne(Math.Max(Spread.Size, Spread.Noise));
+        var sizes = Mean.Coefficients.Select(Math.Abs).Where((size, k) => size < bigM || !IsInteger(Mean.Columns[k]));
+        double largest = sizes.Append(Spread.Size).Max();
+        Size = largest > 0 ? largest : Magnitude.OrOne(Spread.Noise);
     }
 
     public AffineForm Certain { get; }
@@ -57,14 +62,16 @@ internal sealed class RandomForm
     public double[] SamplesAt(double[] point)
     {
         var (source, members, weights) = ExposuresAt(point).Single();
-        double certain = Certain.ValueAt(point);
+        double certain = ActivityOf(Certain, point).Value;
         return Array.ConvertAll(source.Law.SampleRows!, sample => certain + Sparse.Dot(members, weights, sample));
     }
 
-    public double StandardDeviationAt(double[] point) =>
-        Math.Sqrt(ExposuresAt(point).Sum(part => Math.Max(0, part.Source.Law.Covariance.VarianceOf(part.Members, part.Weights))));
+    public double MeanAt(double[] point) => ActivityOf(Mean, point).Value;
 
-    /// <summary>For each source in it, which of the source's quantities appear, and with what weights at a plan.</summary>
+    public double StandardDeviationAt(double[] point) => Math.Sqrt(
+        ExposuresAt(point).Sum(part => Math.Max(0, part.Source.Law.Covariance.VarianceOf(part.Members, part.Weights))));
+
+    /// <summary>For each source in it, which of its quantities appear, and with what weights at a plan.</summary>
     public IEnumerable<(RandomSource Source, int[] Members, double[] Weights)> ExposuresAt(double[] point)
     {
         for (int start = 0, end = 0; start < Terms.Length; start = end)
@@ -75,33 +82,22 @@ internal sealed class RandomForm
                 end++;
             }
 
-            var (members, weights) = (new int[end - start], new double[end - start]);
-            for (int k = start; k < end; k++)
-            {
-                (members[k - start], weights[k - start]) = (Terms[k].Parameter - source.FirstIndex, Terms[k].Exposure.ValueAt(point));
-            }
-
-            yield return (source, members, weights);
+            var own = Terms[start..end];
+            int[] members = Array.ConvertAll(own, term => term.Parameter - source.FirstIndex);
+            yield return (source, members, Array.ConvertAll(own, term => term.Exposure.ValueAt(point)));
         }
     }
 
-    /// <summary>What a miss at a plan is measured against.</summary>
-    /// <remarks>
-    /// That is its largest term, with the floor that <see cref="Tolerance.RowViolation"/> has. But a miss that is small beside a mean of
-    /// millions can still be many standard deviations, so those cap it; unless the plan hedges, and they are only rounding error.
-    /// </remarks>
-    public double ScaleAt(double[] point, double deviation)
+    /// <summary>A miss that passes as a row's can still be many standard deviations, so this scale caps it.</summary>
+    public double RiskScaleAt(double[] point)
     {
-        double scale = Math.Max(Math.Abs(Mean.Constant), Math.Clamp(1, Math.Min(_smallestCoefficient, Size), Size));
-        for (int k = 0; k < Mean.Columns.Length; k++)
-        {
-            scale = Math.Max(scale, Math.Abs(Mean.Coefficients[k] * point[Mean.Columns[k]]));
-        }
-
-        return IsHedgedAt(point, deviation) ? scale : Math.Min(Math.Max(scale, deviation), MostDeviationsInScale * deviation);
+        double deviation = StandardDeviationAt(point);
+        return IsHedgedAt(point, deviation) ? double.PositiveInfinity : DeviationsInScale * deviation;
     }
 
-    public double ScaleAt(double[] point) => ScaleAt(point, StandardDeviationAt(point));
+    /// <summary>The largest value at a plan that counts as at most 0, under a feasibility tolerance.</summary>
+    public double AllowanceAt(double[] point, double tolerance) =>
+        Math.Min(ActivityOf(Mean, point).Allowance(0, tolerance), tolerance * RiskScaleAt(point));
 
     /// <summary>Whether its standard deviation at a plan is nothing beside the exposures that cancel in it.</summary>
     public bool IsHedgedAt(double[] point, double deviation)
@@ -115,26 +111,42 @@ internal sealed class RandomForm
             }
         }
 
-        return deviation <= 1e-6 * Spread.Size * largest;
+        return deviation <= HedgedShare * Spread.Size * largest;
+    }
+
+    private bool IsInteger(int column) => _model.AllVariables[column].IsInteger;
+
+    private RowActivity ActivityOf(AffineForm form, double[] point)
+    {
+        var activity = new RowActivity();
+        activity.AddConstant(form.Constant, form.Residue);
+        for (int k = 0; k < form.Columns.Length; k++)
+        {
+            activity.Add(form.Coefficients[k], point[form.Columns[k]], IsInteger(form.Columns[k]));
+        }
+
+        return activity;
     }
 
     private AffineForm Given(Func<RandomSource, double[]> valuesOf)
     {
-        int count = Certain.Columns.Length, capacity = count + Terms.Sum(term => term.Exposure.Columns.Length);
-        var (columns, coefficients, constant) = (new int[capacity], new double[capacity], Certain.Constant);
+        int count = Certain.Columns.Length;
+        var columns = new int[count + Terms.Sum(term => term.Exposure.Columns.Length)];
+        var coefficients = new double[columns.Length];
+        var constant = new CompensatedSum(Certain.Constant);
         Certain.Columns.CopyTo(columns, 0);
         Certain.Coefficients.CopyTo(coefficients, 0);
         foreach (var (parameter, exposure) in Terms)
         {
             RandomSource source = _model.SourceOf(parameter);
             double value = valuesOf(source)[parameter - source.FirstIndex];
-            constant += value * exposure.Constant;
+            constant.Add(value * exposure.Constant);
             for (int k = 0; k < exposure.Columns.Length; k++, count++)
             {
                 (columns[count], coefficients[count]) = (exposure.Columns[k], value * exposure.Coefficients[k]);
             }
         }
 
-        return AffineForm.Merged(columns, coefficients, count, constant);
+        return AffineForm.Merged(columns, coefficients, count, constant.Rounded, constant.Error + Certain.Residue);
     }
 }

@@ -12,19 +12,23 @@ internal sealed record Spread(AffineForm[] Rows, double Noise)
 
     public bool IsConstant => Rows.Length == 0;
 
-    /// <summary>An affine function that is nowhere above the standard deviation, and meets it at a point if one is given.</summary>
+    /// <summary>The entries of the norm.</summary>
+    public AffineForm[] Entries => Noise > 0 ? [.. Rows, AffineForm.Of(Noise)] : Rows;
+
+    /// <summary>An affine function that is nowhere above the standard deviation, and meets it at a point.</summary>
     public AffineForm Tangent(double[]? point)
     {
         double[] values = point is null ? [] : Array.ConvertAll(Rows, row => row.ValueAt(point));
         double norm = double.Hypot(Dense.Norm(values), Noise);
         if (point is null || norm == 0)
         {
-            return new AffineForm([], [], Noise);
+            return AffineForm.Of(Noise);
         }
 
         AffineForm[] parts = [.. Rows.Select((row, k) => values[k] / norm * row)];
         int[] columns = [.. parts.SelectMany(part => part.Columns)];
         double constant = Noise * Noise / norm + parts.Sum(part => part.Constant);
-        return AffineForm.Merged(columns, [.. parts.SelectMany(part => part.Coefficients)], columns.Length, constant);
+        double[] coefficients = [.. parts.SelectMany(part => part.Coefficients)];
+        return AffineForm.Merged(columns, coefficients, columns.Length, constant);
     }
 }

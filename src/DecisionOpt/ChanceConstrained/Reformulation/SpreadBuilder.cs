@@ -1,14 +1,10 @@
 namespace DecisionOpt.ChanceConstrained;
 
-/// <summary>
-/// Finds the <see cref="Spread"/> of random forms: with quantities = mean + R·ξ, the row of shock j is Σₖ Rₖⱼ · exposureₖ(x).
-/// </summary>
-/// <remarks>
-/// It counts each row's entries and then fills them, so the work is that of the product however many shocks the model has.
-/// </remarks>
+/// <summary>Finds each form's <see cref="Spread"/>: the row of shock j is Σₖ Rₖⱼ · exposureₖ(x).</summary>
+/// <remarks>It counts each row's entries and then fills them, so shocks that play no part cost nothing.</remarks>
 internal sealed class SpreadBuilder(ChanceModel model)
 {
-    private readonly Row[] _rows = new Row[model.ShockCount];
+    private readonly Loading[] _rows = new Loading[model.ShockCount];
     private readonly List<int> _touched = [];
 
     public Spread Build((int Parameter, AffineForm Exposure)[] terms)
@@ -16,15 +12,17 @@ internal sealed class SpreadBuilder(ChanceModel model)
         Array.ForEach(terms, Count);
         foreach (int shock in _touched)
         {
-            ref Row row = ref _rows[shock];
-            (row.Columns, row.Coefficients, row.Count) = (new int[row.Count], new double[row.Count], 0);
+            int count = _rows[shock].Count;
+            _rows[shock] = new Loading { Columns = new int[count], Coefficients = new double[count] };
         }
 
         Array.ForEach(terms, Fill);
-        var (varying, variance) = (new List<AffineForm>(_touched.Count), 0.0);
+        var varying = new List<AffineForm>(_touched.Count);
+        var variance = 0.0;
         foreach (int shock in _touched)
         {
-            var form = AffineForm.Merged(_rows[shock].Columns, _rows[shock].Coefficients, _rows[shock].Count, _rows[shock].Constant);
+            Loading row = _rows[shock];
+            var form = AffineForm.Merged(row.Columns, row.Coefficients, row.Count, row.Constant);
             _rows[shock] = default;
             if (form.Columns.Length > 0)
             {
@@ -45,13 +43,14 @@ internal sealed class SpreadBuilder(ChanceModel model)
         RandomSource source = model.SourceOf(term.Parameter);
         foreach (int shock in source.Root.ColumnsOf(term.Parameter - source.FirstIndex))
         {
-            ref Row row = ref _rows[source.FirstShock + shock];
+            ref Loading row = ref _rows[source.FirstShock + shock];
             if (!row.IsTouched)
             {
                 _touched.Add(source.FirstShock + shock);
             }
 
-            (row.IsTouched, row.Count) = (true, row.Count + term.Exposure.Columns.Length);
+            row.IsTouched = true;
+            row.Count = row.Count + term.Exposure.Columns.Length;
         }
     }
 
@@ -63,7 +62,7 @@ internal sealed class SpreadBuilder(ChanceModel model)
         ReadOnlySpan<double> loadings = source.Root.ValuesOf(term.Parameter - source.FirstIndex);
         for (int j = 0; j < shocks.Length; j++)
         {
-            ref Row row = ref _rows[source.FirstShock + shocks[j]];
+            ref Loading row = ref _rows[source.FirstShock + shocks[j]];
             row.Constant += loadings[j] * constant;
             for (int k = 0; k < columns.Length; k++, row.Count++)
             {
@@ -72,7 +71,7 @@ internal sealed class SpreadBuilder(ChanceModel model)
         }
     }
 
-    private struct Row
+    private struct Loading
     {
         public bool IsTouched;
         public int Count;

@@ -2,22 +2,23 @@ using MathNet.Numerics;
 
 namespace DecisionOpt.ChanceConstrained;
 
-/// <summary>Relates a safety factor z to the risk that a quantity exceeds its mean by more than z standard deviations.</summary>
+/// <summary>Relates a safety factor z to the risk of exceeding the mean by z standard deviations.</summary>
 /// <remarks>
 ///   normal         risk = 1 − Φ(z)
-///   moments only   risk = 1/(1 + z²) for z ≥ 0, which Cantelli's inequality bounds and a two-point law attains.
+///   moments only   risk = 1/(1 + z²) for z ≥ 0: the worst case over the moment ambiguity set (Cantelli's inequality).
 /// Both are convex in z wherever the risk is under a half.
 /// </remarks>
 internal readonly record struct TailLaw(bool IsNormal)
 {
-    public double Risk(double factor) =>
-        IsNormal ? SpecialFunctions.Erfc(factor / Constants.Sqrt2) / 2 : factor <= 0 ? 1 : 1 / (1 + factor * factor);
+    public double Risk(double z) =>
+        IsNormal ? SpecialFunctions.Erfc(z / Constants.Sqrt2) / 2 : 1 / (1 + Math.Pow(Math.Max(0, z), 2));
 
-    public double Factor(double risk) => IsNormal ? Constants.Sqrt2 * SpecialFunctions.ErfcInv(2 * risk) : Math.Sqrt((1 - risk) / risk);
+    public double Factor(double risk) =>
+        IsNormal ? Constants.Sqrt2 * SpecialFunctions.ErfcInv(2 * risk) : Math.Sqrt((1 - risk) / risk);
 
     /// <summary>How fast the factor grows with the confidence.</summary>
-    public double Slope(double factor) =>
-        IsNormal ? Constants.Sqrt2Pi * Math.Exp(factor * factor / 2) : Math.Pow(1 + factor * factor, 2) / (2 * factor);
+    public double Slope(double z) =>
+        IsNormal ? Constants.Sqrt2Pi * Math.Exp(z * z / 2) : Math.Pow(1 + z * z, 2) / (2 * z);
 
     /// <summary>A change of the factor that changes the risk a few times over.</summary>
     public double Stride(double factor) => IsNormal ? 1 : factor / 2;

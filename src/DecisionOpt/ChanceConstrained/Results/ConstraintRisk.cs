@@ -10,30 +10,33 @@ public sealed class ConstraintRisk
     public string Name => (Subject as Constraint)?.Name ?? ((JointConstraint)Subject).Name;
 
     /// <summary>
-    /// The probability that was required; for a row of a joint constraint, the one that it was allotted. Null if it is not random.
+    /// The probability that was required; for a row of a joint constraint, the one that it was allotted. Null if it is
+    /// not random.
     /// </summary>
     public double? Confidence { get; internal init; }
 
     /// <summary>
-    /// The probability that it holds under the plan. That is exact for a normal row, and the share of the samples where those are used.
-    /// For moments alone, and for a joint constraint, it is the least that it can be.
+    /// The probability that it holds under the plan. That is exact for a normal row, and the share of the samples where
+    /// those are used. For moments alone, and for a joint constraint, it is the least that it can be.
     /// </summary>
     public double Probability { get; internal init; }
 
     /// <summary>
-    /// How much tighter it could be and still hold at its confidence, in its own units. Null for a joint constraint as a whole.
+    /// How much tighter it could be and still hold at its confidence, in its own units. Null for a joint constraint as
+    /// a whole.
     /// </summary>
     public double? Slack { get; internal init; }
 
     /// <summary>
-    /// The change of the result's objective for each unit added to the right side. Null for a joint constraint as a whole, with
-    /// integer variables, and on a frontier.
+    /// The change of the result's objective for each unit added to the right side. Null for a joint constraint as a
+    /// whole, with integer variables, and on a frontier.
     /// </summary>
     public double? Price { get; internal init; }
 
     /// <summary>
-    /// How much worse one more percentage point of confidence makes the result's objective, at the present rate. The rate grows
-    /// fast as the confidence nears 1. Null if it is not random, for a row of a joint constraint, and where there are no prices.
+    /// How much worse one more percentage point of confidence makes the result's objective, at the present rate. The
+    /// rate grows fast as the confidence nears 1. Null if it is not random, for a row of a joint constraint, and where
+    /// there are no prices.
     /// </summary>
     public double? ConfidenceCost { get; internal init; }
 

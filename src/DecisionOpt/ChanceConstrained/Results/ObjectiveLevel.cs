@@ -6,9 +6,12 @@ public sealed class ObjectiveLevel
 {
     internal ObjectiveLevel(ChanceObjective objective, Level level, double[] point, double? ideal)
     {
-        (Objective, Confidence) = (objective, objective.IsRandom ? level.Confidence : null);
-        (Level, Ideal) = (objective.Sign * level.At(point) + 0.0, objective.Sign * ideal + 0.0);
-        (Mean, StandardDeviation) = (objective.Sign * level.Form.Mean.ValueAt(point) + 0.0, level.Form.StandardDeviationAt(point));
+        Objective = objective;
+        Confidence = objective.IsRandom ? level.Confidence : null;
+        Level = objective.Sign * level.At(point) + 0.0;
+        Ideal = objective.Sign * ideal + 0.0;
+        Mean = objective.Sign * level.Form.MeanAt(point) + 0.0;
+        StandardDeviation = level.Form.StandardDeviationAt(point);
     }
 
     /// <summary>The objective.</summary>
@@ -26,10 +29,14 @@ public sealed class ObjectiveLevel
     /// <summary>Its standard deviation.</summary>
     public double StandardDeviation { get; }
 
-    /// <summary>By how much the level misses the objective's target, or 0 if it reaches it; null with no target.</summary>
+    /// <summary>
+    /// By how much the level misses the objective's target, or 0 if it reaches it; null with no target.
+    /// </summary>
     public double? Shortfall => Objective.Target is { } target ? Math.Max(0, Objective.Sign * (Level - target)) : null;
 
-    /// <summary>The best level that this objective could have alone. Only a compromise and a frontier find it.</summary>
+    /// <summary>
+    /// The best level that this objective could have alone. Only a compromise and a frontier find it.
+    /// </summary>
     public double? Ideal { get; }
 
     /// <summary>Its name and its level.</summary>

@@ -3,24 +3,24 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.ChanceConstrained;
 
-/// <summary>Descends from one start to a stationary plan of a program that is not convex, through plans that are all feasible.</summary>
+/// <summary>Descends from one start to a stationary plan of a nonconvex program, through feasible plans.</summary>
 /// <remarks>
 /// Each round:
-///   share    if sides share a risk, a <see cref="RiskSharing"/> model proposes new safety factors within a trust region;
-///   solve    with those factors, and tangents at the present plan for the concave terms, the problem is convex and safe
-///            (the convex-concave procedure of Yuille and Rangarajan, 2003);
-///   judge    a better plan is kept, and the region shrinks if the gain fell short of the proposal's.
-/// A start with no feasible plan first descends in the same way on the largest miss.
+///   allocate  if sides share a risk, a <see cref="RiskAllocation"/> proposes new safety factors in a trust region;
+///   solve     with those factors, and tangents at the present plan for the concave terms, the problem is convex and
+///             safe (the convex-concave procedure of Yuille and Rangarajan, 2003);
+///   judge     a better plan is kept, and the region shrinks if the decrease fell short of the predicted one.
+/// A start with no feasible plan first descends in the same way on the largest violation.
 /// </remarks>
 internal sealed class LocalSearch(ChanceProgram program, SolveContext context)
 {
     private const int MaxRounds = 300;
 
-    /// <summary>Within this radius the chords of the risk are close enough for a model that promises nothing to be believed.</summary>
+    /// <summary>Within this radius, the chords are close enough to believe a model that predicts no gain.</summary>
     private const double FineRadius = 0.02;
 
-    private const double SmallestRadius = 1e-5;
-    private const double SettledMove = 1e-7;
+    /// <summary>A smaller trust region has stalled, and a plan that moves by a smaller share has settled.</summary>
+    private const double SmallestRadius = 1e-5, SettledMove = 1e-7;
 
     private readonly bool _sharesRisk = program.Requirements.Any(requirement => requirement.SharesRisk);
     private double _radius;
@@ -32,7 +32,7 @@ internal sealed class LocalSearch(ChanceProgram program, SolveContext context)
         if (first.Status == SolveStatus.Infeasible)
         {
             Plan restored = Descend(Criterion.Restoration, Solve(Criterion.Restoration, start));
-            first = restored.Point is null ? restored : Solve(criterion, new Convexification(restored.Factors, restored.Point));
+            first = restored.Point is null ? restored : Solve(criterion, new(restored.Factors, restored.Point));
         }
 
         return first.Status == SolveStatus.Infeasible
@@ -42,10 +42,12 @@ internal sealed class LocalSearch(ChanceProgram program, SolveContext context)
 
     private Plan Descend(Criterion criterion, Plan current)
     {
-        (_radius, _lastMove) = (1, double.PositiveInfinity);
+        _radius = 1;
+        _lastMove = double.PositiveInfinity;
         for (int round = 0; current.Status == SolveStatus.Optimal && !IsEnough(criterion, current); round++)
         {
-            context.Report(_sharesRisk ? "Sharing out the risk" : "Convex-concave steps", round, double.NaN, double.NaN);
+            string stage = _sharesRisk ? "Sharing out the risk" : "Convex-concave steps";
+            context.Report(stage, round, double.NaN, double.NaN);
             current = round == MaxRounds || context.ShouldStop ? Unfinished(current, LimitReason.Iterations)
                 : _sharesRisk ? ShareRisk(criterion, current)
                 : FollowTangents(criterion, current);
@@ -55,7 +57,8 @@ internal sealed class LocalSearch(ChanceProgram program, SolveContext context)
     }
 
     private static bool IsEnough(Criterion criterion, Plan plan) =>
-        criterion == Criterion.None || (criterion == Criterion.Restoration && plan.Value < Criterion.RestorationGoal / 2);
+        criterion == Criterion.None
+        || (criterion == Criterion.Restoration && plan.Value < Criterion.RestorationGoal / 2);
 
     private Plan FollowTangents(Criterion criterion, Plan current)
     {
@@ -76,31 +79,32 @@ internal sealed class LocalSearch(ChanceProgram program, SolveContext context)
     private Plan ShareRisk(Criterion criterion, Plan current)
     {
         Plan proposal = Solve(criterion, new Convexification(current.Factors, current.Point, _radius));
-        Plan next = proposal.IsSolved ? Solve(criterion, new Convexification(proposal.Factors, current.Point)) : proposal;
+        Plan next = proposal.IsSolved ? Solve(criterion, new(proposal.Factors, current.Point)) : proposal;
         if (next.Status == SolveStatus.Unbounded && proposal.IsSolved)
         {
             return next;
         }
 
-        double promised = proposal.IsSolved ? current.Value - proposal.Value : double.PositiveInfinity;
+        double predicted = proposal.IsSolved ? current.Value - proposal.Value : double.PositiveInfinity;
         double gain = next.IsSolved ? current.Value - next.Value : double.NegativeInfinity;
         Plan best = gain > 0 ? next : current;
-        bool flat = promised <= Negligible(current);
+        bool flat = predicted <= Negligible(current);
         if (flat && _radius <= FineRadius)
         {
-            // At the best shares the value has a kink in each factor, so only the model that lets them move has telling multipliers.
+            // The value has a kink in each factor here, so only the model that moves them has useful multipliers.
             return best with { Status = SolveStatus.LocallyOptimal, Multipliers = proposal.Multipliers };
         }
 
-        _radius /= flat ? 8 : gain < promised / 4 ? 3 : 1;
+        _radius /= flat ? 8 : gain < predicted / 4 ? 3 : 1;
         return _radius < SmallestRadius ? Unfinished(best, LimitReason.Numerical) : best;
     }
 
-    private double Negligible(Plan plan) => 0.05 * context.Options.Gap * plan.Scale;
+    private double Negligible(Plan plan) => GapBudget.Subproblem * plan.ToleranceIn(context);
 
     private Plan Unfinished(Plan plan, LimitReason reason) =>
         plan with { Status = SolveStatus.Limit, Limit = context.ReasonOr(reason), Multipliers = null };
 
-    private Plan Solve(Criterion criterion, Convexification choice) =>
-        context.ShouldStop ? Plan.Stopped(context.StopReason) : new DeterministicEquivalent(program, criterion, choice, context).Solve();
+    private Plan Solve(Criterion criterion, Convexification choice) => context.ShouldStop
+        ? Plan.Stopped(context.StopReason)
+        : new DeterministicEquivalent(program, criterion, choice, context).Solve();
 }

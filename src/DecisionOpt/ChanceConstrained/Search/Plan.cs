@@ -1,3 +1,5 @@
+using DecisionOpt.Solvers;
+
 namespace DecisionOpt.ChanceConstrained;
 
 /// <summary>What a search found for the minimisation of one <see cref="Criterion"/>.</summary>
@@ -26,13 +28,18 @@ internal sealed record Plan
 
     public double[] Ray { get; init; } = [];
 
+    public Recheck? Recheck { get; init; }
+
+    /// <summary>The algorithm that looked for it.</summary>
+    public string Route { get; init; } = "deterministic equivalent";
+
     /// <summary>Whether a local search ended with no feasible point, which proves nothing.</summary>
     public bool FoundNothing { get; init; }
 
     public bool IsSolved => Status is SolveStatus.Optimal or SolveStatus.LocallyOptimal;
 
-    /// <summary>What differences in the value are measured against.</summary>
-    public double Scale => Math.Max(Unit, Math.Abs(Value));
-
     public static Plan Stopped(LimitReason reason) => new() { Status = SolveStatus.Limit, Limit = reason };
+
+    /// <summary>The difference in the value that the requested gap allows.</summary>
+    public double ToleranceIn(SolveContext context) => context.Gap.ForSize(Unit).ToleranceAt(Value);
 }

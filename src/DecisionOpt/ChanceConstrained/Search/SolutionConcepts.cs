@@ -7,7 +7,7 @@ namespace DecisionOpt.ChanceConstrained;
 ///   aggregate    the level of Σ wₖ·objectiveₖ                 type 1 of Kampempe and Luhandjula (2012)
 ///   weighted     Σ wₖ·levelₖ                                  type 2
 ///   compromise   ‖wₖ·(levelₖ − idealₖ)/rangeₖ‖                type 2, by the global criterion
-///   frontier     plans that are efficient in the levels       type 2
+///   frontier     Pareto-optimal plans in the levels           type 2
 ///   goals        Σ wₖ·max(0, levelₖ − targetₖ)                type 3
 /// </remarks>
 internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
@@ -18,10 +18,12 @@ internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
 
     public SolutionConcepts(ChanceModel model, SolveContext context)
     {
-        (_context, _objectives) = (context, model.Objectives);
+        _context = context;
+        _objectives = model.Objectives;
         _program = _objectives.Count > 0
             ? new ChanceProgram(model, context)
-            : throw new ModelException("The model has no objective, but it needs one. Give it something to minimize or maximize.");
+            : throw new ModelException(
+                "The model has no objective, but it needs one. Give it something to minimize or maximize.");
     }
 
     public int ObjectiveCount => _objectives.Count;
@@ -33,11 +35,12 @@ internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
 
     public ChanceResult Aggregate()
     {
-        CheckWeights();
+        _ = Weights();
         Level level = _program.AggregateLevel() ?? throw new ModelException(
-            "The objectives have different confidences, but their aggregate needs one. Give the model one, or use the weighted method.");
-        string[] overruled = [.. _objectives
-            .Where(objective => objective is { IsRandom: true, Weight: > 0, Confidence: { } own } && own != level.Confidence)
+            "The objectives have different confidences, but their aggregate needs one. Give the model one, or use the "
+            + "weighted method.");
+        string[] overruled = [.. _objectives.Where(objective => objective is { IsRandom: true, Weight: > 0 })
+            .Where(objective => objective.Confidence is { } own && own != level.Confidence)
             .Select(objective => objective.Name)];
         string[] notes = overruled.Length == 0 ? [] :
         [
@@ -53,7 +56,8 @@ internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
     {
         if (_objectives.FirstOrDefault(objective => objective is { Target: null, Weight: > 0 }) is { } aimless)
         {
-            throw ModelException.Of($"Objective '{aimless.Name}' has no target, but the goals method needs one. Give it a target.");
+            throw ModelException.Of(
+                $"Objective '{aimless.Name}' has no target, but the goals method needs one. Give it a target.");
         }
 
         double[] targets = [.. _objectives.Select(objective => objective.Sign * objective.Target ?? 0)];
@@ -78,14 +82,18 @@ internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
             // Small ranges magnify the second solve's tolerance, so its plan is taken only if it is no farther.
             Plan efficient = table.MakeEfficient(ToTradeOff(plan)).Plan!;
             double value = distance.At(efficient.Point!);
-            bool asNear = value - plan.Value <= 0.4 * _context.Options.Gap * plan.Scale;
-            plan = asNear ? plan with { Point = efficient.Point, Factors = efficient.Factors, Value = value } : plan;
+            if (value - plan.Value <= GapBudget.Search * plan.ToleranceIn(_context))
+            {
+                plan = plan with { Point = efficient.Point, Factors = efficient.Factors, Recheck = efficient.Recheck };
+                plan = plan with { Value = value };
+            }
         }
 
         // A distance from an ideal point that is not proven is not proven either.
         if (table.Anchors.Any(anchor => anchor.Status != SolveStatus.Optimal))
         {
-            plan = plan with { Status = plan.IsSolved ? SolveStatus.LocallyOptimal : plan.Status, Bound = double.NegativeInfinity };
+            SolveStatus status = plan.IsSolved ? SolveStatus.LocallyOptimal : plan.Status;
+            plan = plan with { Status = status, Bound = double.NegativeInfinity };
         }
 
         return new Explainer(_program, _context, table.Ideal).Result(plan, sign: 1);
@@ -95,12 +103,13 @@ internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
     {
         if (ObjectiveCount < 2)
         {
-            throw ModelException.Of($"The model has only objective '{_objectives[0].Name}', but a frontier needs two or more.");
+            throw ModelException.Of(
+                $"The model has only objective '{_objectives[0].Name}', but a frontier needs two or more.");
         }
 
         var frontier = new Frontier<Plan>(this, points, _context);
         var explainer = new Explainer(_program, _context, frontier.Table.Ideal);
-        Plan verdict = frontier.Failure is { } failure ? WithoutPoint(failure) : new Plan { Status = frontier.Status };
+        Plan verdict = frontier.Failure is { } failure ? WithoutPoint(failure) : new() { Status = frontier.Status };
         return explainer.Frontier(verdict, [.. frontier.Points.Select(explainer.Point)]);
     }
 
@@ -109,10 +118,13 @@ internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
     public TradeOff<Plan> Minimize(Scalarization scalarization, Plan? start, SolveContext context) =>
         ToTradeOff(PlanSearch.Minimize(_program, Criterion.Scalarized(_program.Levels, scalarization), context, start));
 
-    private ChanceResult Solve(Criterion criterion, double sign, params string[] notes) =>
-        new Explainer(_program, _context, ideal: []).Result(PlanSearch.Minimize(_program, criterion, _context, null, sign), sign, notes);
+    private ChanceResult Solve(Criterion criterion, double sign, params string[] notes)
+    {
+        Plan plan = PlanSearch.Minimize(_program, criterion, _context, reportedSign: sign);
+        return new Explainer(_program, _context, ideal: []).Result(plan, sign, notes);
+    }
 
-    /// <summary>The verdict of a subproblem that failed, without the point and bound, which belong to another criterion.</summary>
+    /// <summary>The verdict of a failed subproblem, without the point and bound of its own criterion.</summary>
     private static Plan WithoutPoint(TradeOff<Plan> failure) => new()
     {
         Status = failure.Status,
@@ -121,20 +133,12 @@ internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
         FoundNothing = failure.Plan?.FoundNothing ?? false,
     };
 
-    private TradeOff<Plan> ToTradeOff(Plan plan) =>
-        new(plan.Status, plan.Limit, plan, plan.Point is { } point ? Array.ConvertAll(_program.Levels, level => level.At(point)) : []);
+    private TradeOff<Plan> ToTradeOff(Plan plan) => new(
+        plan.Status, plan.Limit, plan, plan.Point is { } x ? [.. _program.Levels.Select(level => level.At(x))] : []);
 
-    private double[] Weights()
-    {
-        CheckWeights();
-        return [.. _objectives.Select(objective => objective.Weight)];
-    }
-
-    private void CheckWeights()
-    {
-        if (_objectives.All(objective => objective.Weight == 0))
-        {
-            throw new ModelException("Every objective has the weight 0, so nothing is to be optimised. Give one a positive weight.");
-        }
-    }
+    /// <exception cref="ModelException">They are all 0.</exception>
+    private double[] Weights() => _objectives.Any(objective => objective.Weight > 0)
+        ? [.. _objectives.Select(objective => objective.Weight)]
+        : throw new ModelException(
+            "Every objective has the weight 0, so nothing is to be optimised. Give one a positive weight.");
 }

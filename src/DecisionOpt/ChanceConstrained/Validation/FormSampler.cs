@@ -5,8 +5,9 @@ namespace DecisionOpt.ChanceConstrained;
 
 /// <summary>Draws the values of some random forms together, at one plan.</summary>
 /// <remarks>
-/// At a plan the forms are  constant + M·ξ + (a term for each resampled source),  with ξ standard normal. When there are fewer
-/// forms than shocks, M gives way to a Cholesky factor of M·Mᵀ, which has the same law: two rows on 5,000 assets need two shocks.
+/// At a plan the forms are  constant + M·ξ + (a term for each resampled source),  with ξ standard normal. When there
+/// are fewer forms than shocks, M gives way to a Cholesky factor of M·Mᵀ, which has the same law: two rows on 5,000
+/// assets need two shocks.
 /// </remarks>
 internal sealed class FormSampler
 {
@@ -16,9 +17,9 @@ internal sealed class FormSampler
     private readonly SparseMatrix _loadings;
     private readonly List<(int Form, double[] Values)>[] _resampled;
 
-    public FormSampler(IReadOnlyList<RandomForm> forms, double[] point, IReadOnlyList<RandomSource> resampled, int shockCount)
+    public FormSampler(RandomForm[] forms, double[] point, RandomSource[] resampled, int shockCount)
     {
-        _constants = [.. forms.Select(form => form.Mean.ValueAt(point))];
+        _constants = [.. forms.Select(form => form.MeanAt(point))];
         var terms = resampled.ToDictionary(source => source, _ => new List<(int Form, double[] Values)>());
         var loadings = new SparseMatrixBuilder();
         foreach (var (index, form) in forms.Index())
@@ -28,7 +29,8 @@ internal sealed class FormSampler
                 if (terms.TryGetValue(source, out var sampled))
                 {
                     _constants[index] -= Sparse.Dot(members, weights, source.Law.MeanValues);
-                    sampled.Add((index, Array.ConvertAll(source.Law.SampleRows!, sample => Sparse.Dot(members, weights, sample))));
+                    double[][] samples = source.Law.SampleRows!;
+                    sampled.Add((index, Array.ConvertAll(samples, sample => Sparse.Dot(members, weights, sample))));
                 }
                 else
                 {
@@ -41,7 +43,7 @@ internal sealed class FormSampler
 
         _resampled = [.. resampled.Select(source => terms[source])];
         _loadings = loadings.Build(shockCount);
-        _loadings = forms.Count < Math.Min(shockCount, MostCompressedForms) ? Compress(_loadings) : _loadings;
+        _loadings = forms.Length < Math.Min(shockCount, MostCompressedForms) ? Compress(_loadings) : _loadings;
     }
 
     /// <summary>The length of the workspace that a draw needs.</summary>
@@ -68,11 +70,11 @@ internal sealed class FormSampler
     private static void AddLoadings(SparseMatrixBuilder loadings, RandomSource source, int[] members, double[] weights)
     {
         SparseMatrix root = source.Root;
-        for (int k = 0; k < members.Length; k++)
+        foreach (var (member, weight) in members.Zip(weights).Where(term => term.Second != 0))
         {
-            for (int entry = root.RowStarts[members[k]]; weights[k] != 0 && entry < root.RowStarts[members[k] + 1]; entry++)
+            for (int entry = root.RowStarts[member]; entry < root.RowStarts[member + 1]; entry++)
             {
-                loadings.Add(source.FirstShock + root.Columns[entry], weights[k] * root.Values[entry]);
+                loadings.Add(source.FirstShock + root.Columns[entry], weight * root.Values[entry]);
             }
         }
     }
@@ -80,13 +82,14 @@ internal sealed class FormSampler
     private static SparseMatrix Compress(SparseMatrix loadings)
     {
         SparseMatrix byShock = loadings.Transpose();
-        double[][] covariance = [.. Enumerable.Range(0, loadings.RowCount).Select(_ => new double[loadings.RowCount])];
+        double[][] covariance = [.. new int[loadings.RowCount].Select(_ => new double[loadings.RowCount])];
         for (int form = 0; form < covariance.Length; form++)
         {
             for (int entry = loadings.RowStarts[form]; entry < loadings.RowStarts[form + 1]; entry++)
             {
                 int shock = loadings.Columns[entry];
-                Sparse.AddScaled(covariance[form], loadings.Values[entry], byShock.ColumnsOf(shock), byShock.ValuesOf(shock));
+                double loading = loadings.Values[entry];
+                Sparse.AddScaled(covariance[form], loading, byShock.ColumnsOf(shock), byShock.ValuesOf(shock));
             }
         }
 

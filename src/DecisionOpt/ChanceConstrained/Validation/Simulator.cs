@@ -4,7 +4,7 @@ using DecisionOpt.Solvers;
 namespace DecisionOpt.ChanceConstrained;
 
 /// <summary>Counts how often a plan keeps each promise of a program.</summary>
-/// <remarks>The draws come in blocks, each with a seed of its own, so the counts do not depend on which thread takes which block.</remarks>
+/// <remarks>Each block of draws has a seed of its own, so the counts do not depend on the threads.</remarks>
 internal sealed class Simulator
 {
     private const int BlockSize = 512;
@@ -17,7 +17,8 @@ internal sealed class Simulator
     private readonly double[] _limits;
 
     /// <summary>
-    /// For each form, the counters that its failure adds to: its row's, its joint constraint's, and that of all constraints.
+    /// For each form, the counters that its failure adds to: its row's, its joint constraint's, and that of all
+    /// constraints.
     /// </summary>
     private readonly int[][] _counters;
 
@@ -26,36 +27,41 @@ internal sealed class Simulator
 
     public Simulator(ChanceProgram program, double[] point, SolveContext context)
     {
-        (_program, _context) = (program, context);
+        _program = program;
+        _context = context;
         double tolerance = context.Options.FeasibilityTolerance;
+        bool IsMissed(Constraint row) => Recheck.Violation(row.Relation, point, program.Means) > tolerance;
         var forms = new List<(RandomForm Form, double Limit, bool UsesSamples, int[] Counters)>();
         _alwaysFails = new bool[AllCounter + 1 + program.Levels.Length];
         _alwaysFails[AllCounter] = Recheck.Violation(program.Model.Variables, point) > tolerance;
         foreach (var (k, requirement) in program.Requirements.Index())
         {
-            forms.AddRange(requirement.Sides.Select(side => (side.Form, 0.0, requirement.UsesSamples, CountersOf(side.Row, k))));
-            foreach (var row in requirement.Rows.Where(row => !row.IsRandom && row.ViolationAt(point) > tolerance))
+            forms.AddRange(
+                requirement.Sides.Select(side => (side.Form, 0.0, requirement.UsesSamples, CountersOf(side.Row, k))));
+            foreach (var row in requirement.Rows.Where(row => !row.IsRandom && IsMissed(row)))
             {
                 Array.ForEach(CountersOf(row, k), counter => _alwaysFails[counter] = true);
             }
         }
 
-        forms.AddRange(program.Levels.Select((level, k) => (level.Form, level.At(point), level.UsesSamples, new[] { AllCounter + 1 + k })));
-        _limits = [.. forms.Select(entry => entry.Limit + tolerance * entry.Form.ScaleAt(point))];
+        forms.AddRange(program.Levels.Select(
+            (level, k) => (level.Form, level.At(point), level.UsesSamples, new[] { AllCounter + 1 + k })));
+        _limits = [.. forms.Select(entry => entry.Limit + entry.Form.AllowanceAt(point, tolerance))];
         _counters = [.. forms.Select(entry => entry.Counters)];
         var resampled = forms.Where(entry => entry.UsesSamples)
             .Select(entry => program.Model.SourceOf(entry.Form.Terms[0].Parameter)).Distinct();
-        _sampler = new FormSampler([.. forms.Select(entry => entry.Form)], point, [.. resampled], program.Model.ShockCount);
+        _sampler = new([.. forms.Select(entry => entry.Form)], point, [.. resampled], program.Model.ShockCount);
     }
 
-    /// <summary>The counters are those of the rows, of the requirements, of all constraints at once, and of the objectives.</summary>
+    /// <summary>The counters are of the rows, the requirements, all constraints at once, and the objectives.</summary>
     private int AllCounter => RowCount + _program.Requirements.Count;
 
     private int RowCount => _program.Model.AllConstraints.Count;
 
     public Simulation Run(int draws)
     {
-        var (failures, made) = (new int[_alwaysFails.Length], 0);
+        var failures = new int[_alwaysFails.Length];
+        var made = 0;
         ParallelLoop.For((draws - 1) / BlockSize + 1, _context.Options.Threads, block =>
         {
             if (!_context.ShouldStop || block == 0)
@@ -66,8 +72,8 @@ internal sealed class Simulator
             }
         });
 
-        SuccessRate Rate(string name, double? promised, int counter, SuccessRate[] rows) =>
-            new(name, promised, _alwaysFails[counter] ? 0 : made - failures[counter], made) { Rows = rows.AsReadOnly() };
+        SuccessRate Rate(string name, double? promised, int k, SuccessRate[] rows) =>
+            new(name, promised, _alwaysFails[k] ? 0 : made - failures[k], made) { Rows = rows.AsReadOnly() };
 
         return new Simulation(
             made,
@@ -77,8 +83,8 @@ internal sealed class Simulator
                 RowCount + k,
                 [.. requirement.Joint?.Rows.Select(row => Rate(row.Name, null, row.Index, [])) ?? []]))],
             Rate("all constraints", null, AllCounter, []),
-            [.. _program.Model.Objectives.Select((objective, k) =>
-                Rate(objective.Name, objective.IsRandom ? _program.Levels[k].Confidence : null, AllCounter + 1 + k, []))]);
+            [.. _program.Model.Objectives.Select((goal, k) =>
+                Rate(goal.Name, goal.IsRandom ? _program.Levels[k].Confidence : null, AllCounter + 1 + k, []))]);
     }
 
     private int[] CountersOf(Constraint row, int requirement) => [row.Index, RowCount + requirement, AllCounter];
@@ -86,8 +92,10 @@ internal sealed class Simulator
     private void RunBlock(int block, int draws, int[] totals)
     {
         var random = new SplitMix(_context.Options.Seed, block);
-        var (shocks, values) = (new double[_sampler.ShockCount], new double[_limits.Length]);
-        var (failures, lastFailure) = (new int[totals.Length], new int[totals.Length]);
+        var shocks = new double[_sampler.ShockCount];
+        var values = new double[_limits.Length];
+        var failures = new int[totals.Length];
+        var lastFailure = new int[totals.Length];
         for (int draw = 1; draw <= draws; draw++)
         {
             _sampler.Draw(random, shocks, values);

@@ -1,7 +1,8 @@
 namespace DecisionOpt.ChanceConstrained;
 
 /// <summary>
-/// How often something held in a <see cref="Simulation"/>, with a 95% confidence interval (Wilson, 1927) for its probability.
+/// How often something held in a <see cref="Simulation"/>, with a 95% confidence interval (Wilson, 1927) for its
+/// probability.
 /// </summary>
 public sealed class SuccessRate
 {
@@ -9,10 +10,14 @@ public sealed class SuccessRate
 
     internal SuccessRate(string name, double? promised, long successes, int draws)
     {
-        (Name, Promised, Frequency) = (name, promised, (double)successes / draws);
-        double pull = Quantile * Quantile / draws, center = (Frequency + pull / 2) / (1 + pull);
-        double reach = Math.Sqrt(pull * Frequency * (1 - Frequency) + pull * pull / 4) / (1 + pull);
-        (Lower, Upper) = (successes == 0 ? 0 : center - reach, successes == draws ? 1 : center + reach);
+        Name = name;
+        Promised = promised;
+        Frequency = (double)successes / draws;
+        double shrinkage = Quantile * Quantile / draws;
+        double center = (Frequency + shrinkage / 2) / (1 + shrinkage);
+        double reach = Math.Sqrt(shrinkage * Frequency * (1 - Frequency) + shrinkage * shrinkage / 4) / (1 + shrinkage);
+        Lower = successes == 0 ? 0 : center - reach;
+        Upper = successes == draws ? 1 : center + reach;
     }
 
     /// <summary>The name of the constraint or objective.</summary>

@@ -14,6 +14,8 @@ internal sealed record AffineForm(int[] Columns, double[] Coefficients, double C
     /// <summary>What rounding took from the form, at the point where its big terms cancel a big constant.</summary>
     public double Residue { get; init; }
 
+    public static AffineForm Of(double constant) => new([], [], constant);
+
     /// <summary>The form of an expression, or null if it is not linear in the variables alone.</summary>
     public static AffineForm? TryFrom(Expression expression) =>
         Split(expression, out var rest) is var affine && rest.Count == 0

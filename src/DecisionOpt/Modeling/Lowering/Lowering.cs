@@ -68,6 +68,9 @@ internal sealed partial class Lowering
         return (form with { Constant = form.Constant - whole + form.Residue }).AddAsRow(Linear, lower, upper);
     }
 
+    /// <summary>Requires form ≤ 0, and returns the row.</summary>
+    public int AddNonpositive(AffineForm form) => AddRow(form, double.NegativeInfinity, 0);
+
     /// <summary>Requires ‖entries‖ ≤ head, and returns the cone row of the head.</summary>
     public int AddCone(AffineForm head, IReadOnlyCollection<AffineForm> entries)
     {

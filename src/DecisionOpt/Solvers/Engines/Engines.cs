@@ -55,10 +55,12 @@ internal static class Engines
             : context.Solve(OrTools, problem);
     }
 
-    public static SolverResult Solve(this SolveContext context, ConicProblem problem)
+    public static SolverResult Solve(
+        this SolveContext context, ConicProblem problem, IProgress<SolveProgress>? progress = null)
     {
         IConicSolver engine = For(problem, context.Options);
-        return context.Count(engine, engine.Solve(problem, context.Remaining, context.Token));
+        SolveOptions options = progress is null ? context.Remaining : context.Remaining with { Progress = progress };
+        return context.Count(engine, engine.Solve(problem, options, context.Token));
     }
 
     /// <summary>The optimum of a continuous program of many blocks; null if another engine should solve it.</summary>
