@@ -15,7 +15,7 @@ public sealed class MultilinearResult : SolveResult
     public IReadOnlyList<IReadOnlyList<Variable>> Blocks { get; internal init; } = [];
 
     /// <summary>The nodes of branch and bound that the proof took.</summary>
-    public long Nodes { get; internal init; }
+    public long Nodes => Statistics.Nodes;
 
     /// <summary>The polar cuts that <see cref="MultilinearModel.SolveCuttingPlane"/> made.</summary>
     public int Cuts { get; internal init; }

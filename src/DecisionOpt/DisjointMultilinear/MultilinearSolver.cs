@@ -2,7 +2,7 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>Takes a <see cref="MultilinearModel"/> through validation, its blocks and a search to a rechecked result.</summary>
+/// <summary>Takes a <see cref="MultilinearModel"/> through its blocks and a search to a rechecked result.</summary>
 internal sealed class MultilinearSolver(MultilinearModel model, SolveContext context)
 {
     private readonly IReadOnlyList<Variable> _variables = model.AllVariables;
@@ -14,24 +14,25 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
         try
         {
             var monomials = ReadObjective();
-            var constraints = LinearConstraints.Of(model).Build();
+            var constraints = new Lowering(_variables).AddLinearConstraints(model.Constraints).Linear.Build();
             if (Partition.Of(constraints, column => _variables[column].Name, context) is not { } partition)
             {
-                return new(model, Verdicts.Infeasible(constraints, row => model.Constraints[row].Name, _variables, context), context);
+                var verdict = Verdicts.Infeasible(constraints, i => model.Constraints[i].Name, _variables, context);
+                return new(model, verdict, context);
             }
 
-            var problem = new BlockProblem(partition.Region, monomials.WithCheckpoints(context).Select(term => ToTerm(term, partition)));
-            if (FindRunaway(problem, partition, constraints) is { } unbounded)
+            var terms = monomials.WithCheckpoints(context).Select(monomial => ToTerm(monomial, partition));
+            var problem = new BlockProblem(partition.Region, terms);
+            if (FindRay(problem, partition, constraints) is { } unbounded)
             {
                 return new(model, unbounded, context);
             }
 
-            var found = Search(Confinement.Of(problem, context), cuts);
-            return new(model, Verify(found, partition.ToColumns(found.Point)), context)
+            var found = Search(PenaltyBounds.Tighten(problem, context), cuts);
+            var blocks = _variables.GroupBy(variable => partition.Region.BlockOf[partition.PositionOf[variable.Index]]);
+            return new(model, Verify(found, partition.ToColumns(found.Point), constraints), context)
             {
-                Blocks =
-                    [.. _variables.GroupBy(v => partition.Region.BlockOf[partition.PositionOf[v.Index]]).Select(block => block.ToArray())],
-                Nodes = found.Nodes,
+                Blocks = [.. blocks.Select(block => block.ToArray())],
                 Cuts = cuts?.Cuts ?? 0,
             };
         }
@@ -43,10 +44,11 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
 
     private List<Monomial> ReadObjective()
     {
-        if (_variables.FirstOrDefault(variable => variable.IsInteger) is { } whole)
+        if (_variables.FirstOrDefault(variable => variable.IsInteger) is { } integer)
         {
-            throw ModelException.Of(
-                $"Variable '{whole.Name}' is an integer, but a multilinear model is continuous. Drop that requirement.");
+            throw new ModelException(
+                $"Variable '{integer.Name}' is an integer, but a multilinear model is continuous. "
+                + "Drop that requirement.");
         }
 
         if (Polynomial.TryFrom(_objective.AsMinimization, context: context) is not { } polynomial)
@@ -62,101 +64,103 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
         return monomials;
     }
 
+    /// <summary>A monomial with its fixed variables multiplied in, once it is checked to be a disjoint product.</summary>
     private BlockTerm ToTerm(Monomial monomial, Partition partition)
     {
         var region = partition.Region;
-        var (coefficient, factors) = (monomial.Coefficient, new List<(int Position, int Column)>());
+        var coefficient = monomial.Coefficient;
+        var factors = new List<int>();
         foreach (var column in monomial.Symbols)
         {
             var position = partition.PositionOf[column];
-            if (region.Least(position) == region.Most(position))
+            if (region.IsFixed(position))
             {
                 coefficient *= region.Least(position);
             }
             else
             {
-                factors.Add((position, column));
+                factors.Add(position);
             }
         }
 
         factors.Sort();
         for (var k = 0; k < factors.Count && factors.Count > 1; k++)
         {
-            var (position, column) = factors[k];
-            if (k > 0 && region.BlockOf[factors[k - 1].Position] == region.BlockOf[position])
+            if (k > 0 && region.BlockOf[factors[k - 1]] == region.BlockOf[factors[k]])
             {
-                throw SameBlock(_variables[factors[k - 1].Column], _variables[column]);
+                throw SameBlock(NameAt(factors[k - 1]), NameAt(factors[k]));
             }
 
-            if (!double.IsFinite(region.Most(position) - region.Least(position)))
+            if (!double.IsFinite(region.Most(factors[k]) - region.Least(factors[k])))
             {
-                var side = double.IsFinite(region.Least(position)) ? "above" : "below";
-                throw ModelException.Of(
-                    $"'{_variables[column].Name}' is a factor of a product, but nothing bounds it from {side}. Give it a bound.");
+                var side = double.IsFinite(region.Least(factors[k])) ? "above" : "below";
+                throw new ModelException(
+                    $"'{NameAt(factors[k])}' is a factor of a product, but nothing bounds it from {side}. "
+                    + "Give it a bound.");
             }
         }
 
-        return new BlockTerm(coefficient, [.. factors.Select(factor => factor.Position)]);
+        return new BlockTerm(coefficient, [.. factors]);
+
+        string NameAt(int position) => _variables[Array.IndexOf(partition.PositionOf, position)].Name;
     }
 
-    private static ModelException SameBlock(Variable first, Variable second) => new(
-        (ReferenceEquals(first, second)
-            ? $"The objective multiplies '{first.Name}' by itself"
-            : $"The objective multiplies '{first.Name}' by '{second.Name}', and constraints join the two in one block")
-        + ", but each factor of a product must come from a different block. Separate them, or use a ProgramModel for a local optimum.");
+    private static ModelException SameBlock(string first, string second) => new(
+        $"The objective multiplies '{first}' by "
+        + (first == second ? "itself" : $"'{second}', and constraints join the two in one block")
+        + ", but each factor of a product must come from a different block. "
+        + "Separate them, or use a ProgramModel for a local optimum.");
 
-    /// <summary>Factors are bounded, so only the linear terms can fall along a ray, and the gradient at any one point finds it.</summary>
-    private Outcome? FindRunaway(BlockProblem problem, Partition partition, LinearProblem constraints)
+    /// <summary>Factors are bounded, so only linear terms can fall along a ray, and any one gradient finds it.</summary>
+    private Outcome? FindRay(BlockProblem problem, Partition partition, LinearProblem constraints)
     {
-        var (region, oracle) = (problem.Region, new LinearOracle(context));
-        var (start, gradient) = (region.StartingPoint(), new double[region.Size]);
-        for (var b = 0; b < region.Blocks.Length; b++)
+        if (Array.TrueForAll(problem.Region.Blocks, block => block.IsBounded))
         {
-            if (region.Blocks[b] is { IsBounded: false } block
-                && double.IsNegativeInfinity(oracle.Minimize(block, problem.Gradient(start, b, gradient), new double[block.Size])))
-            {
-                var verdict = context.Solve(constraints with { Cost = partition.ToColumns(gradient) });
-                return verdict.Status == SolveStatus.Unbounded
-                    ? Outcome.From(verdict, _objective.Sign, _variables)
-                    : Verdicts.Stopped(context.ReasonOr(LimitReason.Numerical));
-            }
+            return null;
         }
 
-        return null;
+        var verdict = context.Solve(constraints with { Cost = partition.ToColumns(problem.LoneCosts()) });
+        return verdict.Status == SolveStatus.Unbounded
+            ? Outcome.From(verdict, _objective.Sign, _variables) with { Route = Routes.LinearProgram.Describe() }
+            : null;
     }
 
-    private Minimum Search(BlockProblem problem, PolarCutSearch? cuts)
+    private Minimum<double[]> Search(BlockProblem problem, PolarCutSearch? cuts)
     {
-        var (sign, stage) = (_objective.Sign, cuts is null ? "branch and bound" : "polar cuts");
+        var sign = _objective.Sign;
+        var stage = cuts is null ? "branch and bound" : "polar cuts";
         var settings = SearchSettings.For(context, problem.Magnitude) with
         {
             Report = (nodes, value, bound) => context.Report(stage, nodes, sign * value, sign * bound),
         };
-        var found = LessRounding(GlobalSearch.Minimize(problem, settings, cuts is null ? null : cuts.Minimize), problem);
-        if (found.Limit == LimitReason.None && !context.IsProven(found.Value, found.Bound))
+        var found = LessRounding(GlobalSearch.Minimize(problem, settings, cuts is null ? null : cuts.Minimize));
+        if (found.Limit is LimitReason.None or LimitReason.Numerical && !context.IsProven(found.Value, found.Bound))
         {
-            found = found.Then(LessRounding(GlobalSearch.Minimize(problem, settings.TightenedFor(found.Value)), problem));
+            found = found.Then(LessRounding(GlobalSearch.Minimize(problem, settings.TightenedFor(found.Value))));
         }
 
-        settings.Report(found.Nodes, found.Value, found.Bound);
+        settings.Report(context.Tally.ToStatistics(stage).Nodes, found.Value, found.Bound);
         return found;
+
+        // Products that cancel, as those of variables far from zero do, leave their rounding in each value compared.
+        Minimum<double[]> LessRounding(Minimum<double[]> minimum) =>
+            minimum with { Bound = minimum.Bound - problem.RoundingAt(minimum.Point) };
     }
 
-    /// <summary>Products that cancel, as those of variables far from zero do, leave their rounding in each value compared.</summary>
-    private static Minimum LessRounding(Minimum found, BlockProblem problem) =>
-        found with { Bound = found.Bound - (2e-16 * problem.Terms.Sum(term => Math.Abs(term.At(found.Point)))) };
-
-    private Outcome Verify(Minimum found, double[] point)
+    /// <summary>Claims an optimum. The result demotes the claim if the point fails or the gap is open.</summary>
+    private Outcome Verify(Minimum<double[]> found, double[] point, LinearProblem constraints)
     {
-        var violation = model.Constraints.Select(constraint => Recheck.Violation(constraint.Relation, point))
-            .Append(Recheck.Violation(_variables, point)).Max();
-        var outcome = Verdicts.Stopped(found.Limit) with { Bound = _objective.Sign * found.Bound, Notes = Verdicts.NotesOn(context) };
-        if (!(violation <= context.Options.FeasibilityTolerance))
+        constraints.Snap(point);
+        point = new FeasibilityRepair(constraints, _ => [], isConvex: true, context).Repair(point, out _) ?? point;
+        return new Outcome
         {
-            return outcome;
-        }
-
-        // The result demotes this claim if the bound is not within the gap.
-        return outcome with { Status = SolveStatus.Optimal, Objective = Evaluation.Of(_objective.Expression, point), Point = point };
+            Status = SolveStatus.Optimal,
+            Limit = found.Limit,
+            Objective = Evaluation.Of(_objective.Expression, point),
+            Bound = _objective.Sign * found.Bound,
+            Point = point,
+            Recheck = new Recheck(context).Add(_variables, point).Add(model.Constraints, point),
+            Route = found.Routes.Describe(),
+        };
     }
 }

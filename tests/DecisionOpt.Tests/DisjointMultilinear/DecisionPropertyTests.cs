@@ -121,7 +121,7 @@ public class DecisionPropertyTests
     }
 
     private static double LeastLead(DecisionModel model, Func<string, double> costOf) => new OrToolsSolver()
-        .Solve(LinearConstraints.Of(model).Build() with { Cost = [.. model.Variables.Select(v => v.Name[0] == 'u' ? costOf(v.Name) : 0)] })
+        .Solve(new Lowering(model.AllVariables).AddLinearConstraints(model.AllConstraints).Linear.Build() with { Cost = [.. model.Variables.Select(v => v.Name[0] == 'u' ? costOf(v.Name) : 0)] })
         .Objective;
 
     private static void Check(ValueRange range, IEnumerable<double> values, int seed)

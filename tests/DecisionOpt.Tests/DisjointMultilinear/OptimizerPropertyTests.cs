@@ -1,6 +1,5 @@
 using DecisionOpt.DisjointMultilinear;
 using DecisionOpt.Solvers;
-using DecisionOpt.Solvers.Simplex;
 
 namespace DecisionOpt.Tests.DisjointMultilinear;
 
@@ -27,7 +26,7 @@ public class OptimizerPropertyTests
     }
 
     [Theory]
-    [InlineData("products", 2, 4)]
+    [InlineData("RLT", 2, 4)]
     [InlineData("tree", 2, 4)]
     [InlineData("tree", 3, 3)]
     public void The_routes_for_large_problems_agree_with_full_enumeration(string route, int blocks, int largestBlock)
@@ -40,8 +39,8 @@ public class OptimizerPropertyTests
             {
                 // From a poor start, so that a wrong bound cannot hide behind a lucky climb.
                 var start = part.Region.StartingPoint();
-                return route == "products" && BilinearForm.Of(part, context) is { } form
-                    ? BilinearSearch.Run(form, new Incumbent(part.ValueAt(start), start, settings), settings)
+                return route == "RLT" && BilinearForm.Of(part) is { } form
+                    ? RltSearch.Run(form, new(part.ValueAt(start), part.TermwiseBound, start), settings)
                     : TreeSolver.Minimize(part, settings);
             });
             var expected = program.Minimum();
@@ -78,24 +77,30 @@ public class OptimizerPropertyTests
         {
             var rows = new RandomProgram(seed, 1, 4).FirstBlock;
             var size = rows[0].A.Length;
-            var simplex = new DenseSimplex(new Polytope(
+            var context = new SolveContext();
+            var polytope = new Polytope(
                 [.. rows.Take(size).Select(row => row.Lower)],
                 [.. rows.Take(size).Select(row => row.Upper)],
-                [.. rows.Skip(size).Select(row => new DenseRow(row.A, row.Lower, row.Upper))]));
-            simplex.Minimize([]).Should().Be(SimplexStatus.Optimal);
-            var walk = new VertexEnumerator(simplex);
-
-            walk.TryFinish(10_000).Should().BeTrue();
-
+                [.. rows.Skip(size).Select(row => RangedRow.FromDense(row.A, row.Lower, row.Upper))]);
             var expected = BruteForce.Vertices(size, rows);
-            walk.Vertices.Should().HaveSameCount(expected, $"seed {seed}");
-            expected.Should().OnlyContain(vertex => walk.Vertices.Any(found => BruteForce.AreClose(found, vertex)), $"seed {seed}");
+
+            // The walk can start from a vertex or from inside, as different engines leave it.
+            double[] inside = [.. Enumerable.Range(0, size).Select(j => expected.Average(vertex => vertex[j]))];
+            foreach (var start in new[] { expected[0], inside })
+            {
+                var tableau = new Tableau(polytope, [.. start.Select(_ => 1.0)], start, context);
+                var found = new VertexEnumerator(tableau).VerticesWithin(10_000, context)!;
+
+                found.Should().HaveSameCount(expected, $"seed {seed}");
+                expected.Should().OnlyContain(vertex => found.Any(own => BruteForce.AreClose(own, vertex)), $"seed {seed}");
+            }
         }
     }
 
     private static BlockProblem ProblemOf(MultilinearModel model, SolveContext context)
     {
-        var partition = Partition.Of(LinearConstraints.Of(model).Build(), column => $"{column}", context)!;
+        var constraints = new Lowering(model.Variables).AddLinearConstraints(model.Constraints).Linear.Build();
+        var partition = Partition.Of(constraints, column => $"{column}", context)!;
         return new BlockProblem(partition.Region, Polynomial.TryFrom(model.Objective!.Expression)!.Monomials
             .Select(term => new BlockTerm(term.Coefficient, [.. term.Symbols.Select(column => partition.PositionOf[column]).Order()])));
     }

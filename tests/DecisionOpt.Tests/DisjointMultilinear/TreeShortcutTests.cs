@@ -41,11 +41,11 @@ public class TreeShortcutTests
             .Min(set => Least(root, leaf => leaf.Branches.Where((_, k) => ((set >> k) & 1) == 1).Average(score => score.Utility.Lower)));
 
         var context = new SolveContext();
-        var frame = DecisionFrame.Of(model, Strategy.AllOf(model.Alternatives), new StatementSystem(model), context)!;
-        var sum = frame.Nest(Examiner.Lead(0));
+        var frame = DecisionFrame.Of(model, new StatementSystem(model), context)!;
+        var sum = frame.Nest(ExtremeFinder.Lead(0));
         sum.Gather(frame.Region);
         var tree = new LinkedTree(sum.Forks, frame.Region, _ => 0);
-        var start = new Minimum(1, 0, tree.Region.StartingPoint());
+        var start = new Minimum<double[]>(1, 0, tree.Region.StartingPoint());
         var found = SharedBlockSweep.Run(tree, SharedBlockSweep.BlockOf(tree)!.Value, start, SearchSettings.For(context, 1))!;
 
         found.Value.Should().BeApproximately(expected, 1e-9);

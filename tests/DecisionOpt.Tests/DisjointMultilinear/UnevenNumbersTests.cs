@@ -1,5 +1,5 @@
 using DecisionOpt.DisjointMultilinear;
-using DecisionOpt.Solvers.Simplex;
+using DecisionOpt.Solvers;
 using static DecisionOpt.DisjointMultilinear.Tree;
 
 namespace DecisionOpt.Tests.DisjointMultilinear;
@@ -78,13 +78,15 @@ public class UnevenNumbersTests
     [Fact]
     public void The_simplex_method_stops_at_a_bound_that_is_far_away()
     {
-        var simplex = new DenseSimplex(new Polytope(
-            [-1e6, 0, 0],
-            [0, 2e6, 0.005],
-            [new([-1e-9, -2e-9, -1], double.NegativeInfinity, 0), new([-1e-8, 2e-8, 0], double.NegativeInfinity, 0.03)]));
+        RangedRow[] rows =
+        [
+            RangedRow.FromDense([-1e-9, -2e-9, -1], double.NegativeInfinity, 0),
+            RangedRow.FromDense([-1e-8, 2e-8, 0], double.NegativeInfinity, 0.03),
+        ];
 
-        simplex.Minimize([1, 0, 0]).Should().Be(SimplexStatus.Optimal);
-        simplex.Objective.Should().BeApproximately(-1e6, 1e-3);
+        var block = Block.Of(new Polytope([-1e6, 0, 0], [0, 2e6, 0.005], rows), new SolveContext());
+
+        block!.Least[0].Should().BeApproximately(-1e6, 1e-3);
     }
 
     [Fact]

@@ -1,5 +1,4 @@
 using DecisionOpt.Solvers;
-using DecisionOpt.Solvers.Simplex;
 
 namespace DecisionOpt.DisjointMultilinear;
 
@@ -9,17 +8,17 @@ internal sealed class BilinearForm
     /// <summary>The relaxation is dense, so its cost grows with the cube of a side's variables and rows.</summary>
     private const int SideLimit = 250;
 
-    private BilinearForm(BlockProblem problem, BilinearSide x, BilinearSide y)
-    {
-        (Problem, X, Y) = (problem, x, y);
-        Matrix = new Grid(x.Size + 1, y.Size + 1);
-        Matrix[0, 0] = problem.Constant;
-        foreach (var term in problem.Terms)
-        {
-            Matrix[IndexOn(x, term), IndexOn(y, term)] += term.Coefficient;
-        }
+    /// <summary>A range of more units than this leaves the relaxation no digits for the block's finest detail.</summary>
+    private const double WidthLimit = 1e8;
 
-        static int IndexOn(BilinearSide side, BlockTerm term) => term.Factors.Max(f => Math.Max(0, Array.BinarySearch(side.Places, f) + 1));
+    /// <summary>A node's work for each multiplication of a step: about a hundred steps, eight lanes at a time.</summary>
+    private const double NodeWorkPerStep = 100 / 8.0;
+
+    private BilinearForm(BlockProblem problem, int[] xBlocks, int[] yBlocks)
+    {
+        Problem = problem;
+        X = new BilinearSide(problem, xBlocks);
+        Y = new BilinearSide(problem, yBlocks);
     }
 
     public BlockProblem Problem { get; }
@@ -28,22 +27,28 @@ internal sealed class BilinearForm
 
     public BilinearSide Y { get; }
 
-    public Grid Matrix { get; }
+    public TiledMatrix Matrix => field ??= BuildMatrix();
+
+    /// <summary>The estimated work of one dive of <see cref="RltSearch"/> that splits each variable once.</summary>
+    public double DiveWork =>
+        (X.Size + Y.Size) * NodeWorkPerStep * 2 * X.SlackCount * X.Size * (Y.SlackCount + Y.Size);
 
     /// <summary>The form of a problem, or null if it has none or is too large.</summary>
-    public static BilinearForm? Of(BlockProblem problem, SolveContext context)
+    public static BilinearForm? Of(BlockProblem problem)
     {
         var blocks = problem.Region.Blocks;
-        if (problem.Terms.Any(term => term.Factors.Length > 2) || !blocks.All(block => block.IsCompact) || Color(problem) is not { } sideOf)
+        if (blocks.Length < 2 || problem.Terms.Any(term => term.Factors.Length > 2) || Color(problem) is not { } sideOf)
         {
             return null;
         }
 
         var sides = Enumerable.Range(0, blocks.Length).ToLookup(block => sideOf[block]);
-        return sides.Count < 2 || sides.Any(side => side.Sum(block => blocks[block].Size + blocks[block].Polytope.Rows.Count) > SideLimit)
-            ? null
-            : new BilinearForm(problem, new(problem, [.. sides[1]], context), new(problem, [.. sides[-1]], context));
+        var isSmall = sides.All(side => side.Sum(b => blocks[b].Size + blocks[b].Polytope.Rows.Count) <= SideLimit);
+        return sides.Count == 2 && isSmall && blocks.All(IsCompact) ? new(problem, [.. sides[1]], [.. sides[-1]]) : null;
     }
+
+    private static bool IsCompact(Block block) => block.IsBounded
+        && (block.IsSortable || block.Units.Index().All(j => block.Most[j.Index] - block.Least[j.Index] <= WidthLimit * j.Item));
 
     /// <summary>Gives each block the side 1 or −1, opposite to its neighbors'. Null if that cannot be done.</summary>
     private static int[]? Color(BlockProblem problem)
@@ -60,7 +65,7 @@ internal sealed class BilinearForm
 
             while (pending.TryDequeue(out var block))
             {
-                foreach (var neighbor in problem.NeighborsOf(block).Where(neighbor => sideOf[neighbor] != -sideOf[block]))
+                foreach (var neighbor in problem.NeighborsOf(block).Where(other => sideOf[other] != -sideOf[block]))
                 {
                     if (sideOf[neighbor] != 0)
                     {
@@ -75,44 +80,54 @@ internal sealed class BilinearForm
 
         return sideOf;
     }
+
+    private TiledMatrix BuildMatrix()
+    {
+        var matrix = new TiledMatrix(X.Size + 1, Y.Size + 1);
+        matrix[0, 0] = Problem.Constant;
+        foreach (var term in Problem.Terms)
+        {
+            matrix[X.IndexOf(term), Y.IndexOf(term)] += term.Coefficient;
+        }
+
+        return matrix;
+    }
 }
 
 /// <summary>The blocks on one side of a bilinear form, as one polytope.</summary>
-internal sealed class BilinearSide
+internal sealed class BilinearSide(BlockProblem problem, int[] blocks)
 {
-    public BilinearSide(BlockProblem problem, int[] blocks, SolveContext context)
-    {
-        var (region, costs) = (problem.Region, problem.LoneCosts());
-        Places = [.. blocks.SelectMany(region.VariablesOf)];
-        LoneCosts = Array.ConvertAll(Places, place => Math.Abs(costs[place]));
-        var rows = new List<DenseRow>();
-        foreach (var block in blocks)
-        {
-            foreach (var row in region.Blocks[block].Polytope.Rows)
-            {
-                rows.Add(row with { Coefficients = new double[Size] });
-                row.Coefficients.CopyTo(rows[^1].Coefficients, Array.BinarySearch(Places, region.StartOf(block)));
-            }
-        }
-
-        double[] scale = [.. blocks.SelectMany(block => region.Blocks[block].Polytope.Scale)];
-        Polytope = new Polytope([.. Places.Select(region.Least)], [.. Places.Select(region.Most)], rows, scale);
-        var simplex = new DenseSimplex(Polytope, context.Checkpoint);
-        simplex.Minimum([]);
-        simplex.MoveToVertex();
-        Directions = [.. Edge.AllAt(simplex.Tableau, Polytope).Select(edge => edge.Direction)];
-    }
+    private readonly BlockRegion _region = problem.Region;
 
     /// <summary>Where each variable stands in a point of the problem, in ascending order.</summary>
-    public int[] Places { get; }
+    public int[] Places { get; } = [.. blocks.SelectMany(problem.Region.VariablesOf)];
 
     public int Size => Places.Length;
 
-    /// <summary>The size of the cost of each variable that is in no product, and zero for the others.</summary>
-    public double[] LoneCosts { get; }
+    /// <summary>About how many inequalities it has.</summary>
+    public int SlackCount => 2 * Size + blocks.Sum(block => _region.Blocks[block].Polytope.Rows.Count);
 
-    public Polytope Polytope { get; }
+    /// <summary>The cost of each variable that is in no product, and zero for the others.</summary>
+    public double[] LoneCosts => field ??= Gather(problem.LoneCosts());
+
+    public double[] Units => field ??= [.. blocks.SelectMany(block => _region.Blocks[block].Units)];
+
+    public Polytope Polytope => field ??=
+        new([.. Places.Select(_region.Least)], [.. Places.Select(_region.Most)], [.. blocks.SelectMany(RowsOf)]);
+
+    /// <summary>A term's row or column of the matrix: 0 if it has no factor on this side.</summary>
+    public int IndexOf(BlockTerm term) => term.Factors.Max(f => Math.Max(0, Array.BinarySearch(Places, f) + 1));
 
     /// <summary>A basis of the directions that keep the equalities.</summary>
-    public double[][] Directions { get; }
+    public List<double[]> Directions(SolveContext context) =>
+        new Tableau(Polytope, Units, Gather(_region.StartingPoint()), context).Edges().ConvertAll(edge => edge.Direction);
+
+    private double[] Gather(double[] values) => Array.ConvertAll(Places, place => values[place]);
+
+    private IEnumerable<RangedRow> RowsOf(int block)
+    {
+        var start = Array.BinarySearch(Places, _region.StartOf(block));
+        return _region.Blocks[block].Polytope.Rows
+            .Select(row => row with { Columns = Array.ConvertAll(row.Columns, j => start + j) });
+    }
 }

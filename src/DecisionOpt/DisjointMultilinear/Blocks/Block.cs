@@ -1,41 +1,48 @@
+using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
-using DecisionOpt.Solvers.Simplex;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>One non-empty polytope of a disjoint program, with the range of each of its variables. Safe to share among threads.</summary>
+/// <summary>One non-empty polytope of a disjoint program, with each variable's range. Threads may share it.</summary>
+/// <remarks>Ranges, fixed totals and partial orders have their ranges in closed form. Other blocks need LPs.</remarks>
 internal sealed class Block
 {
-    /// <summary>Past this size two linear programs a variable cost too much, and propagated bounds stand in for exact ranges.</summary>
-    private const int ExactRangeLimit = 150;
+    /// <summary>Bound tightening by LPs takes about variables² × rows steps. Past this, propagation stands in.</summary>
+    private const double TighteningWorkLimit = 3e6;
 
+    /// <summary>How many times a block's finest number its units may be, and its bounds its total.</summary>
+    private const double Headroom = 1e3;
+
+    /// <summary>A range of fewer units than this is the rounding error of a single point.</summary>
+    private const double PointWidth = 1e-14;
+
+    private readonly Lock _listing = new();
     private VertexEnumerator? _enumerator;
 
     private Block(Polytope polytope)
     {
         Polytope = polytope;
-        Supports = [.. polytope.Rows.Select(row => Enumerable.Range(0, Size).Where(j => row.Coefficients[j] != 0).ToArray())];
-        (Least, Most, Start) = ([.. polytope.Lower], [.. polytope.Upper], new double[Size]);
-        if (polytope.Rows is [var only] && only.Lower == only.Upper && IsBounded && only.Coefficients.All(a => a == only.Coefficients[0]))
+        Least = [.. polytope.Lower];
+        Most = [.. polytope.Upper];
+        Start = new double[Size];
+        if (polytope.Rows is [var only] && only.Lower == only.Upper && only.Columns.Length == Size && IsBounded
+            && Array.TrueForAll(only.Values, value => value == only.Values[0]))
         {
             // Sorting counts up from the lower bounds, so those far below zero would drown the total in rounding.
-            var total = only.Lower / only.Coefficients[0];
-            Total = Least.Min() >= -1e3 * Math.Abs(total) ? total : null;
+            var total = only.Lower / only.Values[0];
+            Total = Least.Min() >= -Headroom * Math.Abs(total) ? total : null;
         }
     }
 
-    public Polytope Polytope { get; private set; }
+    public Polytope Polytope { get; }
 
     public int Size => Polytope.Dimension;
 
-    /// <summary>The variables that each row holds.</summary>
-    public int[][] Supports { get; }
-
-    /// <summary>What the variables add up to, when that is the only row, as for the branches of a chance node.</summary>
+    /// <summary>What the variables add up to, when that is the only row, as for a chance node's branches.</summary>
     public double? Total { get; }
 
     /// <summary>Whether sorting the costs minimizes a linear function here.</summary>
-    public bool IsSortable => Total is not null || Supports.Length == 0;
+    public bool IsSortable => Total is not null || Polytope.Rows.Count == 0;
 
     /// <summary>No point of the block has a smaller value of the variable.</summary>
     public double[] Least { get; }
@@ -44,24 +51,30 @@ internal sealed class Block
     public double[] Most { get; }
 
     /// <summary>Some point of the block.</summary>
-    public double[] Start { get; }
+    public double[] Start { get; private set; }
 
-    public bool IsBounded => Least.All(double.IsFinite) && Most.All(double.IsFinite);
+    public bool IsBounded => Array.TrueForAll(Least, double.IsFinite) && Array.TrueForAll(Most, double.IsFinite);
 
-    /// <summary>Whether the block is bounded, and not so vast beside its finest detail that rounding blurs that.</summary>
-    public bool IsCompact =>
-        IsBounded && (IsSortable || Enumerable.Range(0, Size).All(j => Most[j] - Least[j] <= 1e5 * Polytope.Scale[j]));
-
-    /// <summary>When every row only orders two variables, each coordinate of a vertex is one of the stated bounds: these, sorted.</summary>
+    /// <summary>When every row only orders two variables, each coordinate of a vertex is one of these bounds.</summary>
     public double[]? Levels { get; private set; }
 
-    public StatedOrder Order => field ??= new StatedOrder(this);
+    public PartialOrder Order => field ??= new PartialOrder(Polytope);
+
+    /// <summary>The size at which each variable matters. Tolerances are relative to it.</summary>
+    public double[] Units => field ??= FinerUnits();
 
     /// <summary>The block of a polytope, or null when the polytope is empty.</summary>
     public static Block? Of(Polytope polytope, SolveContext context)
     {
         var block = new Block(polytope);
-        return (block.IsSortable ? block.MeasureBySums() : block.MeasureBySimplex(context)) ? block : null;
+        if (polytope.Rows.Count == 0)
+        {
+            block.Start[0] = Math.Clamp(0, block.Least[0], block.Most[0]);
+            return block;
+        }
+
+        var hasPoint = block.Total is { } total ? block.MeasureSum(total) : block.Measure(context);
+        return hasPoint ? block : null;
     }
 
     /// <summary>The vertices, or null if listing them takes more than the given number of bases.</summary>
@@ -72,88 +85,128 @@ internal sealed class Block
             return Least[0] == Most[0] ? [Least] : [Least, Most];
         }
 
-        lock (Start)
+        lock (_listing)
         {
-            _enumerator ??= new VertexEnumerator(OpenSimplex(context));
-            return _enumerator.TryFinish(basisLimit, context.Checkpoint) ? _enumerator.Vertices : null;
+            _enumerator ??= new VertexEnumerator(new Tableau(Polytope, Units, Start, context));
+            return _enumerator.VerticesWithin(basisLimit, context);
         }
     }
 
-    /// <summary>A simplex solver that stands at a point of the block.</summary>
-    public DenseSimplex OpenSimplex(SolveContext context)
+    public WarmLp OpenLp(SolveContext context) => context.OpenWarm(Polytope.Problem, Units);
+
+    /// <summary>Narrows a box in place by the rows. False if no point of the block is left in it.</summary>
+    public bool Propagate(double[] lower, double[] upper) => Levels is null
+        ? new BoundPropagation(Polytope.Problem).Tighten(lower, upper)
+        : Order.Close(lower, upper);
+
+    /// <summary>A variable is greatest when the others are least, and the other way round.</summary>
+    private bool MeasureSum(double total)
     {
-        var simplex = new DenseSimplex(Polytope, context.Checkpoint);
-        simplex.Minimum([]);
-        return simplex;
-    }
-
-    private bool MeasureBySums()
-    {
-        if (Total is not { } total)
-        {
-            Start[0] = Math.Min(Math.Max(0, Least[0]), Most[0]);
-            return true;
-        }
-
-        if (!BoundPropagation.Tighten(this, Least, Most))
-        {
-            return false;
-        }
-
-        var (least, most) = (Least.Sum(), Most.Sum());
-        var share = most > least ? Math.Clamp((total - least) / (most - least), 0, 1) : 0;
+        RowActivity least = new(), most = new();
         for (var j = 0; j < Size; j++)
         {
-            Start[j] = Least[j] + (share * (Most[j] - Least[j]));
+            least.Add(1, Least[j], isExact: false);
+            most.Add(1, Most[j], isExact: false);
         }
 
-        return true;
-    }
-
-    private bool MeasureBySimplex(SolveContext context)
-    {
-        if (!BoundPropagation.Tighten(this, Least, Most))
-        {
-            return false;
-        }
-
-        Polytope = Polytope.In(Units.FromCoefficients(this));
-        var simplex = new DenseSimplex(Polytope, context.Checkpoint);
-        if (double.IsPositiveInfinity(simplex.LeastValue([])))
-        {
-            return false;
-        }
-
-        simplex.Point.CopyTo(Start, 0);
-        Levels = Enumerable.Range(0, Supports.Length).All(IsOrdering) && IsBounded
-            ? [.. Polytope.Lower.Concat(Polytope.Upper).Where(double.IsFinite).Distinct().Order()]
-            : null;
-        var cost = new double[Size];
+        double below = -least.Excess(total), above = most.Excess(total);
         for (var j = 0; j < Size; j++)
         {
-            if (Size <= ExactRangeLimit || !double.IsFinite(Most[j] - Least[j]))
+            RowActivity othersLeast = least, othersMost = most;
+            othersLeast.Add(-1, Least[j], isExact: true);
+            othersMost.Add(-1, Most[j], isExact: true);
+            Least[j] = Math.Clamp(-othersMost.Excess(total), Least[j], Most[j]);
+            Most[j] = Math.Clamp(-othersLeast.Excess(total), Least[j], Most[j]);
+        }
+
+        var room = Most.Sum() - Least.Sum();
+        var share = room > 0 ? Math.Clamp((total - Least.Sum()) / room, 0, 1) : 0;
+        for (var j = 0; j < Size; j++)
+        {
+            Start[j] = Least[j] + share * (Most[j] - Least[j]);
+        }
+
+        return below >= -least.Allowance(total, Tolerance.Noise) && above >= -most.Allowance(total, Tolerance.Noise);
+    }
+
+    private bool Measure(SolveContext context)
+    {
+        context.Checkpoint();
+        if (IsBounded && Order.IsWholePolytope)
+        {
+            Levels = [.. Least.Concat(Most).Distinct().Order()];
+            Start = Least;
+            return Propagate(Least, Most);
+        }
+
+        if (!Propagate(Least, Most))
+        {
+            return false;
+        }
+
+        var units = ColumnUnits.Of(Polytope.Problem);
+        using var lp = context.OpenWarm(Polytope.Problem, WithinBounds(units));
+        if (lp.Minimize([]) == SolveStatus.Infeasible)
+        {
+            return false;
+        }
+
+        // In a row of a billion dollars, what the simplex method takes for zero may be real money.
+        var repair = new FeasibilityRepair(Polytope.Problem, _ => [], isConvex: true, context);
+        if (repair.Repair([.. lp.Point], out var isEmpty) is not { } start)
+        {
+            return isEmpty ? false : throw context.GaveUp();
+        }
+
+        Start = start;
+        return TightenRanges(lp, units);
+    }
+
+    private bool TightenRanges(WarmLp lp, double[] units)
+    {
+        var isCheap = (double)Size * Size * Polytope.Rows.Count <= TighteningWorkLimit;
+        var bounds = Polytope.AsRows(Polytope.Lower, Polytope.Upper)
+            .Where((_, j) => isCheap || !double.IsFinite(Most[j] - Least[j]));
+        var ranges = lp.Tighten([.. bounds]);
+        foreach (var (columns, _, lower, upper) in ranges ?? [])
+        {
+            var j = columns[0];
+            Least[j] = Math.Min(Start[j], Math.Max(Least[j], lower));
+            Most[j] = Math.Max(Start[j], Math.Min(Most[j], upper));
+
+            // A variable that the rows pin down is fixed, or a large cost would magnify the rounding of its range.
+            if (Most[j] - Least[j] < PointWidth * units[j])
             {
-                context.Checkpoint();
-                cost[j] = 1;
-                Least[j] = Math.Min(Start[j], Math.Max(Least[j], Floor(simplex, cost)));
-                cost[j] = -1;
-                Most[j] = Math.Max(Start[j], Math.Min(Most[j], -Floor(simplex, cost)));
-                cost[j] = 0;
-
-                // A variable that the rows pin down is fixed, or a large cost would magnify the rounding of its range.
-                (Start[j], Most[j]) = Most[j] - Least[j] < 1e-14 * Polytope.Scale[j] ? (Least[j], Least[j]) : (Start[j], Most[j]);
+                Most[j] = Start[j] = Least[j];
             }
         }
 
-        Polytope = Polytope.In(Units.FromRanges(this));
-        return true;
+        return ranges is not null;
     }
 
-    /// <summary>A value that a cost cannot go below. The block has a point, so a verdict that it has none tells nothing.</summary>
-    private static double Floor(DenseSimplex simplex, double[] cost) =>
-        simplex.LeastValue(cost) is < double.PositiveInfinity and var least ? least : double.NegativeInfinity;
+    /// <summary>Lowers, in place, each unit that exceeds all that its variable's bounds allow.</summary>
+    private double[] WithinBounds(double[] units)
+    {
+        for (var j = 0; j < Size; j++)
+        {
+            var size = Math.Max(-Polytope.Lower[j], Polytope.Upper[j]);
+            units[j] = size > Magnitude.Tiny ? Math.Min(units[j], size) : units[j];
+        }
 
-    private bool IsOrdering(int index) =>
-        Polytope.Rows[index] is var row && Supports[index] is [var a, var b] && row.Coefficients[a] == -row.Coefficients[b]
-        && row.Lower is 0 or double.NegativeInfinity && row.Upper is 0 or double.PositiveInfinity;
+        return units;
+    }
+
+    /// <summary>The columns' units, all shrunk alike if a range is narrow beside them, as a tight budget's is.</summary>
+    private double[] FinerUnits()
+    {
+        if (Polytope.Rows.Count == 0)
+        {
+            return WithinBounds([1]);
+        }
+
+        var units = WithinBounds(ColumnUnits.Of(Polytope.Problem));
+        var widths = units.Select((unit, j) => (Most[j] - Least[j]) / unit).Where(width => width > PointWidth);
+        Dense.Scale(units, Math.Min(1, Headroom * widths.DefaultIfEmpty(1).Min()));
+        return units;
+    }
 }

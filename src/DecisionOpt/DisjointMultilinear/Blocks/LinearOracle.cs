@@ -1,42 +1,90 @@
 using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
-using DecisionOpt.Solvers.Simplex;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>
-/// Minimizes linear functions over blocks: by sorting where that is enough, else by a simplex kept warm. One serves one thread.
-/// </summary>
-internal sealed class LinearOracle(SolveContext context)
+/// <summary>The value of a linear function at its minimizer, and the certified bound that pruning must use.</summary>
+internal readonly record struct LinearMinimum(double Value, double Bound)
 {
-    private readonly Dictionary<Block, Session> _sessions = [];
+    public double Gap => Value - Bound;
+
+    public bool IsInfeasible => double.IsPositiveInfinity(Bound);
+
+    public static LinearMinimum Exactly(double value) => new(value, value);
+}
+
+/// <summary>Minimizes linear functions over blocks, by sorting or else by a warm LP. It serves one thread.</summary>
+internal sealed class LinearOracle(SolveContext context) : IDisposable
+{
+    private readonly Dictionary<Block, WarmLp> _lps = [];
+    private readonly Dictionary<Block, DualBound> _duals = [];
     private double[] _scratch = [];
     private int[] _order = [];
 
-    public double Minimize(Block block, ReadOnlySpan<double> cost, Span<double> point)
+    /// <summary>The minimum over a whole block, for a cost that is known to have one.</summary>
+    public LinearMinimum Minimize(Block block, ReadOnlySpan<double> cost, Span<double> point)
     {
-        var value = Minimize(block, block.Polytope.Lower, block.Polytope.Upper, cost, point);
-        return double.IsPositiveInfinity(value) ? throw new SolveStoppedException(LimitReason.Numerical) : value;
+        // An order polytope holds the point of all least values, and that of all greatest.
+        var isRising = block.Levels is not null && !cost.ContainsAnyExceptInRange(0, double.PositiveInfinity);
+        if (isRising || (block.Levels is not null && !cost.ContainsAnyExceptInRange(double.NegativeInfinity, 0)))
+        {
+            (isRising ? block.Least : block.Most).CopyTo(point);
+            return LinearMinimum.Exactly(Dense.Dot(cost, point));
+        }
+
+        var minimum = Minimize(block, block.Polytope.Lower, block.Polytope.Upper, cost, point);
+        return double.IsFinite(minimum.Bound) ? minimum : throw context.GaveUp();
     }
 
-    /// <summary>The minimum over the part of a block inside a box: +∞ if there is no such part, and −∞ if there is no minimum.</summary>
-    public double Minimize(Block block, double[] lower, double[] upper, ReadOnlySpan<double> cost, Span<double> point)
+    /// <summary>The minimum over the part of a block in a box: +∞ if that is empty, and −∞ if there is none.</summary>
+    public LinearMinimum Minimize(
+        Block block, double[] lower, double[] upper, ReadOnlySpan<double> cost, Span<double> point)
     {
         if (block.Total is { } total)
         {
-            return FillCheapestFirst(total, lower, upper, cost, point);
+            FillCheapestFirst(total, lower, upper, cost, point);
+            return LinearMinimum.Exactly(Dense.Dot(cost, point));
         }
 
         if (block.IsSortable)
         {
-            point[0] = cost[0] > 0 ? lower[0] : cost[0] < 0 ? upper[0] : Math.Clamp(block.Start[0], lower[0], upper[0]);
-            return cost[0] * point[0];
+            point[0] = cost[0] > 0 ? lower[0] : cost[0] < 0 ? upper[0] : Math.Clamp(0, lower[0], upper[0]);
+            return LinearMinimum.Exactly(cost[0] * point[0]);
         }
 
-        var simplex = SimplexFor(block, lower, upper);
-        var value = simplex.LeastValue(cost);
-        simplex.Point.CopyTo(point);
-        return value;
+        if (!_lps.TryGetValue(block, out var lp))
+        {
+            _lps[block] = lp = block.OpenLp(context);
+        }
+
+        lp.SetBox(lower, upper);
+        lp.Minimize(cost);
+        lp.Point.CopyTo(point);
+        return new LinearMinimum(lp.Objective, lp.Bound);
+    }
+
+    /// <summary>The Lagrangian bound on a cost over a whole block, from the multipliers of its last LP.</summary>
+    public double DualBoundOf(Block block, ReadOnlySpan<double> cost)
+    {
+        if (!_duals.TryGetValue(block, out var dual))
+        {
+            _duals[block] = dual = new DualBound(block.Size);
+        }
+
+        dual.Start(cost);
+        if (_lps.TryGetValue(block, out var lp))
+        {
+            var multipliers = Scratch(lp.RowCount);
+            lp.RowDuals.CopyTo(multipliers);
+            dual.AddRows(block.Polytope.Problem, multipliers);
+        }
+
+        for (var j = 0; j < block.Size; j++)
+        {
+            dual.Add(DualBound.Term(dual.ReducedCosts[j], block.Least[j], block.Most[j]));
+        }
+
+        return dual.Value - Tolerance.Residue * dual.Size;
     }
 
     /// <summary>Zeros for the caller's own use, until its next call of this oracle.</summary>
@@ -47,56 +95,34 @@ internal sealed class LinearOracle(SolveContext context)
         return _scratch.AsSpan(0, length);
     }
 
-    private DenseSimplex SimplexFor(Block block, double[] lower, double[] upper)
+    public void Dispose()
     {
-        if (!_sessions.TryGetValue(block, out var session))
+        foreach (var lp in _lps.Values)
         {
-            _sessions[block] = session = new Session(new DenseSimplex(block.Polytope, context.Checkpoint));
+            lp.Dispose();
         }
-
-        // Boxes are never changed once made, so the same arrays mean the same box.
-        if (session.Box != (lower, upper))
-        {
-            session.Box = (lower, upper);
-            for (var j = 0; j < block.Size; j++)
-            {
-                session.Simplex.SetBounds(j, lower[j], upper[j]);
-            }
-        }
-
-        return session.Simplex;
     }
 
-    private double FillCheapestFirst(double total, double[] lower, double[] upper, ReadOnlySpan<double> cost, Span<double> point)
+    /// <summary>The greedy solution of a continuous knapsack.</summary>
+    private void FillCheapestFirst(
+        double total, double[] lower, double[] upper, ReadOnlySpan<double> cost, Span<double> point)
     {
-        var size = lower.Length;
-        var keys = Scratch(size);
-        if (_order.Length < size)
+        var keys = Scratch(lower.Length);
+        cost.CopyTo(keys);
+        lower.CopyTo(point);
+        _order = _order.Length < keys.Length ? new int[keys.Length] : _order;
+        for (var j = 0; j < keys.Length; j++)
         {
-            _order = new int[size];
-        }
-
-        for (var j = 0; j < size; j++)
-        {
-            (keys[j], _order[j], point[j]) = (cost[j], j, lower[j]);
+            _order[j] = j;
             total -= lower[j];
         }
 
-        keys.Sort(_order.AsSpan(0, size));
-        for (var k = 0; k < size && total > 0; k++)
+        keys.Sort(_order.AsSpan(0, keys.Length));
+        for (var k = 0; k < keys.Length && total > 0; k++)
         {
             var j = _order[k];
             point[j] = Math.Min(upper[j], lower[j] + total);
             total -= upper[j] - lower[j];
         }
-
-        return Dense.Dot(cost, point);
-    }
-
-    private sealed class Session(DenseSimplex simplex)
-    {
-        public DenseSimplex Simplex { get; } = simplex;
-
-        public (double[]? Lower, double[]? Upper) Box { get; set; }
     }
 }

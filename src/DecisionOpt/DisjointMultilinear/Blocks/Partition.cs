@@ -1,149 +1,167 @@
 using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
-using DecisionOpt.Solvers.Simplex;
 
 namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>Splits the feasible set of linear constraints into its finest independent blocks.</summary>
 /// <remarks>
-/// Variables are in one block when a chain of rows joins them. A row joins nothing if the bounds already imply it, or if all but one
-/// of its variables are fixed, when it becomes a bound.
+/// Variables are in one block when a chain of rows joins them. Presolve first removes the rows that join nothing: one
+/// that the bounds imply, and a singleton, which has only one variable that is not fixed and so becomes a bound.
 /// </remarks>
 internal sealed class Partition
 {
-    /// <summary>The most rows times variables in one block, whose rows are held dense.</summary>
-    public const int CellLimit = 4_000_000;
+    /// <summary>The most rows times variables in one block, whose tableau is dense.</summary>
+    private const int CellLimit = 4_000_000;
 
-    private const double Slack = 1e-9;
+    /// <summary>A singleton can fix a variable and so make another singleton. Such chains are followed this far.</summary>
+    private const int PresolvePasses = 20;
 
     private readonly LinearProblem _constraints;
-    private readonly double[] _lower;
-    private readonly double[] _upper;
+    private readonly double[] _lower, _upper;
 
     private Partition(LinearProblem constraints)
     {
         _constraints = constraints;
-        (_lower, _upper) = ([.. constraints.Lower.Select(Tolerance.AsLower)], [.. constraints.Upper.Select(Tolerance.AsUpper)]);
+        _lower = Array.ConvertAll(constraints.Lower, Tolerance.AsLower);
+        _upper = Array.ConvertAll(constraints.Upper, Tolerance.AsUpper);
         PositionOf = new int[constraints.ColumnCount];
     }
 
-    public Region Region { get; private set; } = new([]);
+    public BlockRegion Region { get; private set; } = new([]);
 
     /// <summary>Where each column of the constraints stands in a point of the region.</summary>
     public int[] PositionOf { get; }
 
-    /// <summary>The partition of the constraints, or null when no point satisfies them.</summary>
+    /// <summary>The partition of the constraints, or null when no point was found that satisfies them.</summary>
     public static Partition? Of(LinearProblem constraints, Func<int, string> nameOf, SolveContext context)
     {
-        var partition = new Partition(constraints);
-        return !constraints.HasCrossedBounds && partition.FindJoiningRows() is { } rows && partition.BuildBlocks(rows, nameOf, context)
-            ? partition
-            : null;
+        return Split(constraints)
+            ?? (context.Solve(constraints).Point is { } point ? Split(Widen(constraints, point)) : null);
+
+        Partition? Split(LinearProblem problem)
+        {
+            var partition = new Partition(problem);
+            var rows = problem.HasCrossedBounds ? null : partition.Presolve();
+            return rows is not null && partition.BuildBlocks(rows, nameOf, context) ? partition : null;
+        }
     }
 
-    /// <summary>A point of the region, by the columns of the constraints.</summary>
+    /// <summary>A point of the region, by the columns of the constraints. Adding zero turns −0 into 0.</summary>
     public double[] ToColumns(double[] point) => Array.ConvertAll(PositionOf, position => point[position] + 0.0);
 
-    private List<Row>? FindJoiningRows()
+    /// <summary>Rows that can be met only within the feasibility tolerance give way to a point that does so.</summary>
+    private static LinearProblem Widen(LinearProblem problem, double[] point) => problem with
     {
-        var rows = new List<Row>();
-        for (var i = 0; i < _constraints.RowCount; i++)
-        {
-            var (lower, upper) = (Tolerance.AsLower(_constraints.RowLower[i]), Tolerance.AsUpper(_constraints.RowUpper[i]));
-            rows.Add(new Row([.. _constraints.Matrix.ColumnsOf(i)], [.. _constraints.Matrix.ValuesOf(i)], lower, upper, 0));
-        }
+        RowLower = [.. problem.RowLower.Select((side, i) => Math.Min(side, problem.Matrix.Dot(i, point)))],
+        RowUpper = [.. problem.RowUpper.Select((side, i) => Math.Max(side, problem.Matrix.Dot(i, point)))],
+    };
 
-        // A row that became a bound may have fixed a variable of another row. Once few rows go, more passes are not worth their time.
-        for (var (pass, count) = (0, -1); rows.Count != count; pass++)
+    /// <summary>The rows that join variables, or null if some row cannot hold.</summary>
+    private List<RangedRow>? Presolve()
+    {
+        List<int> open = [.. Enumerable.Range(0, _constraints.RowCount)];
+        for (var pass = 0; ; pass++)
         {
-            count = rows.Count;
-            var kept = new List<Row>();
-            foreach (var row in rows.Select(WithoutFixedVariables))
+            var rows = new List<RangedRow>();
+            var kept = new List<int>();
+            foreach (var i in open)
             {
-                if (row.Columns.Length > 1 || (row.Columns.Length == 1 && pass >= 20))
+                var row = WithoutFixedVariables(i, out var fixedPart);
+                if (row.Columns.Length <= (pass < PresolvePasses ? 1 : 0))
                 {
-                    kept.AddRange(IsImplied(row) ? [] : [row]);
+                    if (!TryTurnIntoBound(i, row, fixedPart))
+                    {
+                        return null;
+                    }
                 }
-                else if (!TurnIntoBound(row))
+                else if (!IsImplied(row))
                 {
-                    return null;
+                    rows.Add(row);
+                    kept.Add(i);
                 }
             }
 
-            rows = kept;
-        }
+            if (kept.Count == open.Count)
+            {
+                return rows;
+            }
 
-        return rows;
+            open = kept;
+        }
     }
 
-    private Row WithoutFixedVariables(Row row)
+    private RangedRow WithoutFixedVariables(int row, out RowActivity fixedPart)
     {
-        var (columns, values, shift, size) = (new List<int>(), new List<double>(), 0.0, row.FixedSize);
-        foreach (var (column, value) in row.Columns.Zip(row.Values))
+        int[] columns = [.. _constraints.Matrix.ColumnsOf(row)];
+        double[] values = [.. _constraints.Matrix.ValuesOf(row)];
+        var count = 0;
+        fixedPart = default;
+        for (var k = 0; k < columns.Length; k++)
         {
-            if (_lower[column] == _upper[column])
+            if (_lower[columns[k]] == _upper[columns[k]])
             {
-                (shift, size) = (shift + (value * _lower[column]), size + Math.Abs(value * _lower[column]));
+                fixedPart.Add(values[k], _lower[columns[k]], isExact: false);
+                continue;
             }
-            else if (value != 0)
-            {
-                columns.Add(column);
-                values.Add(value);
-            }
+
+            columns[count] = columns[k];
+            values[count++] = values[k];
         }
 
-        return new Row([.. columns], [.. values], row.Lower - shift, row.Upper - shift, size);
+        Array.Resize(ref columns, count);
+        Array.Resize(ref values, count);
+        var lower = -fixedPart.Excess(Tolerance.AsLower(_constraints.RowLower[row]));
+        var upper = -fixedPart.Excess(Tolerance.AsUpper(_constraints.RowUpper[row]));
+        return new RangedRow(columns, values, lower, upper);
     }
 
-    private bool IsImplied(Row row)
+    private bool IsImplied(RangedRow row)
     {
-        var (least, most) = (0.0, 0.0);
-        foreach (var (column, value) in row.Columns.Zip(row.Values))
+        double least = 0, most = 0;
+        for (var k = 0; k < row.Columns.Length; k++)
         {
-            least += value * (value > 0 ? _lower[column] : _upper[column]);
-            most += value * (value > 0 ? _upper[column] : _lower[column]);
+            least += row.Values[k] * (row.Values[k] > 0 ? _lower : _upper)[row.Columns[k]];
+            most += row.Values[k] * (row.Values[k] > 0 ? _upper : _lower)[row.Columns[k]];
         }
 
         return least >= row.Lower && most <= row.Upper;
     }
 
-    private bool TurnIntoBound(Row row)
+    /// <summary>Applies a row with at most one free variable. False if it misses even at that one's best value.</summary>
+    private bool TryTurnIntoBound(int index, RangedRow row, RowActivity activity)
     {
-        if (row.Columns is not [var j])
+        if (row is { Columns: [var j], Values: [var coefficient] })
         {
-            return Math.Max(row.Lower, -row.Upper) <= Slack * row.FixedSize;
+            var lower = (coefficient > 0 ? row.Lower : row.Upper) / coefficient;
+            var upper = (coefficient > 0 ? row.Upper : row.Lower) / coefficient;
+            _lower[j] = Math.Clamp(lower, _lower[j], _upper[j]);
+            _upper[j] = Math.Clamp(upper, _lower[j], _upper[j]);
+            activity.Add(coefficient, Math.Clamp(0, _lower[j], _upper[j]), isExact: false);
         }
 
-        var a = row.Values[0];
-        var (lower, upper) = a > 0 ? (row.Lower / a, row.Upper / a) : (row.Upper / a, row.Lower / a);
-        var miss = Math.Max(lower - _upper[j], _lower[j] - upper);
-        (_lower[j], _upper[j]) = (Math.Clamp(lower, _lower[j], _upper[j]), Math.Clamp(upper, _lower[j], _upper[j]));
-        return miss <= 0 || miss <= Slack * (Math.Abs(_lower[j]) + (row.FixedSize / Math.Abs(a)));
+        return activity.Against(_constraints.RowLower[index], _constraints.RowUpper[index]).Scaled <= Tolerance.Noise;
     }
 
-    private bool BuildBlocks(List<Row> rows, Func<int, string> nameOf, SolveContext context)
+    private bool BuildBlocks(List<RangedRow> rows, Func<int, string> nameOf, SolveContext context)
     {
         var sets = new DisjointSets(PositionOf.Length);
         rows.ForEach(row => Array.ForEach(row.Columns, column => sets.Union(row.Columns[0], column)));
         var rowsOf = rows.ToLookup(row => sets.Find(row.Columns[0]));
-        var (blocks, start) = (new List<Block>(), 0);
-        foreach (var group in Enumerable.Range(0, PositionOf.Length).GroupBy(sets.Find))
+        var blocks = new List<Block>();
+        var start = 0;
+        foreach (var group in Enumerable.Range(0, PositionOf.Length).GroupBy(sets.Find).WithCheckpoints(context))
         {
-            if (blocks.Count % 1024 == 1023)
-            {
-                context.Checkpoint();
-            }
-
             int[] columns = [.. group];
-            var count = rowsOf[group.Key].Count();
-            if ((long)columns.Length * count > CellLimit)
+            RangedRow[] own = [.. rowsOf[group.Key]];
+            if ((long)columns.Length * own.Length > CellLimit)
             {
                 throw new ModelException(
-                    $"The block of '{nameOf(columns[0])}' has {columns.Length} variables and {count} constraints, but their product "
-                    + $"may be at most {CellLimit}. Drop constraints that others imply, or split the model.");
+                    $"The block of '{nameOf(columns[0])}' has {columns.Length} variables and {own.Length} constraints, "
+                    + $"but their product may be at most {CellLimit}. Drop constraints that others imply, or split "
+                    + "the model.");
             }
 
-            if (Block.Of(Place(columns, rowsOf[group.Key], start), context) is not { } block)
+            if (Block.Of(Place(columns, own, start), context) is not { } block)
             {
                 return false;
             }
@@ -152,34 +170,30 @@ internal sealed class Partition
             start += columns.Length;
         }
 
-        Region = new Region([.. blocks]);
+        Region = new BlockRegion([.. blocks]);
         return true;
     }
 
-    private Polytope Place(int[] columns, IEnumerable<Row> rows, int start)
+    /// <summary>Gives a block's columns their positions, and renumbers its rows in place.</summary>
+    private Polytope Place(int[] columns, RangedRow[] rows, int start)
     {
+        var lower = new double[columns.Length];
+        var upper = new double[columns.Length];
         for (var j = 0; j < columns.Length; j++)
         {
             PositionOf[columns[j]] = start + j;
+            lower[j] = _lower[columns[j]];
+            upper[j] = _upper[columns[j]];
         }
 
-        var dense = new List<DenseRow>();
         foreach (var row in rows)
         {
-            var coefficients = new double[columns.Length];
-            for (var k = 0; k < row.Columns.Length; k++)
+            foreach (ref var column in row.Columns.AsSpan())
             {
-                coefficients[PositionOf[row.Columns[k]] - start] += row.Values[k];
+                column = PositionOf[column] - start;
             }
-
-            dense.Add(new DenseRow(coefficients, row.Lower, row.Upper));
         }
 
-        return new Polytope(Array.ConvertAll(columns, j => _lower[j]), Array.ConvertAll(columns, j => _upper[j]), dense);
+        return new Polytope(lower, upper, rows);
     }
-
-    /// <summary>
-    /// A sparse row. <c>FixedSize</c> is the size of the terms moved to its limits, which tells how much rounding they hold.
-    /// </summary>
-    private sealed record Row(int[] Columns, double[] Values, double Lower, double Upper, double FixedSize);
 }

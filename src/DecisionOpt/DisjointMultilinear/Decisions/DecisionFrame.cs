@@ -1,30 +1,33 @@
-using System.Buffers;
 using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>A decision model made ready for questions: its strategies, and its admissible values as a region of blocks.</summary>
-/// <remarks>The name is from Ding, Danielson and Ekenberg (2010), Definition 1. It is safe to share among threads.</remarks>
+/// <summary>One term of a question: a weight on a strategy's expected utility.</summary>
+internal readonly record struct StrategyWeight(int Strategy, double Weight);
+
+/// <summary>A decision model made ready for questions: its strategies, and its admissible values as blocks.</summary>
+/// <remarks>The name is from Ding, Danielson and Ekenberg (2010), Definition 1. Threads may share it.</remarks>
 internal sealed class DecisionFrame
 {
-    private readonly StatementSystem _statements;
-    private readonly ILookup<int, int> _rowsOf;
-    private readonly Dictionary<int, double[]> _noValues = [];
+    /// <summary>The difference that makes a tie, among utilities of size 1 or more.</summary>
+    private const double TieTolerance = 1e-6;
 
-    private DecisionFrame(DecisionModel model, Strategy[] strategies, StatementSystem statements, Partition partition, SolveContext context)
+    private readonly StatementSystem _statements;
+    private readonly BlockValues _noValues = [];
+
+    private DecisionFrame(
+        DecisionModel model, Strategy[] strategies, StatementSystem statements, Partition partition, SolveContext context)
     {
-        (Model, Strategies, _statements, Context) = (model, strategies, statements, context);
-        Layout = new ValueLayout(model, partition.Region, Array.ConvertAll(statements.MergedOf, column => partition.PositionOf[column]));
-        var problem = statements.Problem;
-        _rowsOf = Enumerable.Range(0, problem.RowCount)
-            .SelectMany(row => problem.Matrix.ColumnsOf(row).ToArray().Select(Layout.BlockOf).Distinct().Select(block => (block, row)))
-            .ToLookup(entry => entry.block, entry => entry.row);
+        Model = model;
+        Strategies = strategies;
+        Context = context;
+        _statements = statements;
+        Layout = new ValueLayout(model, partition.Region, Array.ConvertAll(statements.MergedOf, j => partition.PositionOf[j]));
         var utilities = model.Alternatives.SelectMany(root => root.Subtree()).Select(node => node.Value).OfType<Variable>();
-        Magnitude = utilities.Max(utility => Math.Max(-utility.Lower, utility.Upper)) is > 0 and var size ? size : 1;
-        double[] start = [.. model.Variables.Select(variable => Layout.ValueOf(variable.Index, _noValues))];
-        if (!(problem.ViolationAt(start) <= context.Options.FeasibilityTolerance))
+        Magnitude = Numerics.Magnitude.OrOne(utilities.Max(utility => Math.Max(-utility.Lower, utility.Upper)));
+        if (!statements.Admits(Enumerable.Range(0, Region.Blocks.Length), Layout, _noValues, context))
         {
-            throw new SolveStoppedException(LimitReason.Numerical);
+            throw context.GaveUp();
         }
     }
 
@@ -36,46 +39,47 @@ internal sealed class DecisionFrame
 
     public ValueLayout Layout { get; }
 
-    public Region Region => Layout.Region;
+    public BlockRegion Region => Layout.Region;
 
     /// <summary>The size of the largest utility.</summary>
     public double Magnitude { get; }
 
-    /// <summary>Expected utilities that differ by no more than this are a tie. A huge utility widens it only by its rounding.</summary>
-    public double Tie => Math.Max(1e-6 * Math.Min(1, Magnitude), 2e-15 * Magnitude);
+    /// <summary>Expected utilities that differ by no more than this tie. A huge utility adds only its rounding.</summary>
+    public double Tie => Math.Max(TieTolerance * Math.Min(1, Magnitude), Tolerance.Rounding * Magnitude);
 
     /// <summary>The frame of a model, or null when no values are admissible.</summary>
-    public static DecisionFrame? Of(DecisionModel model, Strategy[] strategies, StatementSystem statements, SolveContext context) =>
-        Of(model, strategies, statements, statements.Merged(statements.Problem.Lower, statements.Problem.Upper), context);
+    public static DecisionFrame? Of(DecisionModel model, StatementSystem statements, SolveContext context) =>
+        Of(model, Strategy.AllOf(model.Alternatives), statements, statements.Problem, context);
 
-    /// <summary>The same model with narrower ranges for its variables, which must leave some values admissible.</summary>
+    /// <summary>The same model with narrower ranges, which must leave some values admissible.</summary>
     public DecisionFrame Within(double[] lower, double[] upper) =>
-        Of(Model, Strategies, _statements, _statements.Merged(lower, upper), Context)
-            ?? throw new SolveStoppedException(LimitReason.Numerical);
+        Of(Model, Strategies, _statements, _statements.Problem with { Lower = lower, Upper = upper }, Context)
+            ?? throw Context.GaveUp();
 
     public int IndexOf(string strategy)
     {
         ArgumentNullException.ThrowIfNull(strategy);
-        return Array.FindIndex(Strategies, own => own.Name == strategy) is >= 0 and var index
+        var names = NamesOfStrategies();
+        return Array.IndexOf(names, strategy) is >= 0 and var index
             ? index
-            : throw ModelException.Of($"There is no alternative or strategy '{strategy}'. Use one of {Wording.List(NamesOfStrategies())}.");
+            : throw ModelException.Of($"There is no alternative or strategy '{strategy}'. Use one of {Wording.List(names)}.");
     }
 
     public string[] NamesOfStrategies() => Array.ConvertAll(Strategies, strategy => strategy.Name);
 
     /// <summary>A weighted sum of expected utilities, in nested form.</summary>
-    public NestedSum Nest(IEnumerable<Stake> stakes)
+    public NestedSum Nest(IEnumerable<StrategyWeight> question)
     {
         var sum = new NestedSum();
-        foreach (var stake in stakes)
+        foreach (var (strategy, weight) in question)
         {
-            Add(sum, stake.Weight, Strategies[stake.Strategy], Strategies[stake.Strategy].Root);
+            Add(sum, weight, Strategies[strategy], Strategies[strategy].Root);
         }
 
         return sum;
     }
 
-    /// <summary>The sum under a node's probability, weight or utility. A known number joins the coefficient instead.</summary>
+    /// <summary>The sum under a probability, weight or utility. A known number joins the coefficient instead.</summary>
     public (NestedSum Sum, double Coefficient) Multiply(NestedSum sum, double coefficient, Variable? factor)
     {
         if (factor is null)
@@ -84,51 +88,46 @@ internal sealed class DecisionFrame
         }
 
         var position = Layout.PositionOf[factor.Index];
-        return Region.Least(position) == Region.Most(position)
-            ? (sum, coefficient * Region.Least(position))
-            : (sum.Times(position), coefficient);
+        return Region.IsFixed(position) ? (sum, coefficient * Region.Least(position)) : (sum.Times(position), coefficient);
     }
 
-    /// <summary>
-    /// A strategy's expected utility, from the user's own tree. Blocks that have no values stand at their starting points.
-    /// </summary>
-    public double Evaluate(int strategy, Dictionary<int, double[]>? values = null) =>
+    /// <summary>A strategy's expected utility, from the user's own tree.</summary>
+    public double Evaluate(int strategy, BlockValues? values = null) =>
         Evaluate(Strategies[strategy], Strategies[strategy].Root, values ?? _noValues);
 
-    /// <summary>Whether values for some blocks meet the user's own ranges and statements.</summary>
-    public bool Admits(Dictionary<int, double[]> values)
+    /// <summary>Rechecks values on the user's own statements, and repairs in place a block that misses narrowly.</summary>
+    public bool Admits(BlockValues values)
     {
-        var (problem, worst) = (_statements.Problem, 0.0);
-        var point = ArrayPool<double>.Shared.Rent(problem.ColumnCount);
-        foreach (var block in values.Keys)
+        if (_statements.Admits(values.Keys, Layout, values, Context))
         {
-            foreach (var j in Layout.ColumnsOf[block])
-            {
-                worst = Math.Max(worst, Tolerance.Violation(Layout.ValueOf(j, values), problem.Lower[j], problem.Upper[j]));
-            }
-
-            foreach (var i in _rowsOf[block])
-            {
-                var columns = problem.Matrix.ColumnsOf(i);
-                foreach (var j in columns)
-                {
-                    point[j] = Layout.ValueOf(j, values);
-                }
-
-                worst = Math.Max(
-                    worst, Tolerance.RowViolation(columns, problem.Matrix.ValuesOf(i), point, problem.RowLower[i], problem.RowUpper[i]));
-            }
+            return true;
         }
 
-        ArrayPool<double>.Shared.Return(point);
-        return worst <= Context.Options.FeasibilityTolerance;
+        foreach (var (block, point) in values)
+        {
+            var problem = Region.Blocks[block].Polytope.Problem;
+            new FeasibilityRepair(problem, _ => [], isConvex: true, Context).Repair(point, out _)?.CopyTo(point, 0);
+        }
+
+        return _statements.Admits(values.Keys, Layout, values, Context);
     }
 
+    /// <summary>The outcome of an analysis of many answers, each judged against its own bound and rechecked.</summary>
+    public Outcome Conclude(bool areProven, string route) => new()
+    {
+        Status = areProven ? SolveStatus.Optimal : SolveStatus.Limit,
+        IsProvenInParts = true,
+        Recheck = _statements.RecheckSoFar(Context),
+        Route = route,
+    };
+
     private static DecisionFrame? Of(
-        DecisionModel model, Strategy[] strategies, StatementSystem statements, LinearProblem merged, SolveContext context) =>
-        Partition.Of(merged, column => model.Variables[Array.IndexOf(statements.MergedOf, column)].Name, context) is { } partition
-            ? new DecisionFrame(model, strategies, statements, partition, context)
-            : null;
+        DecisionModel model, Strategy[] strategies, StatementSystem statements, LinearProblem box, SolveContext context)
+    {
+        string NameOf(int column) => model.Variables[Array.IndexOf(statements.MergedOf, column)].Name;
+        var partition = Partition.Of(statements.Merged(box.Lower, box.Upper), NameOf, context);
+        return partition is null ? null : new DecisionFrame(model, strategies, statements, partition, context);
+    }
 
     private void Add(NestedSum sum, double coefficient, Strategy strategy, DecisionNode node)
     {
@@ -145,7 +144,7 @@ internal sealed class DecisionFrame
         }
     }
 
-    private double Evaluate(Strategy strategy, DecisionNode node, Dictionary<int, double[]> values)
+    private double Evaluate(Strategy strategy, DecisionNode node, BlockValues values)
     {
         var value = node.Value is { } utility ? Layout.ValueOf(utility.Index, values) : 0;
         foreach (var branch in strategy.BranchesOf(node))
@@ -156,6 +155,3 @@ internal sealed class DecisionFrame
         return node.Share is { } share ? value * Layout.ValueOf(share.Index, values) : value;
     }
 }
-
-/// <summary>One term of a question: a weight on a strategy's expected utility.</summary>
-internal readonly record struct Stake(int Strategy, double Weight);

@@ -202,7 +202,7 @@ public sealed class DecisionModel : Model
             try
             {
                 var statements = new StatementSystem(this);
-                return DecisionFrame.Of(this, Strategy.AllOf(_alternatives), statements, context) is { } frame
+                return DecisionFrame.Of(this, statements, context) is { } frame
                     ? analyze(frame)
                     : fail(Verdicts.Infeasible(statements.Problem, statements.NameOf, Variables, context), context);
             }

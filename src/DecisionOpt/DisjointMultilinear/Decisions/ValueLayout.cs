@@ -5,7 +5,7 @@ internal sealed class ValueLayout
 {
     private Dictionary<string, int>? _columnsByName;
 
-    public ValueLayout(DecisionModel model, Region region, int[] positionOf)
+    public ValueLayout(DecisionModel model, BlockRegion region, int[] positionOf)
     {
         (Region, PositionOf, Variables) = (region, positionOf, [.. model.Variables]);
         ColumnsOf = [.. region.Blocks.Select(block => new List<int>(block.Size))];
@@ -17,7 +17,7 @@ internal sealed class ValueLayout
         BlocksOf = [.. model.Alternatives.Select(BlocksUnder)];
     }
 
-    public Region Region { get; }
+    public BlockRegion Region { get; }
 
     public Variable[] Variables { get; }
 
@@ -33,7 +33,7 @@ internal sealed class ValueLayout
     public int BlockOf(int column) => Region.BlockOf[PositionOf[column]];
 
     /// <summary>A variable's value, given values for some blocks. The others stand at their starting points.</summary>
-    public double ValueOf(int column, Dictionary<int, double[]> values)
+    public double ValueOf(int column, BlockValues values)
     {
         var point = values.TryGetValue(BlockOf(column), out var own) ? own : Region.Blocks[BlockOf(column)].Start;
         return point[Region.IndexOf(PositionOf[column])] + 0.0;

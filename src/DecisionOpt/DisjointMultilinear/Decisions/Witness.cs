@@ -4,7 +4,7 @@ namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>Admissible values of some alternatives' variables, and of those that statements tie to them, by name.</summary>
 /// <remarks>It is a view of parts that many answers share, so the hundreds of witnesses of a large model cost almost no memory.</remarks>
-internal sealed class Witness(ValueLayout layout, int[] alternatives, Dictionary<int, double[]>[] parts)
+internal sealed class Witness(ValueLayout layout, int[] alternatives, BlockValues[] parts)
     : IReadOnlyDictionary<string, double>
 {
     public int Count => Columns().Count();

@@ -18,7 +18,7 @@ internal readonly record struct BlockTerm(double Coefficient, int[] Factors)
         return value;
     }
 
-    public Interval RangeOver(Region region)
+    public Interval RangeOver(BlockRegion region)
     {
         var range = new Interval(Coefficient, Coefficient);
         foreach (var factor in Factors)
@@ -35,15 +35,17 @@ internal sealed class BlockProblem
 {
     private readonly List<(int Variable, BlockTerm Term)>[] _termsOf;
 
-    public BlockProblem(Region region, IEnumerable<BlockTerm> terms)
+    public BlockProblem(BlockRegion region, IEnumerable<BlockTerm> terms)
         : this(region, Collect(terms, out var constant), constant)
     {
     }
 
     /// <summary>For terms that are collected already, since collecting a dense objective again is slow.</summary>
-    private BlockProblem(Region region, BlockTerm[] terms, double constant)
+    private BlockProblem(BlockRegion region, BlockTerm[] terms, double constant)
     {
-        (Region, Terms, Constant) = (region, terms, constant);
+        Region = region;
+        Terms = terms;
+        Constant = constant;
         _termsOf = [.. region.Blocks.Select(_ => new List<(int, BlockTerm)>())];
         foreach (var term in Terms)
         {
@@ -54,14 +56,15 @@ internal sealed class BlockProblem
         }
     }
 
-    public Region Region { get; }
+    public BlockRegion Region { get; }
 
     public double Constant { get; }
 
     public BlockTerm[] Terms { get; }
 
     /// <summary>The size of the largest term, or 1 if none has a finite size.</summary>
-    public double Magnitude => Terms.Select(term => term.RangeOver(Region)).Select(range => Math.Max(-range.Lower, range.Upper))
+    public double Magnitude => Terms.Select(term => term.RangeOver(Region))
+        .Select(range => Math.Max(-range.Lower, range.Upper))
         .Where(size => size > 0 && double.IsFinite(size)).DefaultIfEmpty(1).Max();
 
     /// <summary>The bound that takes each term at its own minimum.</summary>
@@ -78,7 +81,10 @@ internal sealed class BlockProblem
         return value;
     }
 
-    /// <summary>Writes one block's part of the gradient, which is that block's whole cost while the others stay where they are.</summary>
+    /// <summary>The error of <see cref="ValueAt"/>: a unit in the last place of each term.</summary>
+    public double RoundingAt(double[] point) => Tolerance.Rounding / 10 * Terms.Sum(term => Math.Abs(term.At(point)));
+
+    /// <summary>Writes one block's part of the gradient, which is its whole cost while the others are held.</summary>
     public Span<double> Gradient(double[] point, int block, double[] gradient)
     {
         var part = Region.Part(gradient, block);
@@ -104,18 +110,33 @@ internal sealed class BlockProblem
     }
 
     /// <summary>The blocks that share a product with the given one.</summary>
-    public int[] NeighborsOf(int block) =>
-        [.. _termsOf[block].SelectMany(entry => entry.Term.Factors).Select(factor => Region.BlockOf[factor]).Where(b => b != block)
-            .Distinct()];
+    public int[] NeighborsOf(int block)
+    {
+        var neighbors = new HashSet<int>();
+        _termsOf[block].ForEach(entry => Array.ForEach(entry.Term.Factors, Include));
+        neighbors.Remove(block);
+        return [.. neighbors];
 
-    /// <summary>The same objective with one block held at the given values, which then no longer appears in it.</summary>
-    public BlockProblem WithBlockAt(int block, double[] values, SolveContext context) => new(Region, Terms.Select(term =>
-        Array.FindIndex(term.Factors, factor => Region.BlockOf[factor] == block) is >= 0 and var k
-            ? new BlockTerm(term.Coefficient * values[Region.IndexOf(term.Factors[k])], [.. term.Factors[..k], .. term.Factors[(k + 1)..]])
-            : term).Append(new BlockTerm(Constant, [])).WithCheckpoints(context));
+        void Include(int factor) => neighbors.Add(Region.BlockOf[factor]);
+    }
+
+    /// <summary>The same objective with one block held at the given values, which then no longer appears.</summary>
+    public BlockProblem WithBlockAt(int block, double[] values, SolveContext context)
+    {
+        return new(Region, Terms.Select(Substitute).Append(new BlockTerm(Constant, [])).WithCheckpoints(context));
+
+        BlockTerm Substitute(BlockTerm term)
+        {
+            var (coefficient, factors) = term;
+            var k = Array.FindIndex(factors, factor => Region.BlockOf[factor] == block);
+            return k < 0
+                ? term
+                : new(coefficient * values[Region.IndexOf(factors[k])], [.. factors[..k], .. factors[(k + 1)..]]);
+        }
+    }
 
     /// <summary>The same objective over another region of the same shape.</summary>
-    public BlockProblem Over(Region region) => new(region, Terms, Constant);
+    public BlockProblem Over(BlockRegion region) => new(region, Terms, Constant);
 
     /// <summary>The problems that no product joins, each with its variables' places here. The constant is in none of them.</summary>
     public List<(BlockProblem Problem, int[] Places)> Components()
@@ -137,7 +158,7 @@ internal sealed class BlockProblem
                 renumbered[places[k]] = k;
             }
 
-            var region = new Region([.. blocksOf[terms.Key].Select(block => Region.Blocks[block])]);
+            var region = new BlockRegion([.. blocksOf[terms.Key].Select(block => Region.Blocks[block])]);
             var own = terms.Select(term => term with { Factors = Array.ConvertAll(term.Factors, factor => renumbered[factor]) });
             components.Add((new BlockProblem(region, [.. own], 0), places));
         }

@@ -2,21 +2,32 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>Which blocks to try vertex by vertex, so that the objective is linear in the rest, and how it simplifies on the way.</summary>
+/// <summary>Which blocks to try vertex by vertex, so that the objective is linear in the rest, and in what order.</summary>
 internal sealed class EnumerationPlan
 {
+    /// <summary>The most bases, and the most coordinates of them, that the list of one block may hold.</summary>
+    private const int BasisLimit = 200_000, CoordinateLimit = 20_000_000;
+
+    /// <summary>The work of listing one basis, and of one warm LP, for each cell of the block's tableau.</summary>
+    private const double BasisWork = 30, LpWork = 5;
+
     private EnumerationPlan(BlockProblem problem, IReadOnlyList<double[]>?[] vertices, bool[] isSolved)
     {
         Problem = problem;
         var blocks = Enumerable.Range(0, vertices.Length).ToLookup(block => isSolved[block]);
         SolvedBlocks = [.. blocks[true]];
         var monomials = problem.Terms.Select(term => term.Factors).ToList();
-        var work = blocks[false].Aggregate(1.0, (product, block) => product * vertices[block]!.Count);
-        foreach (var block in blocks[false].OrderBy(block => vertices[block]!.Count))
+        int[] listed = [.. blocks[false].OrderBy(block => vertices[block]!.Count)];
+        var combinations = 1.0;
+        foreach (var block in listed)
         {
-            work /= vertices[block]!.Count;
-            Stages.Add(Eliminate(ref monomials, block, vertices[block]!, work, isLast: Stages.Count == blocks[false].Count() - 1));
+            combinations *= vertices[block]!.Count;
+            Work += combinations * monomials.Count;
+            Stages.Add(Eliminate(ref monomials, block, vertices[block]!, isLast: block == listed[^1]));
+            Stages[^1].CombinationsBelow = CombinationsOf(vertices, isSolved) / combinations;
         }
+
+        Work += combinations * LpWorkOf(problem, isSolved);
     }
 
     public BlockProblem Problem { get; }
@@ -24,23 +35,32 @@ internal sealed class EnumerationPlan
     /// <summary>The blocks left to linear programs. No product joins two of them.</summary>
     public int[] SolvedBlocks { get; }
 
-    public List<Stage> Stages { get; } = [];
+    public List<EnumerationStage> Stages { get; } = [];
 
-    /// <summary>The cheapest plan found within the limits on each block's bases and on the combinations of vertices, or null.</summary>
-    public static EnumerationPlan? For(BlockProblem problem, int basisLimit, double workLimit, SolveContext context)
+    /// <summary>The estimated multiplications of trying every combination.</summary>
+    public double Work { get; }
+
+    /// <summary>A plan whose listing and whose trials each take at most the given work; null if none was found.</summary>
+    public static EnumerationPlan? For(BlockProblem problem, double workLimit, SolveContext context)
     {
         var blocks = problem.Region.Blocks;
         int[][] neighbors = [.. Enumerable.Range(0, blocks.Length).Select(problem.NeighborsOf)];
+        var basisLimit = (int)Math.Min(BasisLimit, workLimit / (BasisWork * blocks.Sum(CellsOf)));
 
         // Listing all blocks in step finds the small ones without paying for the large ones.
-        for (var limit = 16; ; limit = Math.Min(basisLimit, limit + (limit / 2)))
+        for (var limit = 16; ; limit = Math.Min(basisLimit, limit + limit / 2))
         {
             context.Checkpoint();
-            var vertices = Array.ConvertAll(blocks, block => block.VerticesWithin(Math.Min(limit, 20_000_000 / block.Size), context));
+            var vertices = Array.ConvertAll(
+                blocks, block => block.VerticesWithin(Math.Min(limit, CoordinateLimit / block.Size), context));
             if (ChooseSolvedBlocks(vertices, neighbors) is { } isSolved)
             {
-                var work = vertices.Where((_, block) => !isSolved[block]).Aggregate(1.0, (product, list) => product * list!.Count);
-                return work <= workLimit ? new EnumerationPlan(problem, vertices, isSolved) : null;
+                // No plan is built for a hopeless count, since building one takes a pass over the terms for each block.
+                var lpWork = CombinationsOf(vertices, isSolved) * LpWorkOf(problem, isSolved);
+                var plan = lpWork <= Math.Min(workLimit, long.MaxValue)
+                    ? new EnumerationPlan(problem, vertices, isSolved)
+                    : null;
+                return plan?.Work <= workLimit ? plan : null;
             }
 
             if (limit >= basisLimit)
@@ -50,12 +70,22 @@ internal sealed class EnumerationPlan
         }
     }
 
+    private static double CellsOf(Block block) => block.Size * (block.Polytope.Rows.Count + 1.0);
+
+    private static double LpWorkOf(BlockProblem problem, bool[] isSolved) =>
+        LpWork * problem.Region.Blocks.Where((_, block) => isSolved[block]).Sum(CellsOf);
+
+    private static double CombinationsOf(IReadOnlyList<double[]>?[] vertices, bool[] isSolved) =>
+        vertices.Where((_, block) => !isSolved[block]).Aggregate(1.0, (product, list) => product * list!.Count);
+
     /// <summary>Greedily, the largest blocks that share no product. Null if two unlisted blocks share one.</summary>
     private static bool[]? ChooseSolvedBlocks(IReadOnlyList<double[]>?[] vertices, int[][] neighbors)
     {
         var isSolved = new bool[vertices.Length];
-        var largestFirst = Enumerable.Range(0, vertices.Length).OrderByDescending(block => vertices[block]?.Count ?? int.MaxValue);
-        foreach (var block in largestFirst.ThenBy(block => neighbors[block].Length))
+        var largestFirst = Enumerable.Range(0, vertices.Length)
+            .OrderByDescending(block => vertices[block]?.Count ?? int.MaxValue)
+            .ThenBy(block => neighbors[block].Length);
+        foreach (var block in largestFirst)
         {
             isSolved[block] = !neighbors[block].Any(other => isSolved[other]);
             if (!isSolved[block] && vertices[block] is null)
@@ -67,53 +97,48 @@ internal sealed class EnumerationPlan
         return isSolved;
     }
 
-    private Stage Eliminate(ref List<int[]> monomials, int block, IReadOnlyList<double[]> vertices, double workBelow, bool isLast)
+    private EnumerationStage Eliminate(
+        ref List<int[]> monomials, int block, IReadOnlyList<double[]> vertices, bool isLast)
     {
         var region = Problem.Region;
         var places = new Dictionary<int[], int>(Polynomial.SymbolsComparer.Instance);
-        var steps = new Step[monomials.Count];
-        for (var m = 0; m < steps.Length; m++)
+        var steps = new MonomialStep[monomials.Count];
+        foreach (var (m, factors) in monomials.Index())
         {
-            var own = Array.Find(monomials[m], factor => region.BlockOf[factor] == block);
-            int[] rest = Array.FindAll(monomials[m], factor => region.BlockOf[factor] != block);
+            var own = Array.Find(factors, factor => region.BlockOf[factor] == block);
+            var rest = Array.FindAll(factors, factor => region.BlockOf[factor] != block);
             places.TryAdd(rest, places.Count);
-            var target = !isLast ? places[rest] : rest is [var variable] ? variable : region.Size;
-            var (least, most) = new BlockTerm(1, monomials[m]).RangeOver(region);
-            steps[m] = new Step(rest.Length < monomials[m].Length ? region.IndexOf(own) : -1, target, least, most);
+            var coordinate = rest.Length < factors.Length ? region.IndexOf(own) : -1;
+            var target = isLast ? rest.SingleOrDefault(region.Size) : places[rest];
+            steps[m] = new MonomialStep(coordinate, target, new BlockTerm(1, factors).RangeOver(region));
         }
 
         monomials = [.. places.Keys];
-        return new Stage(block, vertices, steps, isLast ? region.Size + 1 : places.Count, workBelow);
+        return new EnumerationStage(block, vertices, steps, isLast ? region.Size + 1 : places.Count);
     }
+}
 
-    /// <summary>What becomes of one monomial: it is multiplied by a coordinate of the vertex (−1 for none) and added to a target.</summary>
-    internal readonly record struct Step(int Coordinate, int Target, double Least, double Most);
+/// <summary>A monomial is multiplied by a coordinate of a vertex (−1 for none) and added to a target.</summary>
+internal readonly record struct MonomialStep(int Coordinate, int Target, Interval Range);
 
-    /// <summary>
-    /// Putting in one block's vertex. After the last stage the coefficients are a cost for each variable, then a constant.
-    /// </summary>
-    internal sealed record Stage(int Block, IReadOnlyList<double[]> Vertices, Step[] Steps, int TargetCount, double WorkBelow)
+/// <summary>Puts in one block's vertex. The last stage leaves a cost for each variable, then a constant.</summary>
+internal sealed record EnumerationStage(
+    int Block, IReadOnlyList<double[]> Vertices, MonomialStep[] Steps, int TargetCount)
+{
+    /// <summary>The combinations of the later stages' vertices.</summary>
+    public double CombinationsBelow { get; set; }
+
+    public void Substitute(double[] coefficients, double[] vertex, double[] targets)
     {
-        public void Substitute(double[] coefficients, double[] vertex, double[] targets)
+        Array.Clear(targets);
+        for (var m = 0; m < Steps.Length; m++)
         {
-            Array.Clear(targets);
-            for (var m = 0; m < Steps.Length; m++)
-            {
-                ref readonly var step = ref Steps[m];
-                targets[step.Target] += step.Coordinate < 0 ? coefficients[m] : coefficients[m] * vertex[step.Coordinate];
-            }
-        }
-
-        /// <summary>The bound that takes each monomial, before this stage, at its own minimum.</summary>
-        public double Bound(double[] coefficients)
-        {
-            var bound = 0.0;
-            for (var m = 0; m < Steps.Length; m++)
-            {
-                bound += coefficients[m] == 0 ? 0 : coefficients[m] * (coefficients[m] > 0 ? Steps[m].Least : Steps[m].Most);
-            }
-
-            return bound;
+            ref readonly var step = ref Steps[m];
+            targets[step.Target] += step.Coordinate < 0 ? coefficients[m] : coefficients[m] * vertex[step.Coordinate];
         }
     }
+
+    /// <summary>The bound that takes each monomial, before this stage, at its own minimum.</summary>
+    public double Bound(double[] coefficients) =>
+        Steps.Select((step, m) => DualBound.Term(coefficients[m], step.Range.Lower, step.Range.Upper)).Sum();
 }

@@ -2,68 +2,72 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>Finds a proven minimum by the route that suits each independent part of a problem.</summary>
+/// <summary>Finds a proven minimum of each independent part of a problem, by the route of least estimated work.</summary>
 /// <remarks>
-/// Climbing gives a first point. Then:
-///   few vertices         try them all (<see cref="VertexSearch"/>)
-///   bilinear             branch and bound on products of constraints (<see cref="BilinearSearch"/>)
-///   anything else        nest the products as a tree and roll it back (<see cref="TreeSolver"/>); if a short try
-///                        fails and the vertices are not hopelessly many, try them all after all
+/// Mountain climbing gives a first point. The work of vertex enumeration can be counted beforehand, but of a branch and
+/// bound only the work of one node can. So, with work in multiplications:
+///   1. enumerate (<see cref="VertexSearch"/>) if that costs less than even a short branch and bound would;
+///   2. else search a bilinear problem on its RLT relaxation (<see cref="RltSearch"/>);
+///   3. else nest the products as a tree and search that (<see cref="TreeSolver"/>), but give it up for enumeration
+///      once it has spent a share of what that costs.
 /// </remarks>
 internal static class GlobalSearch
 {
-    private const int FewBases = 3_000;
-    private const double FewCombinations = 200_000;
-    private const int ManyBases = 200_000;
-    private const double ManyCombinations = 2e9;
+    /// <summary>The work of one node of a rollback search for each term: a few passes over the tree.</summary>
+    private const double RollbackWorkPerTerm = 50;
 
-    /// <summary>Minimizes a problem that is bounded below, with the given search for each part that has several blocks.</summary>
-    public static Minimum Minimize(
-        BlockProblem problem, SearchSettings settings, Func<BlockProblem, SearchSettings, Minimum>? search = null)
+    /// <summary>The share of a sure enumeration's work that is staked on a search that may end sooner.</summary>
+    private const double SearchShare = 0.1;
+
+    /// <summary>Minimizes a problem that is bounded below. A given search serves the parts of several blocks.</summary>
+    public static Minimum<double[]> Minimize(
+        BlockProblem problem,
+        SearchSettings settings,
+        Func<BlockProblem, SearchSettings, Minimum<double[]>>? search = null)
     {
         var components = problem.Components();
         var share = settings.SharedAmong(components.Count(component => component.Problem.Region.Blocks.Length > 1));
-        var total = new Minimum(problem.Constant, problem.Constant, problem.Region.StartingPoint());
+        var total = new Minimum<double[]>(problem.Constant, problem.Constant, problem.Region.StartingPoint());
 
         // Single blocks go first, so that a report of progress on the last part speaks for the whole.
         foreach (var (part, places) in components.OrderBy(component => component.Problem.Region.Blocks.Length))
         {
             var known = total.Value;
             var own = share.Report is { } report
-                ? share with { Report = (n, value, bound) => report(n, known + value, known + bound) }
+                ? share with { Report = (nodes, value, bound) => report(nodes, known + value, known + bound) }
                 : share;
-            var found = part.Region.Blocks.Length == 1 ? MinimizeConnected(part, own) : (search ?? MinimizeConnected)(part, own);
+            var found = (part.Region.Blocks.Length == 1 || search is null ? MinimizeConnected : search)(part, own);
             for (var k = 0; k < places.Length; k++)
             {
                 total.Point[places[k]] = found.Point[k];
             }
 
-            var limit = total.Limit == LimitReason.None ? found.Limit : total.Limit;
-            total = new Minimum(total.Value + found.Value, total.Bound + found.Bound, total.Point, total.Nodes + found.Nodes, limit);
+            total = total.Plus(found);
         }
 
         return total;
     }
 
-    private static Minimum MinimizeConnected(BlockProblem problem, SearchSettings settings)
+    private static Minimum<double[]> MinimizeConnected(BlockProblem problem, SearchSettings settings)
     {
         var point = problem.Region.StartingPoint();
-        var found = new Minimum(problem.ValueAt(point), problem.TermwiseBound, [.. point]);
+        var found = new Minimum<double[]>(problem.ValueAt(point), problem.TermwiseBound, [.. point]);
+        using var climber = new MountainClimber(problem, settings.Context);
         try
         {
-            var climber = new MountainClimber(problem, settings.Context);
-            found = found with { Value = climber.Climb(point), Point = point };
             if (problem.Region.Blocks.Length == 1)
             {
-                return found with { Bound = found.Value };
+                var (value, bound) = climber.MinimizeBlock(point, 0);
+                return new(value, bound, point, Routes.LinearProgram);
             }
 
+            found = found with { Value = climber.Climb(point), Point = point };
             Prove(problem, settings, ref found);
 
             // A listed vertex can lie a rounding error outside its block. One more climb puts it inside.
             point = [.. found.Point];
-            var value = climber.Climb(point);
-            return found with { Value = value, Bound = Math.Min(found.Bound, value), Point = point };
+            var polished = climber.Climb(point);
+            return found with { Value = polished, Bound = Math.Min(found.Bound, polished), Point = point };
         }
         catch (SolveStoppedException stop)
         {
@@ -71,29 +75,40 @@ internal static class GlobalSearch
         }
     }
 
-    /// <summary>Improves <paramref name="found"/> step by step, so that a stop keeps what was proven before it.</summary>
-    private static void Prove(BlockProblem problem, SearchSettings settings, ref Minimum found)
+    /// <summary>Improves <paramref name="found"/> step by step, so that a stop keeps what was proven before.</summary>
+    private static void Prove(BlockProblem problem, SearchSettings settings, ref Minimum<double[]> found)
     {
-        if (EnumerationPlan.For(problem, FewBases, FewCombinations, settings.Context) is { } small)
+        var form = BilinearForm.Of(problem);
+        var nodeWork = RollbackWorkPerTerm * problem.Terms.Length;
+        var shortSearchWork = form?.DiveWork ?? SearchSettings.ProbeNodes * nodeWork;
+        if (EnumerationPlan.For(problem, shortSearchWork, settings.Context) is { } quick)
         {
-            found = found.Then(VertexSearch.Run(small, IncumbentOf(found, settings.ForFiniteSearch()), settings));
+            found = VertexSearch.Run(quick, found, settings);
             return;
         }
 
-        if (BilinearForm.Of(problem, settings.Context) is { } form)
+        if (form is not null)
         {
-            found = found.Then(BilinearSearch.Run(form, IncumbentOf(found, settings), settings));
+            found = RltSearch.Run(form, found, settings);
             return;
         }
 
-        found = found.Then(TreeSolver.Minimize(problem, settings with { NodeLimit = SearchSettings.ShortTry }));
-        if (found.Limit == LimitReason.Iterations)
+        found = found.Then(TreeSolver.Minimize(problem, settings with { NodeLimit = SearchSettings.ProbeNodes }));
+        if (found.Limit == LimitReason.None)
         {
-            found = found.Then(EnumerationPlan.For(problem, ManyBases, ManyCombinations, settings.Context) is { } large
-                ? VertexSearch.Run(large, IncumbentOf(found, settings.ForFiniteSearch()), settings)
-                : TreeSolver.Minimize(problem, settings));
+            return;
+        }
+
+        var plan = EnumerationPlan.For(problem, double.PositiveInfinity, settings.Context);
+        var nodeLimit = plan is null ? long.MaxValue : (long)(SearchShare * plan.Work / nodeWork);
+        if (nodeLimit > SearchSettings.ProbeNodes)
+        {
+            found = found.Then(TreeSolver.Minimize(problem, settings with { NodeLimit = nodeLimit }));
+        }
+
+        if (plan is not null && found.Limit != LimitReason.None)
+        {
+            found = VertexSearch.Run(plan, found, settings);
         }
     }
-
-    private static Incumbent IncumbentOf(Minimum found, SearchSettings settings) => new(found.Value, found.Point, settings);
 }

@@ -1,35 +1,35 @@
 using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
-using DecisionOpt.Solvers.Simplex;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>Finds good points by minimizing over one block at a time.</summary>
+/// <summary>Mountain climbing (Konno, 1976): finds good points by minimizing over one block at a time.</summary>
 /// <remarks>
-/// With the other blocks held, the objective is linear in a block, so each move is a linear program. Sweeps end at a local star minimizer.
-/// It is pseudo-global in a block when no adjacent vertex of that block does better, even after the other blocks respond.
-/// Ding, Danielson and Ekenberg (2010), Algorithms 1, 3 and 5.
+/// With the other blocks held, the objective is linear in a block, so each move is an LP. Sweeps end at a local star
+/// minimizer. That is pseudo-global in a block when no adjacent vertex of the block does better, even after the other
+/// blocks respond. Ding, Danielson and Ekenberg (2010), Algorithms 1, 3 and 5.
 /// </remarks>
-internal sealed class MountainClimber(BlockProblem problem, SolveContext context)
+internal sealed class MountainClimber(BlockProblem problem, SolveContext context) : IDisposable
 {
     private const int SweepLimit = 1000;
 
+    private readonly BlockRegion _region = problem.Region;
     private readonly LinearOracle _oracle = new(context);
-    private readonly double[] _gradient = new double[problem.Region.Size];
-    private readonly double[] _next = new double[problem.Region.Size];
+    private readonly double[] _gradient = new double[problem.Region.Size], _next = new double[problem.Region.Size];
 
-    /// <summary>Moves a point, which need not be feasible, to a local star minimizer, and returns the value there.</summary>
+    /// <summary>Moves a point, which need not be feasible, to a local star minimizer, and returns its value.</summary>
     public double Climb(double[] point, int firstBlock = 0)
     {
-        var (region, value) = (problem.Region, double.PositiveInfinity);
+        var value = double.PositiveInfinity;
         for (var sweep = 0; sweep < SweepLimit; sweep++)
         {
-            for (var k = 0; k < region.Blocks.Length; k++)
+            for (var k = 0; k < _region.Blocks.Length; k++)
             {
-                Respond(point, (firstBlock + k) % region.Blocks.Length);
+                MinimizeBlock(point, (firstBlock + k) % _region.Blocks.Length);
             }
 
-            (var before, value) = (value, problem.ValueAt(point));
+            var before = value;
+            value = problem.ValueAt(point);
             if (!Improves(value, before) || context.ShouldStop)
             {
                 break;
@@ -39,45 +39,45 @@ internal sealed class MountainClimber(BlockProblem problem, SolveContext context
         return value;
     }
 
-    /// <summary>Climbs until no vertex next to the given block's is better, and leaves that block's simplex at its vertex.</summary>
-    public double ClimbToPseudoGlobal(double[] point, int block, DenseSimplex simplex)
+    /// <summary>Climbs until no vertex next to the given block's is better, and returns that vertex's edges.</summary>
+    public List<Edge> ClimbToPseudoGlobal(double[] point, int index)
     {
+        var block = _region.Blocks[index];
         var trial = new double[point.Length];
-        var value = Climb(point);
+        Climb(point);
         while (true)
         {
-            simplex.Minimum(problem.Gradient(point, block, _gradient));
-            simplex.MoveToVertex();
-            simplex.Point.CopyTo(problem.Region.Part(point, block));
-            var edges = Edge.AllAt(simplex.Tableau, problem.Region.Blocks[block].Polytope);
-            if (!edges.Any(edge => edge.Length is > 0 and < double.PositiveInfinity && Improves(ClimbFromNeighbor(edge), value)))
+            var tableau = new Tableau(block.Polytope, block.Units, _region.Part(point, index), context);
+            var value = problem.ValueAt(point);
+            tableau.Point().CopyTo(_region.Part(point, index));
+            var edges = tableau.Edges();
+            if (!edges.Exists(edge => edge.Length is > 0 and < double.PositiveInfinity && Improves(Try(edge), value)))
             {
-                return problem.ValueAt(point);
+                return edges;
             }
 
             trial.CopyTo(point, 0);
-            value = problem.ValueAt(point);
         }
 
-        double ClimbFromNeighbor(Edge edge)
+        double Try(Edge edge)
         {
             context.Checkpoint();
             point.CopyTo(trial, 0);
-            Dense.AddScaled(problem.Region.Part(trial, block), edge.Length, edge.Direction);
-            return Climb(trial, firstBlock: block + 1);
+            Dense.AddScaled(_region.Part(trial, index), edge.Length, edge.Direction);
+            return Climb(trial, firstBlock: index + 1);
         }
     }
 
-    private static bool Improves(double value, double before) => value < before - (1e-12 * Math.Abs(value));
-
-    private void Respond(double[] point, int block)
+    /// <summary>Moves one block of a point to its best, and returns the minimum of that block's terms.</summary>
+    public LinearMinimum MinimizeBlock(double[] point, int block)
     {
-        var next = problem.Region.Part(_next, block);
-        if (!double.IsFinite(_oracle.Minimize(problem.Region.Blocks[block], problem.Gradient(point, block, _gradient), next)))
-        {
-            throw new SolveStoppedException(LimitReason.Numerical);
-        }
-
-        next.CopyTo(problem.Region.Part(point, block));
+        var next = _region.Part(_next, block);
+        var minimum = _oracle.Minimize(_region.Blocks[block], problem.Gradient(point, block, _gradient), next);
+        next.CopyTo(_region.Part(point, block));
+        return minimum;
     }
+
+    public void Dispose() => _oracle.Dispose();
+
+    private static bool Improves(double value, double before) => value < before - Tolerance.Residue * Math.Abs(value);
 }

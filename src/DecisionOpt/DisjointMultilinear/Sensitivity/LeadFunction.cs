@@ -7,16 +7,18 @@ internal sealed class LeadFunction
 
     public LeadFunction(DecisionFrame frame, string strategy, string? rival)
     {
-        var sum = frame.Nest(Examiner.Lead(frame.IndexOf(strategy), rival is null ? null : frame.IndexOf(rival)));
+        var question = ExtremeFinder.Lead(frame.IndexOf(strategy), rival is null ? null : frame.IndexOf(rival));
+        var sum = frame.Nest(question);
         sum.Gather(frame.Region);
-        (_constant, Tree) = (sum.Constant, new LinkedTree(sum.Forks, frame.Region, _ => 0));
-        Interiors = Array.ConvertAll(Tree.Region.Blocks, block => new Interior(block, frame.Context));
+        _constant = sum.Constant;
+        Tree = new LinkedTree(sum.Forks, frame.Region, _ => 0);
+        Interiors = Array.ConvertAll(Tree.Region.Blocks, block => new BlockInterior(block, frame.Context));
         Center = [.. Interiors.SelectMany(interior => interior.Center)];
     }
 
     public LinkedTree Tree { get; }
 
-    public Interior[] Interiors { get; }
+    public BlockInterior[] Interiors { get; }
 
     public double[] Center { get; }
 

@@ -14,24 +14,28 @@ internal static class WinShare
 
     public static WinShareResult Run(DecisionFrame frame, string strategy, string rival, int samples)
     {
-        var (lead, context) = (new LeadFunction(frame, strategy, rival), frame.Context);
+        var lead = new LeadFunction(frame, strategy, rival);
+        var context = frame.Context;
         var seeds = new Random(context.Options.Seed);
         Random[] sources = [.. Enumerable.Range(0, Walks).Select(_ => new Random(seeds.Next()))];
         var wins = new int[Walks];
         int LengthOf(int walk) => (samples / Walks) + (walk < samples % Walks ? 1 : 0);
-        ParallelLoop.For(Walks, context.Options.Threads, walk => wins[walk] = CountWins(frame, lead, LengthOf(walk), sources[walk]));
+        ParallelLoop.For(Walks, context.Options.Threads, w => wins[w] = CountWins(frame, lead, LengthOf(w), sources[w]));
 
         var share = (double)wins.Sum() / samples;
-        var variance = wins.Select((count, walk) => Math.Pow(((double)count / LengthOf(walk)) - share, 2)).Sum() / (Walks * (Walks - 1));
+        var squares = wins.Select((count, walk) => Math.Pow((double)count / LengthOf(walk) - share, 2));
+        var variance = squares.Sum() / (Walks * (Walks - 1));
 
         // Walks that all agree show only that the share is within about one sample of their answer.
         var error = Math.Max(Math.Sqrt(variance), 1.0 / samples);
-        return new WinShareResult(frame.Model, Verdicts.Stopped(LimitReason.Sampling), context, (share, error)) { Samples = samples };
+        var outcome = Verdicts.Stopped(LimitReason.Sampling, "hit-and-run sampling");
+        return new WinShareResult(frame.Model, outcome, context, (share, error)) { Samples = samples };
     }
 
     private static int CountWins(DecisionFrame frame, LeadFunction lead, int length, Random random)
     {
-        var (wins, workspace) = (0, lead.NewWorkspace());
+        var wins = 0;
+        var workspace = lead.NewWorkspace();
         double[] point = [.. lead.Center];
         for (var step = -WarmUp; step < length; step++)
         {
@@ -41,7 +45,7 @@ internal static class WinShare
                 lead.Interiors[block].Walk(lead.Tree.Region.Part(point, block), random);
             }
 
-            wins += step >= 0 && lead.At(point, workspace) > 1e-12 * frame.Magnitude ? 1 : 0;
+            wins += step >= 0 && lead.At(point, workspace) > Tolerance.Residue * frame.Magnitude ? 1 : 0;
         }
 
         return wins;

@@ -1,10 +1,23 @@
 using DecisionOpt.Numerics;
+using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>What a node of a search has left of one block. It never changes: narrowing it makes another.</summary>
 internal abstract class Domain(double[] lower, double[] upper)
 {
+    /// <summary>Pricing a list costs less than a warm LP up to about this many vertices.</summary>
+    private const int ShortList = 64;
+
+    /// <summary>The nodes that a search with no limit is expected to take.</summary>
+    private const int LongSearchNodes = 30_000;
+
+    /// <summary>The bases that one node repays: a shared block takes several LPs at each, and another few.</summary>
+    private const double SharedBasesPerNode = 4, OwnBasesPerNode = 0.1;
+
+    /// <summary>Past this size, only a block that is nearly a simplex has few vertices, and trying costs too much.</summary>
+    private const int ListedSizeLimit = 16;
+
     /// <summary>A box around all that is left.</summary>
     public double[] Lower { get; } = lower;
 
@@ -13,24 +26,26 @@ internal abstract class Domain(double[] lower, double[] upper)
     /// <summary>Whether it holds finitely many candidates, so that splitting it comes to an end.</summary>
     public virtual bool IsFinite => true;
 
-    /// <summary>A whole block. If the objective is linear in it only its vertices matter, and they are listed when few.</summary>
-    public static Domain Of(Block block, bool isLinear, bool isShared, SearchSettings settings)
+    public bool IsPoint => Lower == Upper;
+
+    /// <summary>A whole block. If the tree is linear in it only its vertices matter, and few are listed.</summary>
+    public static Domain Of(LinkedTree tree, int index, SearchSettings settings)
     {
-        // Levels make a block finite already, and only a search with no node limit repays a long list.
-        var basisLimit = (block.Levels, isShared, settings.IsPatient) switch
-        {
-            (null, true, true) => 120_000,
-            (null, false, true) => 3_000,
-            (null, true, false) => 1_500,
-            _ => 64,
-        };
-        return isLinear && block.Size <= 16 && block.VerticesWithin(basisLimit, settings.Context) is { } vertices
+        var block = tree.Region.Blocks[index];
+        var isLinear = tree.IsLinearIn(index);
+        var basesPerNode = tree.ForksOf[index].Length > 1 ? SharedBasesPerNode : OwnBasesPerNode;
+        var repaid = (int)(basesPerNode * Math.Min(settings.NodeLimit, LongSearchNodes));
+
+        // Levels make a block finite already, so a long list gains nothing there.
+        var basisLimit = block.Levels is null ? Math.Max(ShortList, repaid) : ShortList;
+        var isListed = isLinear && block.Size <= ListedSizeLimit;
+        return isListed && block.VerticesWithin(basisLimit, settings.Context) is { } vertices
             ? VertexDomain.Of(vertices)
             : new BoxDomain(block, block.Least, block.Most, isLinear ? block.Levels : null);
     }
 
     /// <summary>The minimum of a linear function, or +∞ if nothing is left.</summary>
-    public abstract double Minimize(ReadOnlySpan<double> cost, Span<double> point, LinearOracle oracle);
+    public abstract LinearMinimum Minimize(ReadOnlySpan<double> cost, Span<double> point, LinearOracle oracle);
 
     /// <summary>The parts below and above a value of one variable, each null if empty.</summary>
     public abstract (Domain? Below, Domain? Above) Split(int variable, double at);
@@ -52,21 +67,34 @@ internal sealed class VertexDomain : Domain
     private VertexDomain(double[] coordinates, int size)
         : base(new double[size], new double[size])
     {
-        (_coordinates, _count) = (coordinates, coordinates.Length / size);
+        _coordinates = coordinates;
+        _count = coordinates.Length / size;
         for (var j = 0; j < size; j++)
         {
-            (Lower[j], Upper[j]) = (double.PositiveInfinity, double.NegativeInfinity);
+            double least = double.PositiveInfinity, most = double.NegativeInfinity;
             foreach (var value in Coordinate(j))
             {
-                (Lower[j], Upper[j]) = (value < Lower[j] ? value : Lower[j], value > Upper[j] ? value : Upper[j]);
+                least = double.MinNative(least, value);
+                most = double.MaxNative(most, value);
             }
+
+            Lower[j] = least;
+            Upper[j] = most;
         }
     }
 
-    public static VertexDomain Of(IReadOnlyList<double[]> vertices) =>
-        new([.. Enumerable.Range(0, vertices[0].Length).SelectMany(j => vertices.Select(vertex => vertex[j]))], vertices[0].Length);
+    public static VertexDomain Of(IReadOnlyList<double[]> vertices)
+    {
+        var coordinates = new double[vertices.Count * vertices[0].Length];
+        for (var k = 0; k < coordinates.Length; k++)
+        {
+            coordinates[k] = vertices[k % vertices.Count][k / vertices.Count];
+        }
 
-    public override double Minimize(ReadOnlySpan<double> cost, Span<double> point, LinearOracle oracle)
+        return new VertexDomain(coordinates, vertices[0].Length);
+    }
+
+    public override LinearMinimum Minimize(ReadOnlySpan<double> cost, Span<double> point, LinearOracle oracle)
     {
         var best = 0;
         var prices = Price(cost, oracle);
@@ -80,7 +108,7 @@ internal sealed class VertexDomain : Domain
             point[j] = _coordinates[(j * _count) + best];
         }
 
-        return prices[best];
+        return LinearMinimum.Exactly(prices[best]);
     }
 
     public override (Domain? Below, Domain? Above) Split(int variable, double at) =>
@@ -137,21 +165,31 @@ internal sealed class VertexDomain : Domain
     }
 }
 
-/// <summary>The part of a block inside a box. Given the levels that its vertices take, a split skips the gap between two of them.</summary>
+/// <summary>The part of a block inside a box. Given levels, a split skips the gap between two of them.</summary>
 internal sealed class BoxDomain(Block block, double[] lower, double[] upper, double[]? levels) : Domain(lower, upper)
 {
+    /// <summary>Both parts of a split shrink by at least this share, so that the search converges.</summary>
+    private const double LeastShrinkage = 0.2;
+
     public override bool IsFinite => levels is not null;
 
-    public override double Minimize(ReadOnlySpan<double> cost, Span<double> point, LinearOracle oracle) =>
-        oracle.Minimize(block, Lower, Upper, cost, point);
+    public override LinearMinimum Minimize(ReadOnlySpan<double> cost, Span<double> point, LinearOracle oracle)
+    {
+        if (IsPoint)
+        {
+            Lower.CopyTo(point);
+            return LinearMinimum.Exactly(Dense.Dot(cost, point));
+        }
+
+        return oracle.Minimize(block, Lower, Upper, cost, point);
+    }
 
     public override (Domain? Below, Domain? Above) Split(int variable, double at)
     {
-        var (low, high) = (Lower[variable], Upper[variable]);
+        double low = Lower[variable], high = Upper[variable];
         if (levels is null)
         {
-            // Both parts must shrink by a fixed share for the search to converge.
-            at = Math.Clamp(at, low + ((high - low) / 5), high - ((high - low) / 5));
+            at = Math.Clamp(at, low + LeastShrinkage * (high - low), high - LeastShrinkage * (high - low));
             return (Narrow(variable, low, at), Narrow(variable, at, high));
         }
 
@@ -162,13 +200,9 @@ internal sealed class BoxDomain(Block block, double[] lower, double[] upper, dou
 
     private BoxDomain? Narrow(int variable, double low, double high)
     {
-        if (low > high + (1e-9 * block.Polytope.Scale[variable]))
-        {
-            return null;
-        }
-
         double[] lower = [.. Lower], upper = [.. Upper];
-        (lower[variable], upper[variable]) = (Math.Min(low, high), Math.Max(low, high));
-        return BoundPropagation.Tighten(block, lower, upper) ? new BoxDomain(block, lower, upper, levels) : null;
+        lower[variable] = low;
+        upper[variable] = high;
+        return low <= high && block.Propagate(lower, upper) ? new BoxDomain(block, lower, upper, levels) : null;
     }
 }

@@ -3,9 +3,10 @@ namespace DecisionOpt.DisjointMultilinear;
 /// <summary>Forks that share blocks, laid out flat for a search. Every fork comes after the one that it hangs from.</summary>
 internal sealed class LinkedTree
 {
-    public LinkedTree(List<Fork> roots, Region source, Func<int, double> originOf)
+    public LinkedTree(List<Fork> roots, BlockRegion source, Func<int, double> originOf)
     {
-        var (forks, branches) = (new List<FlatFork>(), new List<FlatBranch>());
+        var forks = new List<FlatFork>();
+        var branches = new List<FlatBranch>();
         var places = new Dictionary<int, (int Block, int Start)>();
         var pending = new Queue<(Fork Fork, int Parent)>(roots.Select(fork => (fork, -1)));
         var size = 0;
@@ -23,26 +24,25 @@ internal sealed class LinkedTree
             }
         }
 
-        (Forks, Branches, SourceBlocks) = ([.. forks], [.. branches], [.. places.Keys]);
-        Region = new Region([.. SourceBlocks.Select(block => source.Blocks[block])]);
-        ForksOf = [.. Enumerable.Range(0, Forks.Length).GroupBy(f => Forks[f].Block).Select(group => group.ToArray())];
+        Forks = [.. forks];
+        Branches = [.. branches];
+        SourceBlocks = [.. places.Keys];
+        Region = new BlockRegion([.. SourceBlocks.Select(block => source.Blocks[block])]);
+        ForksOf = [.. Enumerable.Range(0, Forks.Length).GroupBy(f => Forks[f].Block).Select(Enumerable.ToArray)];
     }
 
     public FlatFork[] Forks { get; }
 
     public FlatBranch[] Branches { get; }
 
-    /// <summary>The blocks of this tree alone.</summary>
-    public Region Region { get; private set; }
+    /// <summary>The blocks of this tree alone. A presolve may put a part of each in its place.</summary>
+    public BlockRegion Region { get; set; }
 
     /// <summary>For each block here, its index in the region that the forks came from.</summary>
     public int[] SourceBlocks { get; }
 
     /// <summary>The forks of each block.</summary>
     public int[][] ForksOf { get; }
-
-    /// <summary>Puts a part of each block in its place.</summary>
-    public void NarrowTo(Block[] blocks) => Region = new Region(blocks);
 
     /// <summary>Whether the objective is linear in a block: no fork of it hangs under another.</summary>
     public bool IsLinearIn(int block) => ForksOf[block].All(fork =>
@@ -64,16 +64,16 @@ internal sealed class LinkedTree
         var terms = new List<BlockTerm>();
         foreach (var branch in Branches)
         {
-            var above = Forks[branch.Fork].Parent is >= 0 and var parent ? Branches[parent] : (FlatBranch?)null;
-            if (branch.Origin != 0
-                || (above is { Fork: var fork } && (Forks[fork].Parent >= 0 || Forks[fork].Block == Forks[branch.Fork].Block)))
+            var fork = Forks[branch.Fork];
+            var isNested = fork.Parent >= 0;
+            var above = isNested ? Forks[Branches[fork.Parent].Fork] : default;
+            if (branch.Origin != 0 || (isNested && (above.Parent >= 0 || above.Block == fork.Block)))
             {
                 return null;
             }
 
-            terms.Add(new BlockTerm(branch.Constant, above is { Variable: var other }
-                ? [Math.Min(other, branch.Variable), Math.Max(other, branch.Variable)]
-                : [branch.Variable]));
+            int[] factors = isNested ? [Branches[fork.Parent].Variable, branch.Variable] : [branch.Variable];
+            terms.Add(new BlockTerm(branch.Constant, [.. factors.Order()]));
         }
 
         return new BlockProblem(Region, terms);
@@ -121,14 +121,18 @@ internal sealed class LinkedTree
     {
         for (var f = 0; f < Forks.Length; f++)
         {
-            var parent = Forks[f].Parent;
-            reach[f] = parent < 0 ? 1 : reach[Branches[parent].Fork] * (point[Branches[parent].Variable] - Branches[parent].Origin);
+            reach[f] = 1;
+            if (Forks[f].Parent >= 0)
+            {
+                ref readonly var parent = ref Branches[Forks[f].Parent];
+                reach[f] = reach[parent.Fork] * (point[parent.Variable] - parent.Origin);
+            }
         }
     }
-
-    /// <summary>A fork: its block, the branch that it hangs from (−1 at the root), and the range of its own branches.</summary>
-    internal readonly record struct FlatFork(int Block, int Parent, int From, int To);
-
-    /// <summary>A branch: its fork, its variable's index in the block and in a point, and the constant of the sum under it.</summary>
-    internal readonly record struct FlatBranch(int Fork, int Index, int Variable, double Origin, double Constant);
 }
+
+/// <summary>A fork: its block, the branch that it hangs from (−1 at the root), and the range of its branches.</summary>
+internal readonly record struct FlatFork(int Block, int Parent, int From, int To);
+
+/// <summary>A branch: its fork, its variable's index in the block and in a point, and the constant under it.</summary>
+internal readonly record struct FlatBranch(int Fork, int Index, int Variable, double Origin, double Constant);

@@ -19,7 +19,7 @@ internal sealed class NestedSum
     }
 
     /// <summary>Turns the branches into forks, all the way down, and drops those that have cancelled out.</summary>
-    public void Gather(Region region)
+    public void Gather(BlockRegion region)
     {
         if (_branches is null)
         {

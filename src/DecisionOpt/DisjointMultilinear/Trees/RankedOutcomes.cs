@@ -1,5 +1,4 @@
 using DecisionOpt.Solvers;
-using DecisionOpt.Solvers.Simplex;
 
 namespace DecisionOpt.DisjointMultilinear;
 
@@ -14,18 +13,24 @@ internal sealed class RankedOutcomes(LinkedTree tree, SolveContext context)
     /// <summary>Every pair of outcomes is compared, which a wider event does not repay.</summary>
     private const int OutcomeLimit = 200;
 
-    private readonly ILookup<int, LinkedTree.FlatFork> _forksUnder = tree.Forks.ToLookup(fork => fork.Parent);
+    /// <summary>A new block pays only if its ranges shrink by this share.</summary>
+    private const double LeastShrinkage = 0.01;
+
+    private readonly ILookup<int, FlatFork> _forksUnder = tree.Forks.ToLookup(fork => fork.Parent);
 
     /// <summary>The blocks of the tree, narrowed in ways that keep a minimum.</summary>
-    public Block[] NarrowBlocks() => [.. tree.Region.Blocks.Select((block, b) =>
-        (block is { Total: not null, Size: <= OutcomeLimit } && tree.ForksOf[b] is [var only] ? Narrow(block, tree.Forks[only]) : null)
-        ?? block)];
+    public Block[] NarrowBlocks() => [.. tree.Region.Blocks.Select((old, b) => Narrow(old, tree.ForksOf[b]) ?? old)];
 
-    private Block? Narrow(Block block, LinkedTree.FlatFork fork)
+    private Block? Narrow(Block block, int[] forks)
     {
+        if (block is not { Total: { } total, Size: <= OutcomeLimit } || forks.Length > 1)
+        {
+            return null;
+        }
+
         // An outcome that has no branch costs nothing.
-        Outcome?[] outcomes = [.. Enumerable.Repeat(new Outcome(0, 0, -1), block.Size)];
-        for (var e = fork.From; e < fork.To; e++)
+        OutcomeCost?[] outcomes = [.. Enumerable.Repeat(new OutcomeCost(0, 0, -1), block.Size)];
+        for (var e = tree.Forks[forks[0]].From; e < tree.Forks[forks[0]].To; e++)
         {
             outcomes[tree.Branches[e].Index] = OutcomeOf(e);
         }
@@ -33,7 +38,7 @@ internal sealed class RankedOutcomes(LinkedTree tree, SolveContext context)
         double[] lower = [.. block.Least], upper = [.. block.Most];
         for (var j = 0; j < block.Size; j++)
         {
-            var (most, least) = (block.Total!.Value, block.Total.Value);
+            double most = total, least = total;
             for (var k = 0; k < block.Size; k++)
             {
                 most -= k == j ? 0 : IsCheaper(outcomes[k], outcomes[j]) ? block.Most[k] : block.Least[k];
@@ -44,21 +49,26 @@ internal sealed class RankedOutcomes(LinkedTree tree, SolveContext context)
             lower[j] = Math.Clamp(least, block.Least[j], upper[j]);
         }
 
-        var isNarrower = upper.Sum() - lower.Sum() < 0.99 * (block.Most.Sum() - block.Least.Sum());
+        var isNarrower = upper.Sum() - lower.Sum() < (1 - LeastShrinkage) * (block.Most.Sum() - block.Least.Sum());
         return isNarrower ? Block.Of(new Polytope(lower, upper, block.Polytope.Rows), context) : null;
     }
 
     /// <summary>What lies under a branch, if that is a constant or a multiple of one variable.</summary>
-    private Outcome? OutcomeOf(int branch) => _forksUnder[branch].ToArray() switch
+    private OutcomeCost? OutcomeOf(int branch)
     {
-        [] => new Outcome(tree.Branches[branch].Constant, 0, -1),
-        [var fork] when fork.To - fork.From == 1 && !_forksUnder.Contains(fork.From) && tree.Branches[fork.From] is var leaf =>
-            new Outcome(tree.Branches[branch].Constant - (leaf.Constant * leaf.Origin), leaf.Constant, leaf.Variable),
-        _ => null,
-    };
+        var constant = tree.Branches[branch].Constant;
+        FlatFork[] forks = [.. _forksUnder[branch]];
+        if (forks is not [var fork] || fork.To - fork.From > 1 || _forksUnder.Contains(fork.From))
+        {
+            return forks is [] ? new OutcomeCost(constant, 0, -1) : null;
+        }
+
+        var leaf = tree.Branches[fork.From];
+        return new OutcomeCost(constant - leaf.Constant * leaf.Origin, leaf.Constant, leaf.Variable);
+    }
 
     /// <summary>Whether the first never costs more. Outcomes that always tie are left unordered, so that there is no cycle.</summary>
-    private bool IsCheaper(Outcome? first, Outcome? second)
+    private bool IsCheaper(OutcomeCost? first, OutcomeCost? second)
     {
         if (first is not { } a || second is not { } b)
         {
@@ -66,16 +76,24 @@ internal sealed class RankedOutcomes(LinkedTree tree, SolveContext context)
         }
 
         var region = tree.Region;
-        var (low, high) = a.Slope > 0 ? (a.Variable, b.Variable) : (b.Variable, a.Variable);
-        return b.End(region, -1) - a.End(region, 1) > 1e-9 * Math.Abs(a.End(region, 1))
-            || (a.Slope != 0 && (a.Constant, a.Slope) == (b.Constant, b.Slope) && region.BlockOf[low] == region.BlockOf[high]
-                && region.Blocks[region.BlockOf[low]].Order.Precedes(region.IndexOf(low), region.IndexOf(high)));
+        var most = a.End(region, 1);
+        if (b.End(region, -1) - most > Tolerance.Noise * Math.Abs(most))
+        {
+            return true;
+        }
+
+        var low = a.Slope > 0 ? a.Variable : b.Variable;
+        var high = a.Slope > 0 ? b.Variable : a.Variable;
+        return a.Slope != 0 && a.Slope == b.Slope && a.Constant == b.Constant
+            && region.BlockOf[low] == region.BlockOf[high]
+            && region.Blocks[region.BlockOf[low]].Order.Precedes(region.IndexOf(low), region.IndexOf(high));
     }
 
     /// <summary>Constant + slope · variable.</summary>
-    private readonly record struct Outcome(double Constant, double Slope, int Variable)
+    private readonly record struct OutcomeCost(double Constant, double Slope, int Variable)
     {
-        public double End(Region region, int direction) =>
-            Slope == 0 ? Constant : Constant + (Slope * (Slope * direction > 0 ? region.Most(Variable) : region.Least(Variable)));
+        public double End(BlockRegion region, int direction) => Slope == 0
+            ? Constant
+            : Constant + Slope * (Slope * direction > 0 ? region.Most(Variable) : region.Least(Variable));
     }
 }

@@ -1,52 +1,45 @@
+using DecisionOpt.Solvers;
+
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>The outcome of minimizing a tree, with values for the blocks that it holds.</summary>
-internal sealed record TreeMinimum(double Value, double Bound, Dictionary<int, double[]> Values, long Nodes, LimitReason Limit);
-
-/// <summary>Minimizes a nested sum from the leaves up, replacing each part that shares no block with the rest by its own minimum.</summary>
+/// <summary>Rollback: from the leaves up, replaces each part that shares no block with the rest by its minimum.</summary>
 /// <remarks>
-/// A variable that multiplies a sum is never negative, so the sum is wanted as low as it can be, whatever happens above it.
-/// A tree with no links thus rolls back in linear time, and <see cref="RegretSearch"/> sees only forks that are tied to each other.
+/// A variable that multiplies a sum is never negative, so the sum is wanted as low as it can be, whatever happens above
+/// it. A tree with no links thus rolls back in linear time, and a search sees only forks that are tied to each other.
 /// </remarks>
-internal sealed class TreeSolver
+internal sealed class TreeSolver(BlockRegion region, double[]? origins, SearchSettings settings, LinearOracle oracle)
 {
     /// <summary>The most branches that shifting negative factors may expand a problem into.</summary>
-    public const int ExpansionLimit = 5_000_000;
+    private const int ExpansionLimit = 5_000_000;
 
-    private readonly Region _region;
-    private readonly double[]? _origins;
-    private readonly SearchSettings _settings;
-    private readonly LinearOracle _oracle;
+    /// <summary>For each block, the numbers of its first fork and its last.</summary>
     private readonly Dictionary<int, (int First, int Last)> _uses = [];
-    private readonly Dictionary<int, double[]> _values = [];
+    private readonly BlockValues _values = [];
     private double _gap;
-    private long _nodes;
+    private Routes _routes = Routes.Rollback;
     private LimitReason _limit;
 
-    private TreeSolver(Region region, double[]? origins, SearchSettings settings) =>
-        (_region, _origins, _settings, _oracle) = (region, origins, settings, new LinearOracle(settings.Context));
-
-    /// <summary>
-    /// Minimizes, and uses up, a sum in which each variable stands for its excess over its origin (zero if none are given).
-    /// </summary>
-    public static TreeMinimum Minimize(NestedSum sum, Region region, SearchSettings settings, double[]? origins = null)
+    /// <summary>Minimizes, and uses up, a sum in which a variable stands for its excess over its origin or 0.</summary>
+    public static Minimum<BlockValues> Minimize(
+        NestedSum sum, BlockRegion region, SearchSettings settings, double[]? origins = null)
     {
-        var solver = new TreeSolver(region, origins, settings);
+        using var oracle = new LinearOracle(settings.Context);
+        var solver = new TreeSolver(region, origins, settings, oracle);
         sum.Gather(region);
         solver.Number(sum, 0);
         solver.Fold(sum, reach: 1, parts: 1);
-        return new TreeMinimum(sum.Constant, sum.Constant - solver._gap, solver._values, solver._nodes, solver._limit);
+        return new(sum.Constant, sum.Constant - solver._gap, solver._values, solver._routes, solver._limit);
     }
 
     /// <summary>Minimizes any problem, by drawing out the blocks with the most products first.</summary>
-    public static Minimum Minimize(BlockProblem problem, SearchSettings settings)
+    public static Minimum<double[]> Minimize(BlockProblem problem, SearchSettings settings)
     {
         var region = problem.Region;
-        var uses = problem.Terms.SelectMany(term => term.Factors).CountBy(factor => region.BlockOf[factor]).ToDictionary();
-        var ordered = Array.ConvertAll(problem.Terms, term => term with
-        {
-            Factors = [.. term.Factors.OrderByDescending(f => (double)uses[region.BlockOf[f]] / region.Blocks[region.BlockOf[f]].Size)],
-        });
+        var uses = problem.Terms.SelectMany(term => term.Factors).CountBy(f => region.BlockOf[f]).ToDictionary();
+        double Density(int factor) => (double)uses[region.BlockOf[factor]] / region.Blocks[region.BlockOf[factor]].Size;
+        var ordered = Array.ConvertAll(
+            problem.Terms, term => term with { Factors = [.. term.Factors.OrderByDescending(Density)] });
+        var point = region.StartingPoint();
         var origins = new double[region.Size];
         foreach (var factor in ordered.SelectMany(term => term.Factors[..^1]))
         {
@@ -55,22 +48,20 @@ internal sealed class TreeSolver
 
         if (ordered.Sum(term => Math.Pow(2, term.Factors.Count(factor => origins[factor] != 0))) > ExpansionLimit)
         {
-            var start = region.StartingPoint();
-            return new Minimum(problem.ValueAt(start), problem.TermwiseBound, start, Limit: LimitReason.Iterations);
+            return new(problem.ValueAt(point), problem.TermwiseBound, point, Limit: LimitReason.Iterations);
         }
 
         var sum = new NestedSum { Constant = problem.Constant };
         Array.ForEach(ordered, term => Add(sum, term.Coefficient, term.Factors, origins));
         var found = Minimize(sum, region, settings, origins);
-        var point = region.StartingPoint();
-        foreach (var (block, values) in found.Values)
+        foreach (var (block, values) in found.Point)
         {
             values.CopyTo(region.Part(point, block));
         }
 
         // Shifted factors are of the size of their ranges wherever they stand, and so is the rounding of their products.
-        var rounding = Array.Exists(origins, origin => origin != 0) ? 1e-15 * problem.Magnitude : 0;
-        return new Minimum(problem.ValueAt(point), found.Bound - rounding, point, found.Nodes, found.Limit);
+        var rounding = Array.Exists(origins, origin => origin != 0) ? Tolerance.Rounding / 2 * problem.Magnitude : 0;
+        return new(problem.ValueAt(point), found.Bound - rounding, point, found.Routes, found.Limit);
     }
 
     private static void Add(NestedSum sum, double coefficient, ReadOnlySpan<int> factors, double[] origins)
@@ -90,23 +81,27 @@ internal sealed class TreeSolver
         (Math.Min(a.First, b.First), Math.Max(a.Last, b.Last));
 
     /// <summary>
-    /// A tree of two levels that resists a short search is a dense bilinear program, where products of constraints bound better.
+    /// A tree of two levels that resists a probe is a dense bilinear program, where the RLT relaxation bounds better.
     /// A deeper one may hang on a single block, whose vertices can be tried in turn.
     /// </summary>
-    private static Minimum Prove(LinkedTree tree, SearchSettings settings)
+    private static Minimum<double[]> Prove(LinkedTree tree, SearchSettings settings)
     {
-        var form = settings.IsPatient && tree.AsBilinear() is { } problem ? BilinearForm.Of(problem, settings.Context) : null;
-        var shared = settings.IsPatient ? SharedBlockSweep.BlockOf(tree) : null;
-        if (form is null && shared is null)
+        if (settings.IsLong && tree.AsBilinear() is { } problem && BilinearForm.Of(problem) is { } form)
         {
-            return RegretSearch.Run(tree, settings);
+            var probe = RollbackSearch.Run(tree, settings with { NodeLimit = SearchSettings.ProbeNodes });
+            return probe.Limit == LimitReason.Iterations ? RltSearch.Run(form, probe, settings) : probe;
         }
 
-        // A sweep needs only a point and a bound to fall back on, which a single dive gives.
-        var found = RegretSearch.Run(tree, settings with { NodeLimit = form is null ? 1 : SearchSettings.ShortTry });
-        return found.Limit != LimitReason.Iterations ? found
-            : form is not null ? found.Then(BilinearSearch.Run(form, new Incumbent(found.Value, found.Point, settings), settings))
-            : found.Then(SharedBlockSweep.Run(tree, shared!.Value, found, settings) ?? RegretSearch.Run(tree, settings));
+        if (settings.IsLong && SharedBlockSweep.BlockOf(tree) is { } shared)
+        {
+            // A sweep needs only a point and a bound to fall back on, which a single dive gives.
+            var dive = RollbackSearch.Run(tree, settings with { NodeLimit = 1 });
+            return dive.Limit == LimitReason.Iterations
+                ? dive.Then(SharedBlockSweep.Run(tree, shared, dive, settings) ?? RollbackSearch.Run(tree, settings))
+                : dive;
+        }
+
+        return RollbackSearch.Run(tree, settings);
     }
 
     private int Number(NestedSum sum, int next)
@@ -126,9 +121,7 @@ internal sealed class TreeSolver
         return next;
     }
 
-    /// <summary>
-    /// Replaces what is self-contained. The path here weighs at most <paramref name="reach"/>, and shares the gap with other parts.
-    /// </summary>
+    /// <summary>Replaces what is self-contained. The path here weighs at most the reach; parts share the gap.</summary>
     private void Fold(NestedSum sum, double reach, double parts)
     {
         if (sum.Forks.Count == 0)
@@ -147,7 +140,7 @@ internal sealed class TreeSolver
             else
             {
                 var isFlat = fork.Branches.TrueForAll(branch => branch.Sum.Forks.Count == 0);
-                sum.Constant += isFlat ? SolveLinear(fork) : Search([fork], reach, parts * sum.Forks.Count, null);
+                sum.Constant += isFlat ? SolveLinear(fork, reach) : Search([fork], reach, parts * sum.Forks.Count, null);
             }
         }
 
@@ -166,7 +159,8 @@ internal sealed class TreeSolver
             }
             else
             {
-                sum.Constant += Search(linked[from..to], reach, parts * linked.Count / (to - from), links.First == 0 ? sum : null);
+                var share = parts * linked.Count / (to - from);
+                sum.Constant += Search(linked[from..to], reach, share, links.First == 0 ? sum : null);
             }
         }
     }
@@ -176,7 +170,7 @@ internal sealed class TreeSolver
         fork.Links = _uses[fork.Block];
         foreach (var (variable, branch) in fork.Branches)
         {
-            Fold(branch, reach * (_region.Most(variable) - OriginOf(variable)), parts * 2 * fork.Branches.Count);
+            Fold(branch, reach * (region.Most(variable) - OriginOf(variable)), parts * 2 * fork.Branches.Count);
             foreach (var below in branch.Forks)
             {
                 fork.Links = Hull(fork.Links, below.Links);
@@ -184,40 +178,42 @@ internal sealed class TreeSolver
         }
     }
 
-    private double OriginOf(int variable) => _origins?[variable] ?? 0;
+    private double OriginOf(int variable) => origins?[variable] ?? 0;
 
-    private double SolveLinear(Fork fork)
+    private double SolveLinear(Fork fork, double reach)
     {
-        var block = _region.Blocks[fork.Block];
-        var (cost, shift) = (new double[block.Size], 0.0);
+        var block = region.Blocks[fork.Block];
+        var cost = new double[block.Size];
+        var shift = 0.0;
         foreach (var (variable, branch) in fork.Branches)
         {
-            cost[_region.IndexOf(variable)] = branch.Constant;
+            cost[region.IndexOf(variable)] = branch.Constant;
             shift += branch.Constant * OriginOf(variable);
         }
 
-        return _oracle.Minimize(block, cost, _values[fork.Block] = new double[block.Size]) - shift;
+        var minimum = oracle.Minimize(block, cost, _values[fork.Block] = new double[block.Size]);
+        _gap += reach * minimum.Gap;
+        return minimum.Value - shift;
     }
 
-    /// <summary>Searches forks that are tied together. Progress is reported only when they are all that is left of the root.</summary>
+    /// <summary>Searches forks that are tied together. It reports progress only if they are all that is left.</summary>
     private double Search(List<Fork> forks, double reach, double parts, NestedSum? root)
     {
-        var tree = new LinkedTree(forks, _region, OriginOf);
-        tree.NarrowTo(new RankedOutcomes(tree, _settings.Context).NarrowBlocks());
-        var settings = _settings.SharedAmong(parts * reach) with
+        var tree = new LinkedTree(forks, region, OriginOf);
+        tree.Region = new BlockRegion(new RankedOutcomes(tree, settings.Context).NarrowBlocks());
+        var found = Prove(tree, settings.SharedAmong(parts * reach) with
         {
-            Report = root is not null && parts == 1 && _settings.Report is { } report
+            Report = root is not null && parts == 1 && settings.Report is { } report
                 ? (nodes, value, bound) => report(nodes, root.Constant + value, root.Constant + bound - _gap)
                 : null,
-        };
-        var found = Prove(tree, settings);
+        });
         for (var b = 0; b < tree.SourceBlocks.Length; b++)
         {
             _values[tree.SourceBlocks[b]] = tree.Region.Part(found.Point, b).ToArray();
         }
 
         _gap += reach * (found.Value - found.Bound);
-        _nodes += found.Nodes;
+        _routes |= found.Routes;
         _limit = _limit == LimitReason.None ? found.Limit : _limit;
         return found.Value;
     }

@@ -14,6 +14,21 @@ internal sealed partial class Lowering
     /// <summary>The constraints that are not affine, and wait for cones or smooth functions.</summary>
     public IEnumerable<Constraint> NonlinearConstraints => _pending.Select(index => _constraints[index]);
 
+    /// <summary>Adds a row for each constraint, in order, for a method that takes only linear ones.</summary>
+    /// <exception cref="ModelException">One is not linear, or has a coefficient that no engine can take.</exception>
+    public Lowering AddLinearConstraints(IReadOnlyList<Constraint> constraints)
+    {
+        foreach (var constraint in constraints)
+        {
+            Relation relation = constraint.Relation;
+            AffineForm form = AffineForm.TryFrom(relation.Body) ?? AffineForm.From(relation.Body, constraint.Label);
+            LinearProblem.CheckCoefficients(form.Coefficients);
+            AddRow(form, relation.Lower, relation.Upper);
+        }
+
+        return this;
+    }
+
     /// <summary>Adds a row for each affine constraint, in order, and keeps the others waiting.</summary>
     public Lowering AddConstraints(IReadOnlyList<Constraint> constraints)
     {

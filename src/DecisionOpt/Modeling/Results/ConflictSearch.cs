@@ -104,7 +104,7 @@ internal static class ConflictSearch
         context.Solve(Restrict(problem, rows).Problem).Status;
 
     /// <summary>The problem on some of its rows, and on only the columns that are in them or have no value within their bounds.</summary>
-    private static (LinearProblem Problem, List<int> Columns) Restrict(LinearProblem problem, int[] rows)
+    public static (LinearProblem Problem, List<int> Columns) Restrict(LinearProblem problem, int[] rows)
     {
         var (part, places, columns) = (new LinearProblemBuilder(), new Dictionary<int, int>(), new List<int>());
         var integers = problem.IntegerColumns.ToHashSet();

@@ -1,27 +1,80 @@
-namespace DecisionOpt.Solvers.Simplex;
+namespace DecisionOpt.Solvers;
 
-/// <summary>The set of x with lower ≤ x ≤ upper and a range on each of a few dense rows. Any bound may be infinite.</summary>
-internal sealed class Polytope(double[] lower, double[] upper, IReadOnlyList<DenseRow> rows, double[]? scale = null)
+/// <summary>The set of x with lower ≤ x ≤ upper and a range on each of some rows. Any bound may be infinite.</summary>
+internal sealed class Polytope(double[] lower, double[] upper, IReadOnlyList<RangedRow> rows)
 {
-    public double[] Lower { get; } = lower;
+    public double[] Lower => lower;
 
-    public double[] Upper { get; } = upper;
+    public double[] Upper => upper;
 
-    public IReadOnlyList<DenseRow> Rows { get; } = rows;
+    public IReadOnlyList<RangedRow> Rows => rows;
 
-    /// <summary>The typical size of each variable. Tolerances are relative to it.</summary>
-    public double[] Scale { get; } = scale ?? [.. lower.Zip(upper, (low, high) => Math.Min(1, SizeOf(low, high)))];
+    public int Dimension => lower.Length;
 
-    public int Dimension => Lower.Length;
+    /// <summary>The same set as a linear program with no costs.</summary>
+    public LinearProblem Problem => field ??= ToProblem();
 
-    /// <summary>The size of the numbers in a range, or 1 when the range does not tell.</summary>
-    public static double SizeOf(double low, double high) =>
-        Math.Max(Math.Abs(low), Math.Abs(high)) is > 1e-100 and < double.PositiveInfinity and var size ? size : 1;
+    public Polytope With(RangedRow row) => new(lower, upper, [.. rows, row]);
 
-    public Polytope In(double[] units) => new(Lower, Upper, Rows, units);
+    /// <summary>The bounds of each variable, as a row of one entry.</summary>
+    public static RangedRow[] AsRows(double[] lower, double[] upper) =>
+        [.. lower.Select((least, j) => new RangedRow([j], [1], least, upper[j]))];
 
-    public Polytope With(DenseRow row) => new(Lower, Upper, [.. Rows, row], Scale);
+    private LinearProblem ToProblem()
+    {
+        var builder = new LinearProblemBuilder();
+        for (int j = 0; j < Dimension; j++)
+        {
+            builder.AddColumn(lower[j], upper[j]);
+        }
+
+        foreach (var row in rows)
+        {
+            builder.AddRow(row.Columns, row.Values, row.Lower, row.Upper);
+        }
+
+        return builder.Build();
+    }
 }
 
-/// <summary>The constraint lower ≤ coefficients · x ≤ upper.</summary>
-internal sealed record DenseRow(double[] Coefficients, double Lower, double Upper);
+/// <summary>The constraint lower ≤ Σ values[k]·x[columns[k]] ≤ upper, with distinct columns and no zeros.</summary>
+internal sealed record RangedRow(int[] Columns, double[] Values, double Lower, double Upper)
+{
+    public static RangedRow FromDense(double[] coefficients, double lower, double upper)
+    {
+        int[] columns = [.. Enumerable.Range(0, coefficients.Length).Where(j => coefficients[j] != 0)];
+        return new RangedRow(columns, Array.ConvertAll(columns, j => coefficients[j]), lower, upper);
+    }
+
+    public double Dot(ReadOnlySpan<double> x)
+    {
+        double sum = 0;
+        for (int k = 0; k < Columns.Length; k++)
+        {
+            sum += Values[k] * x[Columns[k]];
+        }
+
+        return sum;
+    }
+
+    /// <summary>target ← target + factor · this row.</summary>
+    public void AddTo(Span<double> target, double factor)
+    {
+        for (int k = 0; k < Columns.Length; k++)
+        {
+            target[Columns[k]] += factor * Values[k];
+        }
+    }
+
+    /// <summary>The size of the largest term, when each variable has the given size.</summary>
+    public double LargestTerm(ReadOnlySpan<double> sizes)
+    {
+        double largest = 0;
+        for (int k = 0; k < Columns.Length; k++)
+        {
+            largest = Math.Max(largest, Math.Abs(Values[k] * sizes[Columns[k]]));
+        }
+
+        return largest;
+    }
+}

@@ -1,50 +1,64 @@
 using System.Numerics;
 using DecisionOpt.Numerics;
 
-namespace DecisionOpt.Solvers.Simplex;
+namespace DecisionOpt.Solvers;
 
-/// <summary>A basis of a polytope, kept as a condensed tableau: each basic variable as a combination of the nonbasic ones.</summary>
+/// <summary>A vertex of a polytope as a condensed tableau, for walking along edges. It optimises nothing.</summary>
 /// <remarks>
-/// Variables 0..n−1 are the polytope's own, divided by their scale; n..n+m−1 are its rows' activities, with each row's largest
-/// entry brought near 1. Every constraint is then a bound, and the tableau has no right side. Scales are powers of two, so that
-/// scaling rounds nothing. One more row, under the others, carries the reduced costs through each pivot.
+/// Each basic variable is a combination of the nonbasic ones. Variables 0..n−1 are the polytope's own, divided by their
+/// units; n..n+m−1 are its rows' activities, with each row's largest entry brought near 1. Every constraint is then a
+/// bound, and the tableau has no right side. Units are powers of two, so that scaling rounds nothing.
 /// </remarks>
 internal sealed class Tableau
 {
     /// <summary>Entries this small are rounding noise, and never pivots.</summary>
-    public const double Negligible = 1e-10;
+    public const double PivotTolerance = 1e-10;
 
-    private readonly double[] _original;
-    private readonly double[] _cells;
-    private readonly bool[] _wasBasic;
+    /// <summary>The error of a basic value or a step, relative to the largest value that went into it.</summary>
+    public const double RelativeError = 1e-14;
+
+    private const int PivotsPerRefresh = 100;
+
+    private readonly Polytope _polytope;
+    private readonly double[] _original, _cells, _units;
     private readonly int _stride;
+    private int _pivots;
 
-    public Tableau(Polytope polytope)
+    /// <summary>Starts at a feasible point if that is a vertex, and else at a vertex of the face that it is in.</summary>
+    public Tableau(Polytope polytope, double[] units, ReadOnlySpan<double> point, SolveContext context)
     {
-        (Columns, Rows) = (polytope.Dimension, polytope.Rows.Count);
+        _polytope = polytope;
+        Basic = new int[polytope.Rows.Count];
+        Nonbasic = new int[polytope.Dimension];
+        Lower = new double[Size];
+        Upper = new double[Size];
+        Value = new double[Size];
+        _units = new double[Size];
+        for (int j = 0; j < Columns; j++)
+        {
+            Define(j, units[j], polytope.Lower[j], polytope.Upper[j]);
+            Value[j] = point[j] / _units[j];
+        }
+
         _stride = (Columns + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
-        _original = new double[(Rows + 1) * _stride];
-        (Lower, Upper, Value, Scale) = (new double[Size], new double[Size], new double[Size], new double[Size]);
-        for (var j = 0; j < Columns; j++)
+        _original = new double[Rows * _stride];
+        _cells = new double[Rows * _stride];
+        foreach (var (i, row) in polytope.Rows.Index())
         {
-            Define(j, polytope.Scale[j], polytope.Lower[j], polytope.Upper[j]);
-            Value[j] = Math.Min(Math.Max(0, Lower[j]), Upper[j]);
+            Define(Columns + i, row.LargestTerm(_units), row.Lower, row.Upper);
+            foreach (var (j, value) in row.Columns.Zip(row.Values))
+            {
+                _original[i * _stride + j] = value * _units[j] / _units[Columns + i];
+            }
         }
 
-        for (var i = 0; i < Rows; i++)
-        {
-            DefineRow(i, polytope.Rows[i]);
-        }
-
-        _cells = new double[_original.Length];
-        (Basic, Nonbasic, _wasBasic) = (new int[Rows], new int[Columns], new bool[Size]);
         Reset();
-        UpdateBasicValues();
+        MoveToVertex(context);
     }
 
-    public int Rows { get; }
+    public int Rows => Basic.Length;
 
-    public int Columns { get; }
+    public int Columns => Nonbasic.Length;
 
     public int Size => Rows + Columns;
 
@@ -58,173 +72,243 @@ internal sealed class Tableau
 
     public double[] Value { get; }
 
-    /// <summary>A variable's value in the polytope's units, per unit here.</summary>
-    public double[] Scale { get; }
-
-    /// <summary>Pivots since the tableau was last computed from the original rows.</summary>
-    public int Age { get; private set; }
-
-    /// <summary>Whether enough rounding may have built up to compute the tableau afresh.</summary>
-    public bool IsStale => Age > 100 + Rows;
-
     /// <summary>The error that a basic value may hold. It grows with the point.</summary>
     public double Rounding { get; private set; }
 
-    /// <summary>How far a basic variable may pass a bound.</summary>
-    public double FeasibilityTolerance => 1e-9 + Rounding;
-
-    public Span<double> Costs => Row(Rows);
-
-    public double this[int row, int column] => _cells[(row * _stride) + column];
-
-    public Span<double> Row(int row) => _cells.AsSpan(row * _stride, _stride);
-
-    /// <summary>Exchanges the basic variable of a row with the nonbasic variable of a column. No value changes.</summary>
-    public void Pivot(int row, int column)
-    {
-        var pivotRow = Row(row);
-        var inverse = 1 / pivotRow[column];
-        for (var i = 0; i <= Rows; i++)
-        {
-            var factor = this[i, column] * inverse;
-            if (factor != 0 && i != row)
-            {
-                var target = Row(i);
-                Dense.AddScaled(target, -factor, pivotRow);
-                target[column] = factor;
-            }
-        }
-
-        foreach (ref var cell in pivotRow)
-        {
-            cell *= -inverse;
-        }
-
-        pivotRow[column] = inverse;
-        (Basic[row], Nonbasic[column]) = (Nonbasic[column], Basic[row]);
-        Age++;
-    }
-
-    /// <summary>Changes a nonbasic variable, and the basic ones with it.</summary>
-    public void Move(int column, double change)
-    {
-        Value[Nonbasic[column]] += change;
-        for (var i = 0; i < Rows; i++)
-        {
-            Value[Basic[i]] += change * this[i, column];
-        }
-    }
+    public double this[int row, int column] => _cells[row * _stride + column];
 
     public void UpdateBasicValues()
     {
-        var largest = 0.0;
-        foreach (var variable in Nonbasic)
+        Span<double> values = _stride <= 256 ? stackalloc double[_stride] : new double[_stride];
+        double largest = 0;
+        for (int j = 0; j < Columns; j++)
         {
-            largest = Math.Abs(Value[variable]) > largest ? Math.Abs(Value[variable]) : largest;
+            values[j] = Value[Nonbasic[j]];
+            largest = double.MaxNative(largest, Math.Abs(values[j]));
         }
 
-        Rounding = 1e-14 * largest;
-        for (var i = 0; i < Rows; i++)
+        Rounding = RelativeError * largest;
+        for (int i = 0; i < Rows; i++)
         {
-            var row = Row(i);
-            var sum = 0.0;
-            for (var j = 0; j < Columns; j++)
-            {
-                sum += row[j] * Value[Nonbasic[j]];
-            }
-
-            Value[Basic[i]] = sum;
+            Value[Basic[i]] = Dense.Dot(Row(i), values);
         }
     }
 
-    /// <summary>Computes the same basis again from the original rows, which clears the costs and all accumulated rounding.</summary>
-    public void Refresh(Action? checkpoint = null)
+    /// <summary>Pivots to a basis, from the original rows if rounding has built up. False if it is singular.</summary>
+    public bool ChangeBasis(ReadOnlySpan<bool> isBasic)
     {
-        Array.Clear(_wasBasic);
-        foreach (var variable in Basic)
+        if (_pivots > PivotsPerRefresh + 2 * Rows)
         {
-            _wasBasic[variable] = true;
+            Reset();
         }
 
-        Reset();
-        ChangeBasis(_wasBasic, checkpoint);
-        UpdateBasicValues();
-        Age = 0;
-    }
-
-    /// <summary>Pivots to the given basis, on the largest entry of each column. False when that basis is singular.</summary>
-    public bool ChangeBasis(ReadOnlySpan<bool> isBasic, Action? checkpoint = null)
-    {
-        var regular = true;
-        for (var column = 0; column < Columns; column++)
+        for (int column = 0; column < Columns; column++)
         {
             if (!isBasic[Nonbasic[column]])
             {
                 continue;
             }
 
-            checkpoint?.Invoke();
-            var (best, largest) = (-1, Negligible * 1e-3);
-            for (var i = 0; i < Rows; i++)
+            int best = -1;
+            double largest = RelativeError;
+            for (int i = 0; i < Rows; i++)
             {
                 if (!isBasic[Basic[i]] && Math.Abs(this[i, column]) > largest)
                 {
-                    (best, largest) = (i, Math.Abs(this[i, column]));
+                    best = i;
+                    largest = Math.Abs(this[i, column]);
                 }
             }
 
-            regular &= best >= 0;
-            if (best >= 0)
+            if (best < 0)
             {
-                Pivot(best, column);
+                return false;
+            }
+
+            Pivot(best, column);
+        }
+
+        return true;
+    }
+
+    /// <summary>The vertex in the polytope's units, with rounding past a bound removed.</summary>
+    public double[] Point()
+    {
+        var point = new double[Columns];
+        for (int j = 0; j < point.Length; j++)
+        {
+            point[j] = _units[j] * double.MinNative(double.MaxNative(Value[j], Lower[j]), Upper[j]);
+        }
+
+        return point;
+    }
+
+    /// <summary>The rays of the basis's cone. They keep the equalities; a line of the polytope is left out.</summary>
+    public List<Edge> Edges()
+    {
+        var edges = new List<Edge>();
+        foreach (var (column, v) in Nonbasic.Index())
+        {
+            bool isAtLower = Value[v] <= Lower[v];
+            if (isAtLower != Value[v] >= Upper[v])
+            {
+                edges.Add(EdgeAlong(column, isAtLower ? 1 : -1));
             }
         }
 
-        return regular;
+        return edges;
     }
 
-    /// <summary>The current point in the polytope's units, with rounding past a bound removed.</summary>
-    public void CopyPointTo(Span<double> point)
+    private Edge EdgeAlong(int column, int sign)
     {
-        for (var j = 0; j < Columns; j++)
+        int entering = Nonbasic[column];
+        var direction = new double[Columns];
+        var normal = new double[Columns];
+        if (entering < Columns)
         {
-            var value = Value[j];
-            point[j] = Scale[j] * (value < Lower[j] ? Lower[j] : value > Upper[j] ? Upper[j] : value);
+            direction[entering] = sign * _units[entering];
+            normal[entering] = sign / _units[entering];
         }
+        else
+        {
+            _polytope.Rows[entering - Columns].AddTo(normal, sign / _units[entering]);
+        }
+
+        double length = Upper[entering] - Lower[entering];
+        foreach (var (i, v) in Basic.Index())
+        {
+            double rate = sign * this[i, column];
+            if (v < Columns)
+            {
+                direction[v] = rate * _units[v];
+            }
+
+            if (Math.Abs(rate) > PivotTolerance)
+            {
+                length = Math.Min(length, Math.Max(0, ((rate > 0 ? Upper[v] : Lower[v]) - Value[v]) / rate));
+            }
+        }
+
+        return new Edge(direction, normal, length);
+    }
+
+    /// <summary>Purification: equalities leave the basis, and each nonbasic variable goes to a bound or enters.</summary>
+    private void MoveToVertex(SolveContext context)
+    {
+        for (int row = 0; row < Rows; row++)
+        {
+            if (Lower[Basic[row]] == Upper[Basic[row]])
+            {
+                context.Checkpoint();
+                PivotOutEquality(row);
+            }
+        }
+
+        UpdateBasicValues();
+        for (int column = 0; column < Columns; column++)
+        {
+            int v = Nonbasic[column];
+            if (Value[v] > Lower[v] && Value[v] < Upper[v])
+            {
+                context.Checkpoint();
+                MoveToNearestBound(column);
+            }
+        }
+
+        UpdateBasicValues();
+    }
+
+    /// <summary>An equality with no pivot repeats the others, and stays.</summary>
+    private void PivotOutEquality(int row)
+    {
+        double SizeAt(int j) => Lower[Nonbasic[j]] < Upper[Nonbasic[j]] ? Math.Abs(this[row, j]) : 0;
+        int column = Enumerable.Range(0, Columns).MaxBy(SizeAt);
+        if (SizeAt(column) > Tolerance.Noise)
+        {
+            Value[Basic[row]] = Lower[Basic[row]];
+            Pivot(row, column);
+        }
+    }
+
+    /// <summary>Takes the shortest step, either way, to a bound. At a vertex that step is zero.</summary>
+    private void MoveToNearestBound(int column)
+    {
+        int entering = Nonbasic[column], row = -1;
+        double shortest = Math.Abs(DistanceToBound(entering));
+        for (int i = 0; i < Rows; i++)
+        {
+            // The added residue breaks ties in favour of the largest pivot, as in Harris's ratio test.
+            double pivot = Math.Abs(this[i, column]);
+            double step = (Math.Abs(DistanceToBound(Basic[i])) + Tolerance.Residue) / pivot;
+            if (pivot > PivotTolerance && step < shortest)
+            {
+                row = i;
+                shortest = step;
+            }
+        }
+
+        if (double.IsInfinity(shortest))
+        {
+            return;
+        }
+
+        int blocking = row < 0 ? entering : Basic[row];
+        double change = DistanceToBound(blocking) / (row < 0 ? 1 : this[row, column]);
+        double bound = NearestBound(blocking);
+        Value[entering] += change;
+        for (int i = 0; i < Rows; i++)
+        {
+            Value[Basic[i]] += change * this[i, column];
+        }
+
+        Value[blocking] = bound;
+        if (row >= 0)
+        {
+            Pivot(row, column);
+        }
+    }
+
+    private double NearestBound(int v) => Value[v] - Lower[v] <= Upper[v] - Value[v] ? Lower[v] : Upper[v];
+
+    private double DistanceToBound(int v) => NearestBound(v) - Value[v];
+
+    private Span<double> Row(int row) => _cells.AsSpan(row * _stride, _stride);
+
+    /// <summary>Exchanges a row's basic variable with a column's nonbasic one. No value changes.</summary>
+    private void Pivot(int row, int column)
+    {
+        var pivotRow = Row(row);
+        double inverse = 1 / pivotRow[column];
+        for (int i = 0; i < Rows; i++)
+        {
+            double factor = this[i, column] * inverse;
+            if (factor != 0 && i != row)
+            {
+                Dense.AddScaled(Row(i), -factor, pivotRow);
+                Row(i)[column] = factor;
+            }
+        }
+
+        Dense.Scale(pivotRow, -inverse);
+        pivotRow[column] = inverse;
+        (Basic[row], Nonbasic[column]) = (Nonbasic[column], Basic[row]);
+        _pivots++;
     }
 
     private void Define(int variable, double size, double lower, double upper)
     {
-        var scale = Scale[variable] = Magnitude.PowerOfTwo(size);
-        (Lower[variable], Upper[variable]) = (lower / scale, upper / scale);
-    }
-
-    private void DefineRow(int index, DenseRow row)
-    {
-        var largest = 0.0;
-        for (var j = 0; j < Columns; j++)
-        {
-            largest = Math.Max(largest, Math.Abs(row.Coefficients[j] * Scale[j]));
-        }
-
-        Define(Columns + index, largest, row.Lower, row.Upper);
-        for (var j = 0; j < Columns; j++)
-        {
-            _original[(index * _stride) + j] = row.Coefficients[j] * Scale[j] / Scale[Columns + index];
-        }
+        _units[variable] = Magnitude.PowerOfTwo(size);
+        Lower[variable] = lower / _units[variable];
+        Upper[variable] = upper / _units[variable];
     }
 
     private void Reset()
     {
         _original.CopyTo(_cells, 0);
-        for (var j = 0; j < Columns; j++)
+        _pivots = 0;
+        for (int v = 0; v < Size; v++)
         {
-            Nonbasic[j] = j;
-        }
-
-        for (var i = 0; i < Rows; i++)
-        {
-            Basic[i] = Columns + i;
+            (v < Columns ? ref Nonbasic[v] : ref Basic[v - Columns]) = v;
         }
     }
 }

@@ -1,94 +1,94 @@
-namespace DecisionOpt.Solvers.Simplex;
+namespace DecisionOpt.Solvers;
 
-/// <summary>Lists the vertices of a polytope by walking its graph of bases. The walk can be paused and taken up again.</summary>
+/// <summary>Lists the vertices of a polytope by walking its graph of bases. The walk can pause and go on.</summary>
 /// <remarks>
-/// At a degenerate vertex a ratio test has ties, and following them all visits far too many bases. So every bound that is not active at the
-/// start is moved outward by its own tiny amount, which makes the polytope simple: each edge then has one end. Each basis found is read at
-/// the true bounds. None is lost, because the basis that is optimal for a cost on the moved bounds is dual feasible on the true ones.
-/// Far from the origin, rounding swamps those tiny amounts, so every end that it leaves possible is followed. Unbounded edges are not.
+/// At a degenerate vertex a ratio test has ties, and following them all visits far too many bases. So every bound that
+/// is not active at the start is perturbed outward by its own tiny amount, which makes the polytope simple: each edge
+/// then has one end. Each basis found is read at the true bounds. No vertex is lost, because the basis that is optimal
+/// for a cost on the perturbed bounds is dual feasible on the true ones. Far from the origin rounding swamps the
+/// perturbation, so every end that it leaves possible is followed. Unbounded edges are not.
 /// </remarks>
 internal sealed class VertexEnumerator
 {
-    private const double Perturbation = 2e-10;
+    /// <summary>Vertices nearer than this many units are one. Bounds are perturbed by two to four times this.</summary>
     private const double Resolution = 1e-10;
 
-    private readonly Tableau _tableau;
-    private readonly double[] _looseLower;
-    private readonly double[] _looseUpper;
-    private readonly bool[] _isBasic;
-    private readonly Stack<(Side[] Sides, ulong Key)> _pending = new();
-    private readonly HashSet<ulong> _seenBases = [];
-    private readonly HashSet<ulong> _seenPoints = [];
-    private readonly List<double[]> _vertices = [];
+    /// <summary>A basis that passes a true bound by more units than this shows that rounding has misled the walk.</summary>
+    private const double StrayLimit = 1000 * Resolution;
 
-    /// <summary>Starts from the feasible point that <paramref name="simplex"/> holds, and takes over its tableau.</summary>
-    public VertexEnumerator(DenseSimplex simplex)
+    private const int BasesPerCheckpoint = 64;
+
+    /// <summary>The increment of SplitMix64, whose finaliser is the hash function here.</summary>
+    private const ulong Golden = 0x9E3779B97F4A7C15;
+
+    private readonly Tableau _tableau;
+    private readonly double[] _perturbedLower, _perturbedUpper;
+    private readonly bool[] _isBasic;
+    private readonly Stack<(VertexStatus[] Basis, ulong Key)> _pending = new();
+    private readonly HashSet<ulong> _seenBases = [0], _seenPoints = [];
+    private readonly List<double[]> _vertices = [];
+    private bool _hasFailed;
+
+    /// <summary>Starts from a tableau's vertex, and takes the tableau over.</summary>
+    public VertexEnumerator(Tableau tableau)
     {
-        simplex.MoveToVertex();
-        var t = _tableau = simplex.Tableau;
-        (_looseLower, _looseUpper, _isBasic) = (new double[t.Size], new double[t.Size], new bool[t.Size]);
-        var sides = new Side[t.Size];
-        foreach (var v in t.Nonbasic)
+        var t = _tableau = tableau;
+        _perturbedLower = new double[t.Size];
+        _perturbedUpper = new double[t.Size];
+        _isBasic = new bool[t.Size];
+
+        var basis = new VertexStatus[t.Size];
+        foreach (int v in t.Nonbasic)
         {
-            sides[v] = t.Lower[v] == t.Upper[v] ? Side.Still
-                : t.Value[v] <= t.Lower[v] ? Side.Lower
-                : t.Value[v] >= t.Upper[v] ? Side.Upper
-                : Side.Still;
+            bool isAtLower = t.Value[v] <= t.Lower[v];
+            bool moves = isAtLower != t.Value[v] >= t.Upper[v];
+            basis[v] = !moves ? VertexStatus.Fixed : isAtLower ? VertexStatus.AtLower : VertexStatus.AtUpper;
         }
 
-        for (var v = 0; v < t.Size; v++)
+        for (int v = 0; v < t.Size; v++)
         {
             // An equality that is still basic repeats the others, and must not block.
-            var slack = t.Lower[v] == t.Upper[v] ? double.PositiveInfinity : Perturbation;
-            _looseLower[v] = sides[v] == Side.Lower ? t.Lower[v] : Math.Min(t.Lower[v], t.Value[v]) - (slack * Jitter(v, Side.Lower));
-            _looseUpper[v] = sides[v] == Side.Upper ? t.Upper[v] : Math.Max(t.Upper[v], t.Value[v]) + (slack * Jitter(v, Side.Upper));
+            double shift = t.Lower[v] == t.Upper[v] ? double.PositiveInfinity : 2 * Resolution;
+            double below = Math.Min(t.Lower[v], t.Value[v]) - shift * Jitter(v, VertexStatus.AtLower);
+            double above = Math.Max(t.Upper[v], t.Value[v]) + shift * Jitter(v, VertexStatus.AtUpper);
+            _perturbedLower[v] = basis[v] == VertexStatus.AtLower ? t.Lower[v] : below;
+            _perturbedUpper[v] = basis[v] == VertexStatus.AtUpper ? t.Upper[v] : above;
         }
 
-        _seenBases.Add(0);
-        _pending.Push((sides, 0));
+        _pending.Push((basis, 0));
     }
 
-    private enum Side : byte
+    /// <summary>One byte, since very many bases wait. Fixed is for an equality, or a line of the polyhedron.</summary>
+    private enum VertexStatus : byte
     {
         Basic,
-        Lower,
-        Upper,
-
-        /// <summary>Nonbasic for good: an equality, or a line that the polyhedron contains.</summary>
-        Still,
+        AtLower,
+        AtUpper,
+        Fixed,
     }
 
-    public IReadOnlyList<double[]> Vertices => _vertices;
-
-    /// <summary>The bases found so far, of which a degenerate vertex has several.</summary>
-    public int BasisCount => _seenBases.Count;
-
-    /// <summary>Whether rounding led the walk off the polytope, so that the list can never be trusted.</summary>
-    public bool HasFailed { get; private set; }
-
-    /// <summary>Walks on until every vertex is listed (true) or more than <paramref name="basisLimit"/> bases are known.</summary>
-    public bool TryFinish(int basisLimit, Action? checkpoint = null)
+    /// <summary>Walks on to the end and returns the vertices; null if there are more bases, or the walk fails.</summary>
+    public IReadOnlyList<double[]>? VerticesWithin(int basisLimit, SolveContext context)
     {
-        while (!HasFailed && BasisCount <= basisLimit && _pending.Count > 0)
+        for (int step = 1; !_hasFailed && _seenBases.Count <= basisLimit && _pending.Count > 0; step++)
         {
-            if (_pending.Count % 64 == 63)
+            if (step % BasesPerCheckpoint == 0)
             {
-                checkpoint?.Invoke();
+                context.Checkpoint();
             }
 
-            var (sides, key) = _pending.Pop();
-            HasFailed = !Load(sides) || !Record(sides);
-            SetValues(sides, _looseLower, _looseUpper);
-            for (var column = 0; column < _tableau.Columns; column++)
+            var (basis, key) = _pending.Pop();
+            _hasFailed = !TryRecord(basis);
+            SetValues(basis, _perturbedLower, _perturbedUpper);
+            for (int column = 0; column < _tableau.Columns; column++)
             {
-                FollowEdge(sides, key, column);
+                FollowEdge(basis, key, column);
             }
         }
 
-        return !HasFailed && BasisCount <= basisLimit;
+        return !_hasFailed && _seenBases.Count <= basisLimit ? _vertices : null;
     }
 
-    /// <summary>The SplitMix64 finalizer.</summary>
     private static ulong Mix(ulong bits)
     {
         bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
@@ -96,109 +96,103 @@ internal sealed class VertexEnumerator
         return bits ^ (bits >> 31);
     }
 
-    private static ulong KeyOf(int variable, Side side) => Mix(0x9E3779B97F4A7C15 * (((ulong)variable * 4) + (ulong)side));
+    private static ulong KeyOf(int variable, VertexStatus status) => Mix(Golden * ((ulong)variable * 4 + (ulong)status));
 
-    private static double Jitter(int variable, Side side) => 1 + (KeyOf(variable, side) / (double)ulong.MaxValue);
+    private static double Jitter(int variable, VertexStatus side) => 1 + KeyOf(variable, side) / (double)ulong.MaxValue;
 
-    private bool Load(Side[] sides)
+    private void SetValues(VertexStatus[] basis, double[] lower, double[] upper)
     {
-        if (_tableau.IsStale)
+        foreach (int v in _tableau.Nonbasic)
         {
-            _tableau.Refresh();
-        }
-
-        for (var v = 0; v < sides.Length; v++)
-        {
-            _isBasic[v] = sides[v] == Side.Basic;
-        }
-
-        return _tableau.ChangeBasis(_isBasic);
-    }
-
-    private void SetValues(Side[] sides, double[] lower, double[] upper)
-    {
-        foreach (var v in _tableau.Nonbasic)
-        {
-            _tableau.Value[v] = sides[v] switch { Side.Lower => lower[v], Side.Upper => upper[v], _ => _tableau.Value[v] };
+            if (basis[v] != VertexStatus.Fixed)
+            {
+                _tableau.Value[v] = basis[v] == VertexStatus.AtLower ? lower[v] : upper[v];
+            }
         }
 
         _tableau.UpdateBasicValues();
     }
 
-    private bool Record(Side[] sides)
+    /// <summary>Pivots to a basis and lists its vertex. False if the basis is singular or infeasible.</summary>
+    private bool TryRecord(VertexStatus[] basis)
     {
         var t = _tableau;
-        SetValues(sides, t.Lower, t.Upper);
-        foreach (var v in t.Basic)
+        for (int v = 0; v < basis.Length; v++)
         {
-            if (!(Math.Max(t.Lower[v] - t.Value[v], t.Value[v] - t.Upper[v]) < (500 * Perturbation) + t.Rounding))
-            {
-                return false;
-            }
+            _isBasic[v] = basis[v] == VertexStatus.Basic;
         }
 
-        var key = 0UL;
-        for (var j = 0; j < t.Columns; j++)
+        bool isValid = t.ChangeBasis(_isBasic);
+        SetValues(basis, t.Lower, t.Upper);
+        foreach (int v in t.Basic)
         {
-            key = Mix(key + 0x9E3779B97F4A7C15 + BitConverter.DoubleToUInt64Bits(Math.Round(t.Value[j] / Resolution) + 0.0));
+            isValid &= double.MaxNative(t.Lower[v] - t.Value[v], t.Value[v] - t.Upper[v]) < StrayLimit + t.Rounding;
+        }
+
+        ulong key = 0;
+        for (int j = 0; j < t.Columns; j++)
+        {
+            // Adding zero turns −0 into 0.
+            key = Mix(key + Golden + BitConverter.DoubleToUInt64Bits(Math.Round(t.Value[j] / Resolution) + 0.0));
         }
 
         if (_seenPoints.Add(key))
         {
-            _vertices.Add(new double[t.Columns]);
-            t.CopyPointTo(_vertices[^1]);
+            _vertices.Add(t.Point());
         }
 
-        return true;
+        return isValid;
     }
 
-    private void FollowEdge(Side[] sides, ulong key, int column)
+    private void FollowEdge(VertexStatus[] basis, ulong key, int column)
     {
-        var (t, entering) = (_tableau, _tableau.Nonbasic[column]);
-        if (sides[entering] is not (Side.Lower or Side.Upper))
+        var t = _tableau;
+        int entering = t.Nonbasic[column];
+        if (basis[entering] is not (VertexStatus.AtLower or VertexStatus.AtUpper))
         {
             return;
         }
 
-        var direction = sides[entering] == Side.Lower ? 1 : -1;
-        var width = _looseUpper[entering] - _looseLower[entering];
-        var reach = width;
-        for (var i = 0; i < t.Rows; i++)
+        int direction = basis[entering] == VertexStatus.AtLower ? 1 : -1;
+        double width = _perturbedUpper[entering] - _perturbedLower[entering];
+        double longest = width;
+        for (int i = 0; i < t.Rows; i++)
         {
-            reach = Math.Min(reach, StepTo(i, direction * t[i, column], doubt: 1));
+            longest = double.MinNative(longest, BlockingStep(i, direction * t[i, column], errorSign: 1));
         }
 
-        for (var i = 0; i < t.Rows && double.IsFinite(reach); i++)
+        for (int i = 0; i < t.Rows && double.IsFinite(longest); i++)
         {
-            if (StepTo(i, direction * t[i, column], doubt: -1) <= reach)
+            if (BlockingStep(i, direction * t[i, column], errorSign: -1) <= longest)
             {
-                Visit(sides, key, entering, t.Basic[i], direction * t[i, column] > 0 ? Side.Upper : Side.Lower);
+                Visit(basis, key, entering, t.Basic[i], rises: direction * t[i, column] > 0);
             }
         }
 
-        if (double.IsFinite(width) && width <= reach)
+        if (double.IsFinite(width) && width <= longest)
         {
-            Visit(sides, key, entering, entering, direction > 0 ? Side.Upper : Side.Lower);
+            Visit(basis, key, entering, entering, rises: direction > 0);
         }
     }
 
-    /// <summary>The step at which a row blocks: the longest that rounding allows for a doubt of 1, and the shortest for −1.</summary>
-    private double StepTo(int row, double rate, int doubt)
+    /// <summary>The step at which a row blocks, plus or minus the most that rounding can have changed it.</summary>
+    private double BlockingStep(int row, double rate, int errorSign)
     {
-        var (t, v) = (_tableau, _tableau.Basic[row]);
-        var room = rate > 0 ? _looseUpper[v] - t.Value[v] : t.Value[v] - _looseLower[v];
-        return Math.Abs(rate) > Tableau.Negligible
-            ? ((room * (1 + (doubt * Math.CopySign(1e-14, room)))) + (doubt * t.Rounding)) / Math.Abs(rate)
+        int v = _tableau.Basic[row];
+        double room = rate > 0 ? _perturbedUpper[v] - _tableau.Value[v] : _tableau.Value[v] - _perturbedLower[v];
+        return Math.Abs(rate) > Tableau.PivotTolerance && room < double.PositiveInfinity
+            ? (room + errorSign * (Tableau.RelativeError * Math.Abs(room) + _tableau.Rounding)) / Math.Abs(rate)
             : double.PositiveInfinity;
     }
 
-    private void Visit(Side[] sides, ulong key, int entering, int leaving, Side side)
+    private void Visit(VertexStatus[] basis, ulong key, int entering, int leaving, bool rises)
     {
-        key ^= KeyOf(entering, sides[entering]) ^ KeyOf(leaving, side);
+        var side = rises ? VertexStatus.AtUpper : VertexStatus.AtLower;
+        key ^= KeyOf(entering, basis[entering]) ^ KeyOf(leaving, side);
         if (_seenBases.Add(key))
         {
-            Side[] next = [.. sides];
-            next[entering] = Side.Basic;
+            VertexStatus[] next = [.. basis];
+            next[entering] = VertexStatus.Basic;
             next[leaving] = side;
             _pending.Push((next, key));
         }

@@ -1,11 +1,11 @@
 namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>A product of blocks. A point of it lists the variables block by block.</summary>
-internal sealed class Region
+internal sealed class BlockRegion
 {
     private readonly int[] _starts;
 
-    public Region(Block[] blocks)
+    public BlockRegion(Block[] blocks)
     {
         Blocks = blocks;
         _starts = new int[blocks.Length + 1];
@@ -37,11 +37,16 @@ internal sealed class Region
 
     public double Most(int variable) => Blocks[BlockOf[variable]].Most[IndexOf(variable)];
 
+    public bool IsFixed(int variable) => Least(variable) == Most(variable);
+
     /// <summary>One block's part of a point or a gradient.</summary>
-    public Span<double> Part(double[] values, int block) => values.AsSpan(_starts[block], _starts[block + 1] - _starts[block]);
+    public Span<double> Part(double[] values, int block) => values.AsSpan(_starts[block].._starts[block + 1]);
 
     public IEnumerable<int> VariablesOf(int block) => Enumerable.Range(_starts[block], Blocks[block].Size);
 
     /// <summary>A new copy of some point of the region.</summary>
     public double[] StartingPoint() => [.. Blocks.SelectMany(block => block.Start)];
 }
+
+/// <summary>Values for some blocks of a region, by block. The others stand at their starting points.</summary>
+internal sealed class BlockValues : Dictionary<int, double[]>;

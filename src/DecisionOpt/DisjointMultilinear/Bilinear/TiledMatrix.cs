@@ -5,15 +5,17 @@ using System.Runtime.InteropServices;
 namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>A small dense matrix, padded with zeros to whole tiles so that a product has no edge cases.</summary>
-internal sealed class Grid
+internal sealed class TiledMatrix
 {
     private const int TileRows = 4;
 
     private readonly int _stride;
 
-    public Grid(int rows, int columns)
+    public TiledMatrix(int rows, int columns)
     {
-        (Rows, Columns, _stride) = (rows, columns, RoundUp(columns, 2 * Vector<double>.Count));
+        Rows = rows;
+        Columns = columns;
+        _stride = RoundUp(columns, 2 * Vector<double>.Count);
         Cells = new double[RoundUp(rows, TileRows) * _stride];
     }
 
@@ -30,9 +32,9 @@ internal sealed class Grid
 
     public Span<double> Row(int row) => Cells.AsSpan(row * _stride, Columns);
 
-    public Grid Transposed()
+    public TiledMatrix Transposed()
     {
-        var transposed = new Grid(Columns, Rows);
+        var transposed = new TiledMatrix(Columns, Rows);
         for (var i = 0; i < Rows; i++)
         {
             for (var j = 0; j < Columns; j++)
@@ -46,14 +48,14 @@ internal sealed class Grid
 
     /// <summary>Makes this matrix left · right, a tile of four rows by two vectors at a time, and returns it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Grid SetProduct(Grid left, Grid right)
+    public TiledMatrix SetProduct(TiledMatrix left, TiledMatrix right)
     {
-        if ((left.Rows, left.Columns, right.Columns) != (Rows, right.Rows, Columns))
+        if (left.Rows != Rows || left.Columns != right.Rows || right.Columns != Columns)
         {
             throw new ArgumentException("The shapes of the matrices do not fit.", nameof(right));
         }
 
-        var (width, step, depth) = (Vector<double>.Count, left._stride, left.Columns);
+        int width = Vector<double>.Count, step = left._stride, depth = left.Columns;
         for (var i = 0; i < Rows; i += TileRows)
         {
             for (var j = 0; j < _stride; j += 2 * width)
@@ -82,7 +84,7 @@ internal sealed class Grid
         return this;
     }
 
-    public Grid Times(Grid right) => new Grid(Rows, right.Columns).SetProduct(this, right);
+    public TiledMatrix Times(TiledMatrix right) => new TiledMatrix(Rows, right.Columns).SetProduct(this, right);
 
     private static int RoundUp(int count, int unit) => (count + unit - 1) / unit * unit;
 

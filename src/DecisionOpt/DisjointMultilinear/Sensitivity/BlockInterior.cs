@@ -1,6 +1,5 @@
 using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
-using DecisionOpt.Solvers.Simplex;
 
 namespace DecisionOpt.DisjointMultilinear;
 
@@ -10,19 +9,25 @@ namespace DecisionOpt.DisjointMultilinear;
 /// at its analytic center, where the product of the slacks is greatest. The walk is coordinate hit-and-run: it moves to a uniform point
 /// of the chord through the current one, along axes in which the block is about as wide as it is long.
 /// </remarks>
-internal sealed class Interior
+internal sealed class BlockInterior
 {
     private const int NewtonLimit = 200;
+
+    /// <summary>The factor by which a line search lengthens its step.</summary>
+    private const double StepGrowth = 1.25;
+
+    /// <summary>A side that can have no more slack than this many units is an implicit equality.</summary>
+    private const double LeastSlack = 10 * Tolerance.Noise;
 
     private readonly Block _block;
 
     /// <summary>The inequalities that are not always tight, each as coefficients · x ≥ lower.</summary>
-    private readonly List<DenseRow> _sides = [];
+    private readonly List<RangedRow> _sides = [];
 
     /// <summary>For each axis, the change of the point and of the slacks along it.</summary>
     private (double[] Point, double[] Slacks)[] _axes = [];
 
-    public Interior(Block block, SolveContext context)
+    public BlockInterior(Block block, SolveContext context)
     {
         _block = block;
         Center = block.Size == 1 ? [(block.Least[0] + block.Most[0]) / 2] : [.. block.Start];
@@ -56,13 +61,15 @@ internal sealed class Interior
     /// <summary>Shifts a random amount between each variable and a random other, which keeps their total.</summary>
     private void Exchange(Span<double> point, Random random)
     {
-        var (least, most) = (_block.Least, _block.Most);
+        double[] least = _block.Least, most = _block.Most;
         for (var j = 0; j < point.Length; j++)
         {
             var k = (j + 1 + random.Next(point.Length - 1)) % point.Length;
-            var shift =
-                Between(Math.Max(least[j] - point[j], point[k] - most[k]), Math.Min(most[j] - point[j], point[k] - least[k]), random);
-            (point[j], point[k]) = (point[j] + shift, point[k] - shift);
+            var low = Math.Max(least[j] - point[j], point[k] - most[k]);
+            var high = Math.Min(most[j] - point[j], point[k] - least[k]);
+            var shift = Between(low, high, random);
+            point[j] += shift;
+            point[k] -= shift;
         }
     }
 
@@ -72,11 +79,12 @@ internal sealed class Interior
         ComputeSlacks(point, slacks);
         foreach (var axis in _axes)
         {
-            var (low, high) = (double.NegativeInfinity, double.PositiveInfinity);
+            double low = double.NegativeInfinity, high = double.PositiveInfinity;
             for (var i = 0; i < slacks.Length; i++)
             {
                 var reach = -Math.Max(0, slacks[i]) / axis.Slacks[i];
-                (low, high) = (axis.Slacks[i] > 0 && reach > low ? reach : low, axis.Slacks[i] < 0 && reach < high ? reach : high);
+                low = axis.Slacks[i] > 0 && reach > low ? reach : low;
+                high = axis.Slacks[i] < 0 && reach < high ? reach : high;
             }
 
             var step = Between(low, high, random);
@@ -89,38 +97,53 @@ internal sealed class Interior
     {
         for (var i = 0; i < slacks.Length; i++)
         {
-            slacks[i] = Dense.Dot(_sides[i].Coefficients, point) - _sides[i].Lower;
+            slacks[i] = _sides[i].Dot(point) - _sides[i].Lower;
         }
     }
 
     /// <summary>Finds the sides that can be slack, a point where they all are, and the directions that keep the others tight.</summary>
     private List<double[]> FindDirections(SolveContext context)
     {
-        var (polytope, simplex) = (_block.Polytope, _block.OpenSimplex(context));
-        var bounds = Enumerable.Range(0, _block.Size).Select(j =>
-            new DenseRow([.. Enumerable.Range(0, _block.Size).Select(k => k == j ? 1.0 : 0)], polytope.Lower[j], polytope.Upper[j]));
-        foreach (var (variable, row) in bounds.Concat(polytope.Rows).Index().Where(entry => entry.Item.Lower < entry.Item.Upper))
+        var polytope = _block.Polytope;
+        using var lp = _block.OpenLp(context);
+        RangedRow[] rows = [.. Polytope.AsRows(polytope.Lower, polytope.Upper), .. polytope.Rows];
+        foreach (ref var row in rows.AsSpan())
         {
-            var negated = new DenseRow(Array.ConvertAll(row.Coefficients, a => -a), -row.Upper, -row.Lower);
-            foreach (var (side, opposite) in new[] { (row, negated), (negated, row) }.Where(pair => double.IsFinite(pair.Item1.Lower)))
+            var negated = new RangedRow(row.Columns, Array.ConvertAll(row.Values, a => -a), -row.Upper, -row.Lower);
+            if (row.Lower < row.Upper && !(TryAddSide(row, lp) && TryAddSide(negated, lp)))
             {
-                context.Checkpoint();
-                if (-simplex.Minimum(opposite.Coefficients) - side.Lower <= 1e-8 * simplex.Tableau.Scale[variable])
-                {
-                    var level = Dense.Dot(row.Coefficients, simplex.Point);
-                    simplex.SetBounds(variable, level, level);
-                    break;
-                }
-
-                _sides.Add(side);
-                Dense.AddScaled(Center, 1, simplex.Point);
+                var level = row.Dot(lp.Point);
+                row = row with { Lower = level, Upper = level };
             }
         }
 
         Dense.Scale(Center, 1.0 / (_sides.Count + 1));
-        simplex.Minimum([]);
-        simplex.MoveToVertex();
-        return Edge.AllAt(simplex.Tableau, polytope).ConvertAll(edge => edge.Direction);
+        var bounds = rows[.._block.Size];
+        var hull = new Polytope(
+            Array.ConvertAll(bounds, row => row.Lower), Array.ConvertAll(bounds, row => row.Upper), rows[_block.Size..]);
+        return new Tableau(hull, _block.Units, Center, context).Edges().ConvertAll(edge => edge.Direction);
+    }
+
+    /// <summary>Adds a row's lower side, and its slackest point to the center. False if it is always tight.</summary>
+    private bool TryAddSide(RangedRow row, WarmLp lp)
+    {
+        if (double.IsInfinity(row.Lower))
+        {
+            return true;
+        }
+
+        lp.Context.Checkpoint();
+        var cost = new double[_block.Size];
+        row.AddTo(cost, -1);
+        var slack = lp.Minimize(cost) == SolveStatus.Optimal ? -lp.Objective - row.Lower : throw lp.Context.GaveUp();
+        if (slack <= LeastSlack * row.LargestTerm(_block.Units))
+        {
+            return false;
+        }
+
+        _sides.Add(row);
+        Dense.AddScaled(Center, 1, lp.Point);
+        return true;
     }
 
     /// <summary>
@@ -131,10 +154,11 @@ internal sealed class Interior
         _axes = [.. directions.Select(direction =>
         {
             context.Checkpoint();
-            return (direction, _sides.Select(side => Dense.Dot(side.Coefficients, direction)).ToArray());
+            return (direction, _sides.Select(side => side.Dot(direction)).ToArray());
         })];
         var slacks = new double[_sides.Count];
-        for (var (step, decrement) = (0, 1.0); step < NewtonLimit && decrement > 1e-9 && _axes.Length > 0; step++)
+        var decrement = 1.0;
+        for (var step = 0; step < NewtonLimit && decrement > Tolerance.Noise && _axes.Length > 0; step++)
         {
             ComputeSlacks(Center, slacks);
             var gradient = Orthonormalize(slacks, context);
@@ -162,11 +186,11 @@ internal sealed class Interior
         }
 
         bool RisesAt(double t) =>
-            slacks.Zip(change, (slack, rate) => slack + (t * rate) is > 0 and var left ? rate / left : double.NaN).Sum() > 0;
+            slacks.Zip(change, (slack, rate) => slack + t * rate > 0 ? rate / (slack + t * rate) : double.NaN).Sum() > 0;
         var length = safe;
-        while (RisesAt(1.25 * length))
+        while (RisesAt(StepGrowth * length))
         {
-            length *= 1.25;
+            length *= StepGrowth;
         }
 
         return length;
