@@ -156,7 +156,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
         {
             Status = SolveStatus.Optimal,
             Limit = found.Limit,
-            Objective = Evaluation.Of(_objective.Expression, point),
+            Objective = Recheck.ActivityOf(_objective.Expression, point).Value,
             Bound = _objective.Sign * found.Bound,
             Point = point,
             Recheck = new Recheck(context).Add(_variables, point).Add(model.Constraints, point),

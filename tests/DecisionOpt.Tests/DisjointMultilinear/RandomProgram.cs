@@ -1,4 +1,6 @@
+using System.Numerics;
 using DecisionOpt.DisjointMultilinear;
+using DecisionOpt.Testing;
 
 namespace DecisionOpt.Tests.DisjointMultilinear;
 
@@ -25,8 +27,76 @@ internal sealed class RandomProgram
 
     public IReadOnlyList<(double[] A, double Lower, double Upper)> FirstBlock => _rows[0];
 
-    public double Minimum() => BruteForce.Combinations(_rows.Select((rows, block) => BruteForce.Vertices(_sizes[block], rows)))
-        .Min(x => _terms.Sum(term => term.Factors.Aggregate(term.Coefficient, (product, factor) => product * x[factor])));
+    /// <summary>The least value at any combination of vertices, in exact rational arithmetic.</summary>
+    public double Minimum()
+    {
+        var blocks = _rows.Select((rows, block) => BruteForce.Vertices(_sizes[block], rows)).ToList();
+        int[] blockOf = [.. _sizes.SelectMany((size, block) => Enumerable.Repeat(block, size))];
+        return BruteForce.Combinations(blocks.Select(vertices => vertices.ConvertAll(WithDenominator))).Min(x =>
+        {
+            // Each block's numerators are followed by their denominator.
+            BigInteger Denominator(int block) => (BigInteger)x[StartOf(block + 1) + block];
+            var common = Enumerable.Range(0, _sizes.Length).Aggregate(BigInteger.One, (product, b) => product * Denominator(b));
+            var sum = _terms.Aggregate(BigInteger.Zero, (total, term) => total + term.Factors.Aggregate(
+                common * (BigInteger)term.Coefficient,
+                (product, f) => product / Denominator(blockOf[f]) * (BigInteger)x[f + blockOf[f]]));
+            return (double)sum / (double)common;
+        });
+
+        static double[] WithDenominator(double[] vertex)
+        {
+            var d = Enumerable.Range(1, 100_000).First(d => vertex.All(x => Math.Abs(d * x - Math.Round(d * x)) < 1e-8));
+            return [.. vertex.Select(x => Math.Round(d * x)), d];
+        }
+    }
+
+    /// <summary>Multiplies every so many terms by a whole number.</summary>
+    public RandomProgram Magnify(int stride, double factor)
+    {
+        for (var t = 0; t < _terms.Count; t += stride)
+        {
+            _terms[t] = (factor * _terms[t].Coefficient, _terms[t].Factors);
+        }
+
+        return this;
+    }
+
+    /// <summary>
+    /// The model with the first block and the objective in money, of which <paramref name="unit"/> make one. Given a
+    /// penalty, each inequality is soft, with a slack that may reach the ceiling.
+    /// </summary>
+    public MultilinearModel BuildInMoney(double unit, double? penalty = null, double ceiling = double.PositiveInfinity)
+    {
+        var model = new MultilinearModel();
+        double UnitOf(int block) => block == 0 ? unit : 1;
+        Variable[] x = [.. _sizes.SelectMany((size, b) => _rows[b].Take(size).Select((range, j) =>
+            model.AddVariable($"x{b}_{j}", UnitOf(b) * range.Lower, UnitOf(b) * range.Upper)))];
+        var objective = _terms.Sum(term => term.Factors.Aggregate(
+            (Expression)(term.Coefficient * (term.Factors.Any(f => f < _sizes[0]) ? 1 : unit)), (product, f) => product * x[f]));
+        foreach (var (b, row) in _rows.SelectMany((rows, b) => rows.Skip(_sizes[b]).Select(row => (b, row))))
+        {
+            var body = x.Skip(StartOf(b)).Take(_sizes[b]).Dot(row.A);
+            if (penalty is { } price && row.Lower < row.Upper)
+            {
+                var slack = model.AddVariable($"slack{model.Variables.Count}", 0, ceiling);
+                body -= slack;
+                objective += price * unit / UnitOf(b) * slack;
+            }
+
+            model.Require(row.Lower < row.Upper ? body <= UnitOf(b) * row.Upper : body == UnitOf(b) * row.Upper);
+        }
+
+        model.Minimize(objective);
+        return model;
+    }
+
+    /// <summary>The most by which a result of <see cref="BuildInMoney"/> misses a row, slacks aside, exactly.</summary>
+    public double MissOf(MultilinearResult result, double unit) => _rows.SelectMany((rows, b) => rows.Select(row =>
+    {
+        double Excess(double side) =>
+            Exact.Sum([.. row.A.Select((a, j) => (a, result.Values[$"x{b}_{j}"])), (-side, b == 0 ? unit : 1)]);
+        return Math.Max(Excess(row.Upper), double.IsFinite(row.Lower) ? -Excess(row.Lower) : 0);
+    })).Max();
 
     /// <summary>
     /// The model, with the objective, one row of each block and the first variable of each block in other units, and in any order.

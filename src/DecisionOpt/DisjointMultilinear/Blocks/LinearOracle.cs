@@ -60,7 +60,14 @@ internal sealed class LinearOracle(SolveContext context) : IDisposable
         lp.SetBox(lower, upper);
         lp.Minimize(cost);
         lp.Point.CopyTo(point);
-        return new LinearMinimum(lp.Objective, lp.Bound);
+        if (!double.IsFinite(lp.Objective))
+        {
+            return LinearMinimum.Exactly(lp.Objective);
+        }
+
+        block.Polytope.Snap(point, block.Units);
+        var value = Dense.Dot(cost, point);
+        return new LinearMinimum(value, Math.Min(value, lp.Bound));
     }
 
     /// <summary>The Lagrangian bound on a cost over a whole block, from the multipliers of its last LP.</summary>

@@ -36,7 +36,7 @@ internal static class GlobalSearch
             var own = share.Report is { } report
                 ? share with { Report = (nodes, value, bound) => report(nodes, known + value, known + bound) }
                 : share;
-            var found = (part.Region.Blocks.Length == 1 || search is null ? MinimizeConnected : search)(part, own);
+            var found = MinimizeConnected(part, own, search);
             for (var k = 0; k < places.Length; k++)
             {
                 total.Point[places[k]] = found.Point[k];
@@ -48,7 +48,8 @@ internal static class GlobalSearch
         return total;
     }
 
-    private static Minimum<double[]> MinimizeConnected(BlockProblem problem, SearchSettings settings)
+    private static Minimum<double[]> MinimizeConnected(
+        BlockProblem problem, SearchSettings settings, Func<BlockProblem, SearchSettings, Minimum<double[]>>? search)
     {
         var point = problem.Region.StartingPoint();
         var found = new Minimum<double[]>(problem.ValueAt(point), problem.TermwiseBound, [.. point]);
@@ -61,10 +62,17 @@ internal static class GlobalSearch
                 return new(value, bound, point, Routes.LinearProgram);
             }
 
-            found = found with { Value = climber.Climb(point), Point = point };
-            Prove(problem, settings, ref found);
+            if (search is null)
+            {
+                found = found with { Value = climber.Climb(point), Point = point };
+                Prove(problem, settings, ref found);
+            }
+            else
+            {
+                found = search(problem, settings);
+            }
 
-            // A listed vertex can lie a rounding error outside its block. One more climb puts it inside.
+            // A listed vertex, or one of a cut, can lie a rounding error outside its block. A climb puts it inside.
             point = [.. found.Point];
             var polished = climber.Climb(point);
             return found with { Value = polished, Bound = Math.Min(found.Bound, polished), Point = point };

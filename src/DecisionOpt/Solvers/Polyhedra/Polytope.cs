@@ -16,6 +16,18 @@ internal sealed class Polytope(double[] lower, double[] upper, IReadOnlyList<Ran
 
     public Polytope With(RangedRow row) => new(lower, upper, [.. rows, row]);
 
+    /// <summary>Puts each value that is only rounding away from a bound, or from zero, exactly there.</summary>
+    /// <remarks>A degenerate vertex's 1e-16 in place of 0 would cost 0.1 under a penalty of 1e15.</remarks>
+    public void Snap(Span<double> point, double[] units)
+    {
+        for (int j = 0; j < point.Length; j++)
+        {
+            double error = Tableau.RelativeError * units[j];
+            double value = Math.Abs(point[j]) <= error ? 0 : point[j];
+            point[j] = value <= lower[j] + error ? lower[j] : value >= upper[j] - error ? upper[j] : value;
+        }
+    }
+
     /// <summary>The bounds of each variable, as a row of one entry.</summary>
     public static RangedRow[] AsRows(double[] lower, double[] upper) =>
         [.. lower.Select((least, j) => new RangedRow([j], [1], least, upper[j]))];

@@ -131,15 +131,16 @@ internal sealed class Tableau
         return true;
     }
 
-    /// <summary>The vertex in the polytope's units, with rounding past a bound removed.</summary>
+    /// <summary>The vertex in the polytope's units, snapped to its bounds.</summary>
     public double[] Point()
     {
         var point = new double[Columns];
         for (int j = 0; j < point.Length; j++)
         {
-            point[j] = _units[j] * double.MinNative(double.MaxNative(Value[j], Lower[j]), Upper[j]);
+            point[j] = _units[j] * Value[j];
         }
 
+        _polytope.Snap(point, _units);
         return point;
     }
 
