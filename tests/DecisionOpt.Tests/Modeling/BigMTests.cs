@@ -15,6 +15,7 @@ public class BigMTests
     {
         Linear,
         Managed,
+        Scip,
         Quadratic,
         Smooth,
         Chance,
@@ -262,7 +263,8 @@ public class BigMTests
                 Kind.Smooth => Expression.Exp(term.First / 10),
                 _ => term.First,
             }));
-            return program.Solve(new SolveOptions { LinearSolver = kind == Kind.Managed ? new SimplexSolver() : null });
+            ILinearSolver? engine = kind switch { Kind.Managed => new SimplexSolver(), Kind.Scip => new OrToolsSolver(), _ => null };
+            return program.Solve(new SolveOptions { LinearSolver = engine });
         }
     }
 }
