@@ -24,13 +24,7 @@ internal static class ColumnUnits
             hints[j].Include(isInteger[j] ? 1 : problem.Upper[j]);
         }
 
-        var sides = new MagnitudeRange[problem.RowCount];
-        for (int i = 0; i < sides.Length; i++)
-        {
-            IncludeSide(ref sides[i], problem, i, problem.RowUpper[i], sign: 1, isInteger);
-            IncludeSide(ref sides[i], problem, i, problem.RowLower[i], sign: -1, isInteger);
-        }
-
+        MagnitudeRange[] sides = SideSizes(problem);
         for (int pass = 0; pass < Passes; pass++)
         {
             for (int i = 0; i < sides.Length; i++)
@@ -41,6 +35,20 @@ internal static class ColumnUnits
         }
 
         return [.. hints.Select((hint, j) => isInteger[j] ? 1 : Magnitude.PowerOfTwo(hint.NearestToOne))];
+    }
+
+    /// <summary>For each row, the sizes of its sides.</summary>
+    public static MagnitudeRange[] SideSizes(LinearProblem problem)
+    {
+        bool[] isInteger = problem.IntegerMask();
+        var sides = new MagnitudeRange[problem.RowCount];
+        for (int i = 0; i < sides.Length; i++)
+        {
+            IncludeSide(ref sides[i], problem, i, problem.RowUpper[i], sign: 1, isInteger);
+            IncludeSide(ref sides[i], problem, i, problem.RowLower[i], sign: -1, isInteger);
+        }
+
+        return sides;
     }
 
     private static void Spread(SparseMatrix matrix, int row, MagnitudeRange sizes, MagnitudeRange[] hints, bool[] isInteger)

@@ -109,7 +109,7 @@ internal sealed class MixedIntegerSearch(
         }
 
         // Within a moderate box the big Ms shrink, and the engine's points are sound.
-        double Reach(int j) => scaled.Units[j] * ScaledProblem.BigRatio / 10;
+        double Reach(int j) => scaled.Units[j] * ScaledProblem.BigRatio / 100;
         double Center(int j) => Math.Clamp(0, root.Lower[j], root.Upper[j]);
         var boxed = new IntegerNode(
             [.. root.Lower.Select((lower, j) => Math.Max(lower, Center(j) - Reach(j)))],

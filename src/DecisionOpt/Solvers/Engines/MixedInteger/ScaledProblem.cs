@@ -7,8 +7,12 @@ namespace DecisionOpt.Solvers;
 /// </remarks>
 internal sealed class ScaledProblem
 {
-    /// <summary>At this ratio, a hundredth of a unit leaks through an integer that counts as zero.</summary>
-    public const double BigRatio = 0.01 / Tolerance.Integrality;
+    /// <summary>At this ratio, a tenth of the smallest quantity leaks through an integer that counts as zero.</summary>
+    /// <remarks>On random fixed-charge networks, SCIP's first false bounds come at ten times this ratio.</remarks>
+    public const double BigRatio = 0.1 / Tolerance.Integrality;
+
+    /// <summary>A side below this share of a column's unit is taken for the residue of a cut, not for a demand.</summary>
+    private const double FinestShare = 1e-4;
 
     private readonly LinearProblem _problem;
     private readonly bool[] _isInteger;
@@ -21,7 +25,8 @@ internal sealed class ScaledProblem
         _problem = problem;
         _isInteger = problem.IntegerMask();
         Units = ColumnUnits.Of(problem);
-        _resolution = [.. Enumerable.Range(0, problem.RowCount).Select(ResolutionOf)];
+        double[] finest = FinestQuantities();
+        _resolution = [.. problem.RowLower.Select((_, row) => ResolutionOf(row, finest))];
         IsBigM = new bool[problem.ColumnCount];
         for (int i = 0; i < problem.RowCount; i++)
         {
@@ -78,7 +83,24 @@ internal sealed class ScaledProblem
     private bool IsBig(int row, int entry, double ratio) =>
         _isInteger[_problem.Matrix.Columns[entry]] && Math.Abs(_problem.Matrix.Values[entry]) > ratio * _resolution[row];
 
-    private double ResolutionOf(int row)
+    /// <summary>For each column, its unit, or less if a row has a smaller side.</summary>
+    private double[] FinestQuantities()
+    {
+        double[] finest = [.. Units];
+        foreach (var (i, sides) in ColumnUnits.SideSizes(_problem).Index().Where(row => !row.Item.IsEmpty))
+        {
+            for (int k = _problem.Matrix.RowStarts[i]; k < _problem.Matrix.RowStarts[i + 1]; k++)
+            {
+                int j = _problem.Matrix.Columns[k];
+                double quantity = Math.Max(sides.Smallest / Math.Abs(_problem.Matrix.Values[k]), FinestShare * Units[j]);
+                finest[j] = _isInteger[j] ? 1 : Math.Min(finest[j], quantity);
+            }
+        }
+
+        return finest;
+    }
+
+    private double ResolutionOf(int row, double[] finest)
     {
         var columns = _problem.Matrix.ColumnsOf(row);
         var values = _problem.Matrix.ValuesOf(row);
@@ -91,8 +113,9 @@ internal sealed class ScaledProblem
         for (int k = 0; k < columns.Length; k++)
         {
             int j = columns[k];
-            bool isResidue = Math.Abs(values[k]) * (_problem.Upper[j] - _problem.Lower[j]) <= Tolerance.Rounding * largest;
-            resolution = isResidue ? resolution : Math.Min(resolution, Math.Abs(values[k]) * Units[j]);
+            double reach = Math.Abs(values[k]) * (_problem.Upper[j] - _problem.Lower[j]);
+            bool isResidue = reach <= (_isInteger[j] ? Tolerance.Noise : Tolerance.Rounding) * largest;
+            resolution = isResidue ? resolution : Math.Min(resolution, Math.Abs(values[k]) * finest[j]);
         }
 
         return resolution;
