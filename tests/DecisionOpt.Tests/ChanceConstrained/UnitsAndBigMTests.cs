@@ -11,7 +11,6 @@ public sealed class UnitsAndBigMTests
     public static IEnumerable<object[]> BigMs =>
         from m in new[] { 1e3, 1e6, 99999999, 1e12 }
         from kind in new[] { "certain", "noise", "cone", "samples" }
-        where kind != "cone" || m < 1e12
         select new object[] { m, kind };
 
     [Theory]
