@@ -24,7 +24,7 @@ internal static class SymmetricMatrix
             (columns[place], values[place]) = (Math.Min(row, column), value);
         }
 
-        var triangle = new SparseMatrixBuilder();
+        var triangle = new SparseMatrixBuilder(size, entries.Count);
         for (int i = 0; i < size; i++)
         {
             triangle.AddRow(columns.AsSpan(starts[i]..starts[i + 1]), values.AsSpan(starts[i]..starts[i + 1]));
@@ -36,7 +36,7 @@ internal static class SymmetricMatrix
     private static SparseMatrix Mirror(SparseMatrix lower)
     {
         SparseMatrix upper = lower.Transpose();
-        var both = new SparseMatrixBuilder();
+        var both = new SparseMatrixBuilder(lower.RowCount, 2 * lower.Values.Length);
         for (int i = 0; i < lower.RowCount; i++)
         {
             int diagonal = upper.ColumnsOf(i) is [int first, ..] && first == i ? 1 : 0;

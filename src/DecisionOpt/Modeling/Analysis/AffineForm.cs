@@ -18,9 +18,9 @@ internal sealed record AffineForm(int[] Columns, double[] Coefficients, double C
 
     /// <summary>The form of an expression, or null if it is not linear in the variables alone.</summary>
     public static AffineForm? TryFrom(Expression expression) =>
-        Split(expression, out var rest) is var affine && rest.Count == 0
-            ? affine
-            : Polynomial.TryFrom(expression, maxDegree: 1)?.AsAffine();
+        expression is Variable variable ? new([variable.Index], [1], 0)
+        : Split(expression, out var rest) is var affine && rest.Count == 0 ? affine
+        : Polynomial.TryFrom(expression, maxDegree: 1)?.AsAffine();
 
     /// <summary>
     /// The form of an expression that must be linear. <paramref name="label"/> names its place, such as "the

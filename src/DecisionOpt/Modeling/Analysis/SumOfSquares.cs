@@ -20,7 +20,7 @@ internal sealed record SumOfSquares(List<AffineForm> Squares, AffineForm Rest)
     public static SumOfSquares? TryFrom(Expression expression, SolveContext? context = null)
     {
         var linear = AffineForm.Split(expression, out var terms);
-        var squares = new List<AffineForm>();
+        var squares = new List<AffineForm>(terms.Count);
         var others = new List<Term>();
         foreach (var term in terms)
         {
