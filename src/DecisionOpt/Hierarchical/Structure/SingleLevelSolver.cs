@@ -14,6 +14,8 @@ internal sealed class SingleLevelSolver(Organization organization)
     /// <summary>With fewer, the general engines take milliseconds, and give a linear program's vertex.</summary>
     private const int FewestBlocks = 50;
 
+    private const int RowsPerBatch = 256;
+
     /// <summary>Allocations in this range need no scaling.</summary>
     private const double SmallestPlain = 1e-2, LargestPlain = 1e3;
 
@@ -78,32 +80,51 @@ internal sealed class SingleLevelSolver(Organization organization)
     /// <summary>The optimum of a linear or quadratic program; null for another, or if it is not proven so.</summary>
     private static SolverResult? SolveByBlocks(SmoothProgram program, SolveContext context)
     {
-        var lowering = new Lowering(program.Variables, program.Box).AddConstraints(program.Constraints);
-        if (lowering.NonlinearConstraints.Any() || SumOfSquares.TryFrom(program.Objective, context) is not { } cost)
+        // Forms are made a few at a time, since keeping them all would cost the collector more than the solve.
+        var lowering = new Lowering(program.Variables, program.Box);
+        foreach (Constraint[] batch in program.Constraints.Chunk(RowsPerBatch))
         {
-            return null;
+            lowering.AddConstraints(batch);
         }
 
-        // A square that joins many units would fill Q. A column of its own, as the general engines get, does not.
-        if (cost.Squares.Exists(root => root.Columns.Length > Math.Sqrt(program.Variables.Count)))
+        AffineForm rest = AffineForm.Split(program.Objective, out List<Term> terms);
+        var squares = terms.Select(term => (term.Weight, Root: AffineForm.TryFrom(((Power)term.Atom).Operand)));
+        if (!terms.TrueForAll(term => term is { Weight: > 0, Atom: Power { Exponent: 2 } }))
         {
-            return null;
+            if (SumOfSquares.TryFrom(program.Objective, context) is not { } completed)
+            {
+                return null;
+            }
+
+            rest = completed.Rest;
+            squares = completed.Squares.Select(root => (1.0, (AffineForm?)root));
         }
 
         LinearProblemBuilder linear = lowering.Linear;
-        cost.Rest.AddToObjective(linear);
-        var products = new List<(int Row, int Column, double Value)>(cost.Squares.Count);
-        foreach (var (columns, coefficients, constant) in cost.Squares)
+        rest.AddToObjective(linear);
+        var products = new List<(int Row, int Column, double Value)>(terms.Count);
+        foreach (var (weight, root) in squares)
         {
-            linear.Offset += constant * constant;
+            // A square that joins many units would fill Q. The general engines give it a column of its own.
+            if (root is not var (columns, coefficients, constant) || columns.Length > Math.Sqrt(linear.ColumnCount))
+            {
+                return null;
+            }
+
+            linear.Offset += weight * constant * constant;
             for (int k = 0; k < columns.Length; k++)
             {
-                linear.Cost[columns[k]] += 2 * constant * coefficients[k];
+                linear.Cost[columns[k]] += 2 * weight * constant * coefficients[k];
                 for (int l = 0; l <= k; l++)
                 {
-                    products.Add((columns[k], columns[l], 2 * coefficients[k] * coefficients[l]));
+                    products.Add((columns[k], columns[l], 2 * weight * coefficients[k] * coefficients[l]));
                 }
             }
+        }
+
+        if (lowering.NonlinearConstraints.Any())
+        {
+            return null;
         }
 
         SparseMatrix quadratic = SymmetricMatrix.FromTriangle(linear.ColumnCount, products);
