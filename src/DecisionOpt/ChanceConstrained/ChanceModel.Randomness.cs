@@ -37,9 +37,7 @@ public sealed partial class ChanceModel
         string name, IEnumerable<double> means, Covariance covariance, IEnumerable<string>? keys = null) =>
         AddRandom(name, RandomLaw.Moments(means, covariance), keys);
 
-    /// <summary>
-    /// Adds quantities, named <c>name.key</c>, that follow a law, such as one estimated from samples.
-    /// </summary>
+    /// <summary>Adds quantities, named <c>name.key</c>, that follow a law, such as one fitted to samples.</summary>
     /// <param name="name">The name of the family.</param>
     /// <param name="law">What is known about them.</param>
     /// <param name="keys">A key for each. By default 0, 1 and so on.</param>

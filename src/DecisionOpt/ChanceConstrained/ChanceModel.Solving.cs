@@ -53,9 +53,7 @@ public sealed partial class ChanceModel
     /// <param name="points">The most plans to return. Objectives that do not conflict give just one.</param>
     /// <param name="options">The options.</param>
     /// <param name="cancellationToken">Abandons the solve.</param>
-    /// <exception cref="ModelException">
-    /// There are under two objectives or points, or a confidence is missing.
-    /// </exception>
+    /// <exception cref="ModelException">Objectives or points are too few, or a confidence is missing.</exception>
     public ChanceFrontierResult SolveFrontier(
         int points = 11, SolveOptions? options = null, CancellationToken cancellationToken = default) =>
         points is >= 2 and <= 1000
@@ -63,9 +61,7 @@ public sealed partial class ChanceModel
             : throw ModelException.Of(
                 $"The frontier is to have {points} points, but the number must lie between 2 and 1,000.");
 
-    /// <summary>
-    /// Draws the random quantities many times, and counts how often a solved plan keeps each promise.
-    /// </summary>
+    /// <summary>Draws the random quantities many times, and counts how often a plan keeps each promise.</summary>
     /// <remarks>
     /// A source is resampled from its observations if any constraint or objective uses them, and otherwise drawn as a
     /// normal. The counts depend on <see cref="SolveOptions.Seed"/> and not on the threads. A time limit leaves fewer

@@ -17,9 +17,7 @@ public sealed partial class ChanceModel : AlgebraicModel
     private readonly List<ChanceObjective> _objectives = [];
     private readonly HashSet<string> _requirementNames = [];
 
-    /// <summary>
-    /// The confidence of everything random that has none of its own, and of the objectives' aggregate.
-    /// </summary>
+    /// <summary>The confidence of everything random that has none of its own, and of the aggregate.</summary>
     /// <exception cref="ModelException">The value is not strictly between 0 and 1.</exception>
     public double? Confidence
     {
@@ -104,9 +102,7 @@ public sealed partial class ChanceModel : AlgebraicModel
     /// <param name="confidence">The level's confidence, if not the model's. For a normal, 0.5 gives the mean.</param>
     /// <param name="weight">How much it counts beside the other objectives.</param>
     /// <param name="target">The level that <see cref="SolveGoals"/> tries to reach.</param>
-    /// <param name="useSamples">
-    /// Whether the level is the mean of the worst 1 − confidence of the samples (CVaR).
-    /// </param>
+    /// <param name="useSamples">Whether the level is the mean of the worst samples (CVaR).</param>
     /// <exception cref="ModelException">It is not linear, the name is taken, or a number is out of range.</exception>
     public ChanceObjective Minimize(
         Expression expression, string? name = null, double? confidence = null, double weight = 1,

@@ -25,9 +25,7 @@ public sealed class ChanceObjective : Objective
     /// <summary>The level that <see cref="ChanceModel.SolveGoals"/> tries to reach, if it has one.</summary>
     public double? Target { get; internal init; }
 
-    /// <summary>
-    /// Whether its level is the mean of its worst samples, and not a quantile of the law estimated from them.
-    /// </summary>
+    /// <summary>Whether its level is the mean of its worst samples, and not a quantile of their fitted law.</summary>
     public bool UsesSamples { get; internal init; }
 
     internal BiaffineForm Form { get; }

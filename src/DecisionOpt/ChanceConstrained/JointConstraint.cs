@@ -3,8 +3,13 @@ namespace DecisionOpt.ChanceConstrained;
 /// <summary>Several relations that must all hold at once with one probability.</summary>
 public sealed class JointConstraint
 {
-    internal JointConstraint(string name, ChanceConstraint[] rows, double? confidence, bool usesSamples) =>
-        (Name, Rows, Confidence, UsesSamples) = (name, rows.AsReadOnly(), confidence, usesSamples);
+    internal JointConstraint(string name, ChanceConstraint[] rows, double? confidence, bool usesSamples)
+    {
+        Name = name;
+        Rows = rows.AsReadOnly();
+        Confidence = confidence;
+        UsesSamples = usesSamples;
+    }
 
     /// <summary>Its name.</summary>
     public string Name { get; }

@@ -122,9 +122,7 @@ internal sealed class MinimumDegreeOrdering
         _listsEnd = _nodes[pivot].Start + kept;
     }
 
-    /// <summary>
-    /// Turns the pivot into an element that holds its variables and those of its elements, which it absorbs.
-    /// </summary>
+    /// <summary>Turns the pivot into an element of its variables and those of the elements that it absorbs.</summary>
     private Span<int> FormElement(int pivot)
     {
         if (_listsEnd + _remaining > _lists.Length)
@@ -298,7 +296,9 @@ internal sealed class MinimumDegreeOrdering
     private void Enqueue(int v, int degree)
     {
         int next = _firstWithDegree[degree];
-        (_nodes[v].Degree, _nodes[v].Next, _nodes[v].Previous) = (degree, next, None);
+        _nodes[v].Degree = degree;
+        _nodes[v].Next = next;
+        _nodes[v].Previous = None;
         if (next != None)
         {
             _nodes[next].Previous = v;
@@ -330,17 +330,13 @@ internal sealed class MinimumDegreeOrdering
         /// <summary>A variable lists its elements, then its variables. An element lists its variables.</summary>
         public int Start, Length, ElementCount;
 
-        /// <summary>
-        /// The number of rows that a variable stands for; 0 once it is merged, eliminated or set aside.
-        /// </summary>
+        /// <summary>The rows that a variable stands for; 0 once it is merged, eliminated or set aside.</summary>
         public int Weight;
 
         /// <summary>A variable's degree bound, or an element's total weight.</summary>
         public int Degree;
 
-        /// <summary>
-        /// The last pivot that reached this node, and an element's weight outside that pivot's clique.
-        /// </summary>
+        /// <summary>The last pivot that reached this node, and an element's weight outside its clique.</summary>
         public int SeenBy, Outside;
 
         /// <summary>Links among variables of one degree. In the clique, Next links those of one hash.</summary>

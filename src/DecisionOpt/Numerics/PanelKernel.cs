@@ -20,9 +20,7 @@ internal static class PanelKernel
     private const int TileVectors = 3;
     private const int TileColumns = 4;
 
-    /// <summary>
-    /// The length of the workspace for an update of this many columns of C by this many columns of A.
-    /// </summary>
+    /// <summary>The length of the workspace to update this many columns of C by this many of A.</summary>
     public static int WorkspaceLength(int columns, int depth) => (columns + TileColumns) * depth;
 
     /// <summary>Updates C with the widest vectors that this processor runs well.</summary>

@@ -3,9 +3,7 @@ namespace DecisionOpt.Numerics;
 /// <summary>Adjacent columns of a factor that share their rows, and so are stored as one dense panel.</summary>
 /// <param name="First">The first column.</param>
 /// <param name="Width">The number of columns.</param>
-/// <param name="Height">
-/// The number of rows; the first <paramref name="Width"/> of them are the columns themselves.
-/// </param>
+/// <param name="Height">The number of rows. The first ones are the columns themselves.</param>
 /// <param name="RowStart">Where its row numbers start.</param>
 /// <param name="ValueStart">Where its panel starts.</param>
 internal readonly record struct Supernode(int First, int Width, int Height, int RowStart, int ValueStart);

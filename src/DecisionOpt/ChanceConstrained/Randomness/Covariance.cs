@@ -28,9 +28,7 @@ public sealed class Covariance
     /// <summary>For a factor model, each quantity's loading on each factor.</summary>
     public IReadOnlyList<IReadOnlyList<double>>? Loadings => NumberTable.View(LoadingRows);
 
-    /// <summary>
-    /// For a factor model, the covariance of the factors; null if they are independent with variance 1.
-    /// </summary>
+    /// <summary>For a factor model, the covariance of the factors; null for the identity.</summary>
     public Covariance? Factors { get; private init; }
 
     internal double[]? Deviations { get; private init; }

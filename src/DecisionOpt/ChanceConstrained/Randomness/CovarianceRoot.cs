@@ -3,9 +3,7 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.ChanceConstrained;
 
-/// <summary>
-/// Checks a covariance and writes it as R·Rᵀ, so that the quantities are mean + R·ξ for white noise ξ.
-/// </summary>
+/// <summary>Checks a covariance and writes it as R·Rᵀ: the quantities are mean + R·ξ for white noise ξ.</summary>
 /// <remarks>R is diagonal for independent quantities, and [B·√F, √variances] for a factor model.</remarks>
 internal static class CovarianceRoot
 {

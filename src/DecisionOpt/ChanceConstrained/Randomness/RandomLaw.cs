@@ -14,9 +14,7 @@ public sealed class RandomLaw
         SampleRows = samples;
     }
 
-    /// <summary>
-    /// True for a multivariate normal; false if the law may be any with these means and this covariance.
-    /// </summary>
+    /// <summary>True for a multivariate normal; false if the law may be any with these moments.</summary>
     public bool IsNormal { get; }
 
     /// <summary>The mean of each quantity.</summary>

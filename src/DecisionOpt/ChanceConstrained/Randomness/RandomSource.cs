@@ -5,8 +5,14 @@ namespace DecisionOpt.ChanceConstrained;
 /// <summary>Random quantities of a model that share one law. They are independent of all others.</summary>
 public sealed class RandomSource
 {
-    internal RandomSource(KeyedList<Parameter> quantities, RandomLaw law, SparseMatrix root, int firstShock) =>
-        (Quantities, Law, Root, FirstShock, FirstIndex) = (quantities, law, root, firstShock, quantities[0].Index);
+    internal RandomSource(KeyedList<Parameter> quantities, RandomLaw law, SparseMatrix root, int firstShock)
+    {
+        Quantities = quantities;
+        Law = law;
+        Root = root;
+        FirstShock = firstShock;
+        FirstIndex = quantities[0].Index;
+    }
 
     /// <summary>The quantities, in the order of the law's means.</summary>
     public KeyedList<Parameter> Quantities { get; }

@@ -41,7 +41,7 @@ internal sealed record ChanceProgram
     /// <summary>The level of each objective, turned so that less is better.</summary>
     public Level[] Levels { get; }
 
-    /// <summary>The length of an array that has a place for every <see cref="Side.Slot"/>.</summary>
+    /// <summary>The length of an array that has a place for every <see cref="RandomSide.Slot"/>.</summary>
     public int SlotCount => 2 * Model.AllConstraints.Count;
 
     /// <summary>A safety factor for every side, for an equal share of its requirement's risk or for all.</summary>
@@ -98,7 +98,7 @@ internal sealed record ChanceProgram
 
     private Requirement Compile(IReadOnlyList<ChanceConstraint> rows, SpreadBuilder spreads)
     {
-        var sides = new List<Side>();
+        var sides = new List<RandomSide>();
         foreach (var row in rows.Where(row => row.IsRandom))
         {
             (int, double)[] bounds = [(1, row.Relation.Upper), (-1, row.Relation.Lower)];
@@ -106,7 +106,7 @@ internal sealed record ChanceProgram
             {
                 if (sign * bound < Tolerance.Infinity)
                 {
-                    sides.Add(new Side(row, IsUpper: sign > 0, new RandomForm(Model, row.Form, sign, bound, spreads)));
+                    sides.Add(new(row, IsUpper: sign > 0, new RandomForm(Model, row.Form, sign, bound, spreads)));
                 }
             }
         }

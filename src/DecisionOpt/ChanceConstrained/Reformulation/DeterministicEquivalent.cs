@@ -102,7 +102,7 @@ internal sealed class DeterministicEquivalent
         foreach (var row in requirement.Rows.Where(row => !row.IsRandom))
         {
             int index = _lowering.AddRow(row.Form.Certain, row.Relation.Lower, row.Relation.Upper);
-            _placements.Add(new SideRows(Side.SlotOf(row, isUpper: true), InCone: false, index));
+            _placements.Add(new SideRows(RandomSide.SlotOf(row, isUpper: true), InCone: false, index));
         }
 
         if (requirement.UsesSamples)
@@ -129,7 +129,7 @@ internal sealed class DeterministicEquivalent
         }
     }
 
-    private void AddSide(Side side, AffineForm mean)
+    private void AddSide(RandomSide side, AffineForm mean)
     {
         double factor = _choice.Factors[side.Slot];
         Spread spread = side.Form.Spread;

@@ -1,7 +1,7 @@
 namespace DecisionOpt.ChanceConstrained;
 
 /// <summary>One inequality of a random row, turned to read g(x) ≤ 0.</summary>
-internal sealed record Side(ChanceConstraint Row, bool IsUpper, RandomForm Form)
+internal sealed record RandomSide(ChanceConstraint Row, bool IsUpper, RandomForm Form)
 {
     /// <summary>Its place in arrays that have two entries for each constraint of the model.</summary>
     public int Slot => SlotOf(Row, IsUpper);
@@ -16,7 +16,7 @@ internal sealed record Side(ChanceConstraint Row, bool IsUpper, RandomForm Form)
 /// <param name="Rows">Its rows. Those that are not random have no sides, and always hold.</param>
 /// <param name="Sides">The sides of its random rows.</param>
 /// <param name="Confidence">The probability with which all the sides must hold; 1 if there are none.</param>
-internal sealed record Requirement(IReadOnlyList<ChanceConstraint> Rows, Side[] Sides, double Confidence)
+internal sealed record Requirement(IReadOnlyList<ChanceConstraint> Rows, RandomSide[] Sides, double Confidence)
 {
     public JointConstraint? Joint => Rows[0].Joint;
 

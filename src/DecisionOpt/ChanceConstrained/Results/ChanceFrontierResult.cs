@@ -9,7 +9,11 @@ public sealed class ChanceFrontierResult : SolveResult
 {
     internal ChanceFrontierResult(
         ChanceModel model, Outcome outcome, SolveContext context, ChanceResult[] points, double? highestConfidence)
-        : base(model, outcome, context) => (Points, HighestConfidence) = (points.AsReadOnly(), highestConfidence);
+        : base(model, outcome, context)
+    {
+        Points = points.AsReadOnly();
+        HighestConfidence = highestConfidence;
+    }
 
     /// <summary>The plans, from the best for the first objective to the worst. That level is their objective.</summary>
     public IReadOnlyList<ChanceResult> Points { get; }

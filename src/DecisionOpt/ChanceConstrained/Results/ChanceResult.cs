@@ -13,8 +13,12 @@ public sealed class ChanceResult : SolveResult
     internal ChanceResult(
         ChanceModel model, Outcome outcome, SolveContext context, ObjectiveLevel[] levels, ConstraintRisk[] risks,
         double? highestConfidence)
-        : base(model, outcome, context) =>
-            (Objectives, Constraints, HighestConfidence) = (levels.AsReadOnly(), risks.AsReadOnly(), highestConfidence);
+        : base(model, outcome, context)
+    {
+        Objectives = levels.AsReadOnly();
+        Constraints = risks.AsReadOnly();
+        HighestConfidence = highestConfidence;
+    }
 
     /// <summary>What the plan does for each objective, in the model's order. It is empty if there is no plan.</summary>
     public IReadOnlyList<ObjectiveLevel> Objectives { get; }

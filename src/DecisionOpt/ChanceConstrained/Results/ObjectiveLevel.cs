@@ -29,14 +29,10 @@ public sealed class ObjectiveLevel
     /// <summary>Its standard deviation.</summary>
     public double StandardDeviation { get; }
 
-    /// <summary>
-    /// By how much the level misses the objective's target, or 0 if it reaches it; null with no target.
-    /// </summary>
+    /// <summary>By how much the level misses the target, or 0 if it reaches it; null with no target.</summary>
     public double? Shortfall => Objective.Target is { } target ? Math.Max(0, Objective.Sign * (Level - target)) : null;
 
-    /// <summary>
-    /// The best level that this objective could have alone. Only a compromise and a frontier find it.
-    /// </summary>
+    /// <summary>The best level that it could have alone. Only a compromise and a frontier find it.</summary>
     public double? Ideal { get; }
 
     /// <summary>Its name and its level.</summary>

@@ -48,7 +48,7 @@ internal sealed class RiskMeter(IReadOnlyList<Variable> variables, Plan plan, do
         form.Columns.Zip(form.Coefficients, (j, a) => Math.Abs(a) * Math.Max(1, Math.Abs(_point[j])))
             .Where((_, k) => !variables[form.Columns[k]].IsInteger).DefaultIfEmpty().Max();
 
-    private Reading Read(Side side, Requirement requirement)
+    private Reading Read(RandomSide side, Requirement requirement)
     {
         RandomForm form = side.Form;
         double factor = plan.Factors[side.Slot];
@@ -73,7 +73,7 @@ internal sealed class RiskMeter(IReadOnlyList<Variable> variables, Plan plan, do
         {
             Probability = 1,
             Slack = Slack(Math.Min(row.Relation.Upper - value, value - row.Relation.Lower), scale),
-            Price = Price(-Multiplier(Side.SlotOf(row, isUpper: true), scale)),
+            Price = Price(-Multiplier(RandomSide.SlotOf(row, isUpper: true), scale)),
         };
     }
 
@@ -103,7 +103,7 @@ internal sealed class RiskMeter(IReadOnlyList<Variable> variables, Plan plan, do
         }
 
         // The extra confidence is taken from each side in proportion to its risk.
-        double Slope(Side side) => side.Form.Tail.Slope(plan.Factors[side.Slot]);
+        double Slope(RandomSide side) => side.Form.Tail.Slope(plan.Factors[side.Slot]);
         return sides.Sum(s => AllottedRisk(s) * s.Multiplier * s.Deviation * Slope(s.Side)) / requirement.Risk;
     }
 
@@ -116,7 +116,7 @@ internal sealed class RiskMeter(IReadOnlyList<Variable> variables, Plan plan, do
 
     /// <summary>One side at the plan. Holds says in which samples it does, where those are used.</summary>
     private sealed record Reading(
-        Side Side, double Deviation, double Slack, double Multiplier, double Risk, bool[]? Holds)
+        RandomSide Side, double Deviation, double Slack, double Multiplier, double Risk, bool[]? Holds)
     {
         public ChanceConstraint Row => Side.Row;
     }

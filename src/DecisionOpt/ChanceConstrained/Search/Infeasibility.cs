@@ -48,7 +48,7 @@ internal static class Infeasibility
             int middle = (met + missed) / 2;
             double confidence = (double)middle / ConfidenceSteps;
             bool found = HasPlan(program.Requirements.Select(r => r.IsRandom ? r with { Confidence = confidence } : r));
-            (met, missed) = found ? (middle, missed) : (met, middle);
+            (found ? ref met : ref missed) = middle;
         }
 
         return met > 0 && !context.ShouldStop ? (double)met / ConfidenceSteps : null;

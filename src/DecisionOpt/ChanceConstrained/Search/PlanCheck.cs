@@ -85,8 +85,8 @@ internal sealed class PlanCheck(ChanceProgram program, double[] factors, SolveCo
     }
 
     /// <summary>Each certain row and each random side. One side stands for all of a requirement on samples.</summary>
-    private IEnumerable<(ChanceConstraint Row, RowActivity Activity, double Lower, double Upper, Side? Side)> RowsAt(
-        double[] point)
+    private IEnumerable<(ChanceConstraint Row, RowActivity Activity, double Lower, double Upper, RandomSide? Side)>
+        RowsAt(double[] point)
     {
         RowActivity AtMeans(Constraint row) => Recheck.ActivityOf(row.Relation.Body, point, program.Means);
         foreach (Requirement requirement in program.Requirements)
@@ -96,7 +96,7 @@ internal sealed class PlanCheck(ChanceProgram program, double[] factors, SolveCo
                 yield return (row, AtMeans(row), row.Relation.Lower, row.Relation.Upper, null);
             }
 
-            foreach (Side side in requirement.Sides.Take(requirement.UsesSamples ? 1 : int.MaxValue))
+            foreach (RandomSide side in requirement.Sides.Take(requirement.UsesSamples ? 1 : int.MaxValue))
             {
                 RandomForm form = side.Form;
                 double margin = requirement.UsesSamples

@@ -12,9 +12,7 @@ internal static class PlanSearch
 {
     private const int Starts = 12;
 
-    /// <summary>
-    /// Explaining an infeasible model asks many times whether there is any plan, and must stay quick.
-    /// </summary>
+    /// <summary>Explaining an infeasible model asks many times for any plan, and must stay quick.</summary>
     private const int StartsForAnyPlan = 3;
 
     /// <summary>How far a start may lie along a variable that has no bound.</summary>

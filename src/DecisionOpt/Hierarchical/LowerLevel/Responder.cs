@@ -33,9 +33,7 @@ internal sealed class Responder(
         return _solver.Solve(group, selection, point);
     });
 
-    /// <summary>
-    /// The response after a lexicographic solve of each group that may be only weakly Pareto optimal.
-    /// </summary>
+    /// <summary>The response after a lexicographic solve of each group that may be weakly Pareto optimal.</summary>
     public Response? Confirm(Response response)
     {
         double[] point = [.. response.Point];
@@ -61,7 +59,8 @@ internal sealed class Responder(
             double tie = Math.Max(context.Options.Gap, -ParetoSelection.Steepest * gains.Min());
             if (gains.Max() > Math.Min(tie, FaintRate))
             {
-                (point, groups[group.Index]) = (second, better);
+                point = second;
+                groups[group.Index] = better;
             }
         }
 

@@ -145,9 +145,7 @@ public sealed class HierarchicalModel : Model
         Run(options, context => new HierarchicalSolver(this, context).SolveAutomatically(), cancellationToken);
 
     /// <summary>Improves one allocation step by step, by the feasible directions of Shimizu and Aiyoshi.</summary>
-    /// <remarks>
-    /// It is slower than <see cref="Solve"/>, but each of its iterates is a real response to a feasible allocation.
-    /// </remarks>
+    /// <remarks>It is slower than <see cref="Solve"/>, but each of its iterates is a feasible response.</remarks>
     /// <exception cref="ModelException">An objective is missing, or an expression names what it may not.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public HierarchicalResult SolveFeasibleDirections(

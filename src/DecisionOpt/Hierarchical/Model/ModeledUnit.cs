@@ -1,9 +1,7 @@
 namespace DecisionOpt.Hierarchical;
 
 /// <summary>A unit whose own problem is written in the model.</summary>
-/// <remarks>
-/// Its expressions may name allocations, and other units' variables, with whom it must then compromise.
-/// </remarks>
+/// <remarks>Its expressions may name allocations, and the variables of units that it must compromise with.</remarks>
 public sealed class ModeledUnit : Unit
 {
     private readonly List<Variable> _variables = [];

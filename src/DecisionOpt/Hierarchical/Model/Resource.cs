@@ -4,8 +4,13 @@ namespace DecisionOpt.Hierarchical;
 [ResultJson]
 public sealed class Resource
 {
-    internal Resource(HierarchicalModel owner, int index, string name, double total) =>
-        (Owner, Index, Name, Total) = (owner, index, name, total);
+    internal Resource(HierarchicalModel owner, int index, string name, double total)
+    {
+        Owner = owner;
+        Index = index;
+        Name = name;
+        Total = total;
+    }
 
     /// <summary>Its name, which no other resource of the model has.</summary>
     public string Name { get; }

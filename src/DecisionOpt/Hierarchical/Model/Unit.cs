@@ -28,9 +28,7 @@ public abstract class Unit
     /// <summary>1 if it minimises and −1 if it maximises, so that sign · value is always its cost.</summary>
     internal abstract double Sign { get; }
 
-    /// <summary>
-    /// Its share of a resource, named <c>unit.resource</c>, for the centre's or a unit's expressions.
-    /// </summary>
+    /// <summary>Its share of a resource, named <c>unit.resource</c>, for use in any expression.</summary>
     /// <remarks>A share may be negative, for a supplier, unless a constraint or the unit's use forbids it.</remarks>
     /// <exception cref="ModelException">The resource is another model's, or a variable has that name.</exception>
     public Variable Allocation(Resource resource)

@@ -10,7 +10,11 @@ public sealed class HierarchicalFrontierResult : SolveResult
 
     internal HierarchicalFrontierResult(
         HierarchicalModel model, Outcome outcome, Unit[] units, NoninferiorPoint[] points, SolveContext context)
-        : base(model, outcome, context) => (Units, Points) = (units.AsReadOnly(), points.AsReadOnly());
+        : base(model, outcome, context)
+    {
+        Units = units.AsReadOnly();
+        Points = points.AsReadOnly();
+    }
 
     /// <summary>The units that interact. Every other unit has the same value, its optimum, at every point.</summary>
     public IReadOnlyList<Unit> Units { get; }

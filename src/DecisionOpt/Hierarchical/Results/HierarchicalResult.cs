@@ -1,9 +1,7 @@
 namespace DecisionOpt.Hierarchical;
 
 /// <summary>The answer of a <see cref="HierarchicalModel"/>: an allocation, and the units' response to it.</summary>
-/// <remarks>
-/// Read a unit's plan with <c>result[variable]</c>, and its objective with <c>result[unit.Value]</c>.
-/// </remarks>
+/// <remarks>Read a plan with <c>result[variable]</c>, and a unit's objective with <c>result[unit.Value]</c>.</remarks>
 [ResultJson]
 public sealed class HierarchicalResult : SolveResult
 {

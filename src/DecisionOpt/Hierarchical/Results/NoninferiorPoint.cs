@@ -7,8 +7,12 @@ public class NoninferiorPoint
     private readonly HierarchicalModel _model;
     private readonly double[] _point;
 
-    internal NoninferiorPoint(HierarchicalModel model, double[] point, double objective) =>
-        (_model, _point, Objective) = (model, point, objective + 0.0);
+    internal NoninferiorPoint(HierarchicalModel model, double[] point, double objective)
+    {
+        _model = model;
+        _point = point;
+        Objective = objective + 0.0;
+    }
 
     /// <summary>The centre's objective here, in its own sense; NaN if it has no value here.</summary>
     public double Objective { get; }

@@ -75,9 +75,7 @@ internal sealed class Verdict(SearchState state, string route, IReadOnlyList<str
         ? Outcome.RunawayNames(state.Relaxed!.Result.Ray, _organization.Variables)
         : state.Best is null ? state.Responder.UnboundedVariables : null;
 
-    /// <summary>
-    /// A response well below the bound disproves it, as when a function claimed falsely to be convex.
-    /// </summary>
+    /// <summary>A response well below the bound disproves it, as when a function is not convex as claimed.</summary>
     private bool IsRefutedBy(Response? answer) => answer?.Cost < state.Bound
         && Tolerance.Gap(answer.Cost, state.Bound)
             > Math.Max(_context.Options.Gap, 10 * _context.Options.FeasibilityTolerance);

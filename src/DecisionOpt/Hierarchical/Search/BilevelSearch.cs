@@ -12,9 +12,7 @@ internal sealed class BilevelSearch(SearchState state, Proposals proposals, Resp
     private const int MostSamples = 96, SamplesPerVariable = 24;
     private const int MostDescents = 8;
 
-    /// <summary>
-    /// Samples and descents cost in proportion to the variables, so their products have these limits.
-    /// </summary>
+    /// <summary>The most samples, and the most descents, times the number of variables.</summary>
     private const int SampleBudget = 2000, DescentBudget = 200;
 
     /// <summary>The gap to which each start descends, before the best goes on.</summary>

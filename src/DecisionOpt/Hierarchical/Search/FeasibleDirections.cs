@@ -175,7 +175,7 @@ internal sealed class FeasibleDirections(SearchState state, Proposals proposals,
         for (int round = 0; round < Bisections; round++)
         {
             double middle = (shorter + longer) / 2;
-            (shorter, longer) = FallsAt(middle) ? (middle, longer) : (shorter, middle);
+            (FallsAt(middle) ? ref shorter : ref longer) = middle;
         }
 
         return longer;

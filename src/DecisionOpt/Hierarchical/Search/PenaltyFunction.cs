@@ -2,9 +2,7 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Hierarchical;
 
-/// <summary>
-/// The ℓ1 exact penalty function: the centre's cost, plus what missing its coupling constraints costs.
-/// </summary>
+/// <summary>The ℓ1 exact penalty function: the centre's cost, plus a charge on its coupling constraints.</summary>
 /// <remarks>Those cannot be kept by construction, since the units' values are known only once they answer.</remarks>
 internal sealed class PenaltyFunction
 {

@@ -8,9 +8,7 @@ internal static class Shortage
 {
     private const int MaxRounds = 200;
 
-    /// <summary>
-    /// An addition below this share of the largest, each relative to its total, is the engine's noise.
-    /// </summary>
+    /// <summary>An addition below this share of the largest, each relative to its total, is noise.</summary>
     private const double NegligibleShare = 1e-6;
 
     /// <summary>

@@ -149,9 +149,7 @@ internal sealed class Relaxation
     private List<Constraint> Rows(bool margins) =>
         _cuts.Count == 0 ? _rows : [.. _rows, .. _cuts.Select(cut => cut.AsConstraint(margins))];
 
-    /// <summary>
-    /// A private unit would refuse a need met only to within round-off, so it is overshot if it can be.
-    /// </summary>
+    /// <summary>A private unit would refuse a need missed by round-off, so it is overshot if it can be.</summary>
     private SolverResult SolveWithMargins(
         Expression cost, double[] lower, double[] upper, bool margins, SolveContext context)
     {

@@ -3,9 +3,7 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>
-/// A lean interior-point method for quadratic and linear programs of many blocks and a few joining rows.
-/// </summary>
+/// <summary>A lean interior-point method for quadratic programs of many blocks and a few joining rows.</summary>
 /// <remarks>
 /// Mehrotra's (1992) predictor and corrector, on  Q·x + c + Gᵀz = 0,  G·x + s = h,  s∘z = μ.  It can only reach an
 /// optimum, which it certifies on the problem as given. On any other outcome it gives up, and the general engines
@@ -35,9 +33,7 @@ internal sealed class BlockAngularSolver(BlockAngularForm form)
     private readonly double[] _primalResiduals = new double[form.Limits.Length];
     private readonly double[] _dualResiduals = new double[form.Cost.Length];
 
-    /// <summary>
-    /// The certified optimum of a continuous problem with no cones; null if it is not found this way.
-    /// </summary>
+    /// <summary>The certified optimum of a continuous problem with no cones; null if it is not found.</summary>
     public static SolverResult? TrySolve(ConicProblem problem, SolveContext context) =>
         problem.Linear.HasCrossedBounds || BlockAngularForm.TryFrom(problem) is not { Limits.Length: > 0 } form
             ? null
@@ -52,7 +48,8 @@ internal sealed class BlockAngularSolver(BlockAngularForm form)
         for (int j = 0; j < problem.Quadratic?.RowCount; j++)
         {
             double product = problem.Quadratic.Dot(j, point);
-            (slopes[j], offset) = (slopes[j] + product, offset - product * point[j] / 2);
+            slopes[j] += product;
+            offset -= product * point[j] / 2;
         }
 
         LinearProblem tangent = problem.Linear with { Cost = slopes, Offset = offset };

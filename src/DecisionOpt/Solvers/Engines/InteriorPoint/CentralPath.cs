@@ -46,9 +46,7 @@ internal sealed class CentralPath
 
     public Residuals Residuals { get; }
 
-    /// <summary>
-    /// Takes one step. Returns false, and stays where it is, if rounding errors leave no step to take.
-    /// </summary>
+    /// <summary>Takes one step. Returns false, and stays where it is, if round-off leaves none to take.</summary>
     public bool Advance()
     {
         double pair = Current.Tau * Current.Kappa;
@@ -81,9 +79,7 @@ internal sealed class CentralPath
         return _hasMoved = true;
     }
 
-    /// <summary>
-    /// Starts from the least-squares solutions of the primal and the dual equations, moved inside the cone.
-    /// </summary>
+    /// <summary>Starts from the least-squares solutions of the equations, moved inside the cone.</summary>
     private void Start(KktSystem matrix)
     {
         _cone.AddCenter(_step.S, 1);

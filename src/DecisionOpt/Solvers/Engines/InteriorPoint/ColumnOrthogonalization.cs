@@ -4,13 +4,13 @@ namespace DecisionOpt.Solvers;
 
 /// <summary>A change of variables x = T·z that makes nearly dependent columns orthonormal.</summary>
 /// <remarks>
-/// In a trend fitted to years, the columns 1, t and t² are parallel to six digits, and no diagonal scaling mends that. A
-/// point far from the optimum then has a dual residual that passes for noise. T is triangular, from the Gram-Schmidt
+/// In a trend fitted to years, the columns 1, t and t² are parallel to six digits, and no diagonal scaling mends that.
+/// A point far from the optimum then has a dual residual that passes for noise. T is triangular, from the Gram-Schmidt
 /// process, and A·T is computed in compensated arithmetic, so the new problem is the same one. Bounds on x become rows.
 /// </remarks>
 internal sealed class ColumnOrthogonalization
 {
-    /// <summary>A column that keeps less than this share of its length is nearly dependent on the earlier ones.</summary>
+    /// <summary>A column that keeps less than this share of its length is nearly dependent on the others.</summary>
     private const double NearlyDependent = 1e-3;
 
     private const double MaxWork = 2e8;
@@ -27,7 +27,7 @@ internal sealed class ColumnOrthogonalization
         _columns = columns;
         _transform = transform;
         LinearProblem linear = problem.Linear;
-        _bounded = [.. columns.Where(j => linear.Lower[j] > -Tolerance.Infinity || linear.Upper[j] < Tolerance.Infinity)];
+        _bounded = [.. columns.Where(j => Math.Min(-linear.Lower[j], linear.Upper[j]) < Tolerance.Infinity)];
         var result = new LinearProblemBuilder(linear with { Matrix = Apply(linear.Matrix) });
         foreach (var (k, j) in columns.Index())
         {
@@ -41,12 +41,13 @@ internal sealed class ColumnOrthogonalization
             result.AddRow(columns, RowOfTransform(j), linear.Lower[j], linear.Upper[j]);
         }
 
-        Problem = problem with { Linear = result.Build(), ConeMatrix = problem.ConeMatrix is { } cones ? Apply(cones) : null };
+        SparseMatrix? cones = problem.ConeMatrix is null ? null : Apply(problem.ConeMatrix);
+        Problem = problem with { Linear = result.Build(), ConeMatrix = cones };
     }
 
     public ConicProblem Problem { get; }
 
-    /// <summary>The change for a problem with nearly dependent columns that bounds do not hold; otherwise null.</summary>
+    /// <summary>The change for a problem with nearly dependent columns that bounds do not hold; or null.</summary>
     public static ColumnOrthogonalization? TryFor(ConicProblem problem)
     {
         LinearProblem linear = problem.Linear;
@@ -54,8 +55,8 @@ internal sealed class ColumnOrthogonalization
         SparseMatrix[] matrices = problem.ConeMatrix is { } cones ? [linear.Matrix, cones] : [linear.Matrix];
         var counts = new int[linear.ColumnCount];
         Array.ForEach(matrices, matrix => Array.ForEach(matrix.Columns, j => counts[j]++));
-        int[] dense =
-            [.. Enumerable.Range(0, counts.Length).Where(j => counts[j] > 2 && problem.Quadratic?.ColumnsOf(j).Length is null or 0)];
+        bool IsLinear(int j) => problem.Quadratic?.ColumnsOf(j).Length is null or 0;
+        int[] dense = [.. Enumerable.Range(0, counts.Length).Where(j => counts[j] > 2 && IsLinear(j))];
         int height = matrices.Sum(matrix => matrix.RowCount);
         int[] columns = Math.Pow(dense.Length, 2) * height <= MaxWork ? dense : Array.FindAll(dense, IsLoose);
         if (columns.Count(IsLoose) < 2 || Math.Pow(columns.Length, 2) * height > MaxWork)
@@ -68,7 +69,7 @@ internal sealed class ColumnOrthogonalization
         bool isNeeded = false;
         foreach (var (k, j) in columns.Index())
         {
-            double[] vector = [.. matrices.SelectMany(matrix => matrix.RowStarts[..^1].Select((_, i) => EntryOf(matrix, i, j)))];
+            double[] vector = [.. matrices.SelectMany(m => Enumerable.Range(0, m.RowCount), (m, i) => m.At(i, j))];
             double[] combination = [.. columns.Select(other => other == j ? 1.0 : 0)];
             transform[k] = [.. combination];
             double length = Dense.Norm(vector), kept = basis.Orthogonalize(vector, combination);
@@ -107,9 +108,6 @@ internal sealed class ColumnOrthogonalization
         };
     }
 
-    private static double EntryOf(SparseMatrix matrix, int row, int column) =>
-        matrix.ColumnsOf(row).BinarySearch(column) is var place and >= 0 ? matrix.ValuesOf(row)[place] : 0;
-
     private static double Combine(Func<int, double> valueAt, double[] weights)
     {
         var sum = new CompensatedSum();
@@ -121,10 +119,12 @@ internal sealed class ColumnOrthogonalization
         return sum.Value;
     }
 
-    private double[] RowOfTransform(int column) => [.. _transform.Select(weights => weights[Array.BinarySearch(_columns, column)])];
+    private int PlaceOf(int column) => Array.BinarySearch(_columns, column);
+
+    private double[] RowOfTransform(int column) => [.. _transform.Select(weights => weights[PlaceOf(column)])];
 
     private double[] Restore(double[] z) =>
-        [.. z.Select((value, j) => Array.BinarySearch(_columns, j) < 0 ? value : Combine(k => z[_columns[k]], RowOfTransform(j)))];
+        [.. z.Select((value, j) => PlaceOf(j) < 0 ? value : Combine(k => z[_columns[k]], RowOfTransform(j)))];
 
     private SparseMatrix Apply(SparseMatrix matrix)
     {
@@ -133,10 +133,10 @@ internal sealed class ColumnOrthogonalization
         {
             for (int k = matrix.RowStarts[i]; k < matrix.RowStarts[i + 1]; k++)
             {
-                result.Add(matrix.Columns[k], Array.BinarySearch(_columns, matrix.Columns[k]) < 0 ? matrix.Values[k] : 0);
+                result.Add(matrix.Columns[k], PlaceOf(matrix.Columns[k]) < 0 ? matrix.Values[k] : 0);
             }
 
-            double[] entries = Array.ConvertAll(_columns, j => EntryOf(matrix, i, j));
+            double[] entries = Array.ConvertAll(_columns, j => matrix.At(i, j));
             result.AddRow(_columns, Array.ConvertAll(_transform, weights => Combine(place => entries[place], weights)));
         }
 

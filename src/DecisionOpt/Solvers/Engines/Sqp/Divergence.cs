@@ -54,9 +54,7 @@ internal sealed class Divergence(SmoothSystem program, SolveContext context)
         return at?.Violation <= _tolerance ? at : null;
     }
 
-    /// <summary>
-    /// Only far, unbounded columns count, and the fall must have taken place as well as been predicted.
-    /// </summary>
+    /// <summary>Only far, unbounded columns count, and the fall must be real as well as predicted.</summary>
     private bool KeepsFalling(Linearization at)
     {
         double size = Dense.MaxNorm(at.Point);

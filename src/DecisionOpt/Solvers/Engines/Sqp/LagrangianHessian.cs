@@ -86,9 +86,7 @@ internal sealed class LagrangianHessian(SmoothSystem program, SolveContext conte
         return products;
     }
 
-    /// <summary>
-    /// Adds a growing share of each row's size to its diagonal. With all of it, the diagonal dominates.
-    /// </summary>
+    /// <summary>Adds a growing share of each row's size to its diagonal. All of it makes that dominant.</summary>
     private SparseMatrix Shifted(SparseMatrix exact)
     {
         double[] sizes = [.. exact.Diagonal().Select((_, j) => exact.ValuesOf(j).ToArray().Sum(Math.Abs))];
