@@ -19,9 +19,12 @@ public sealed class ThreadPoolTests
             return Agent.Farm(1, water);
         }
 
+        ThreadPool.GetMinThreads(out int before, out _);
         var results = await Task.WhenAll(Enumerable.Range(0, 40).Select(_ => Task.Run(() => Basin(Respond).Solve())));
+        ThreadPool.GetMinThreads(out int after, out _);
 
         results.Should().OnlyContain(result => result.Status == SolveStatus.Optimal);
+        after.Should().Be(before, "the pool is left as it was found");
     }
 
     [Fact]

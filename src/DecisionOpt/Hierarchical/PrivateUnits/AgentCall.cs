@@ -66,11 +66,11 @@ internal sealed class AgentCall(PrivateUnit unit, double[] amounts)
 
     private static void Watch(AgentCall[] calls, Predicate<UnitFailure> isFatal, SolveContext context)
     {
+        using var compensation = PoolCompensation.Begin();
         Task allEnded = Task.WhenAll(calls.Select(call => call._ended.Task));
         Task heartbeat = Task.CompletedTask;
         do
         {
-            // Task.Wait, unlike other ways to block, has the pool add a thread in place of this one.
             long tickStart = Stopwatch.GetTimestamp();
             allEnded.Wait(Tick);
             bool poolIsTakingWork = heartbeat.IsCompleted;
