@@ -1,6 +1,6 @@
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>A constraint of a <see cref="RecourseModel"/>. It holds in every outcome that can occur, unless it has a penalty.</summary>
+/// <summary>A constraint of a <see cref="RecourseModel"/>. With no penalty, it holds in every outcome.</summary>
 public sealed class RecourseConstraint : Constraint
 {
     internal RecourseConstraint(Relation relation, string? name, double? penalty)

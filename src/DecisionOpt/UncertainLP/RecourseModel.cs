@@ -1,9 +1,9 @@
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>A two-stage linear program: decide now, learn the outcome, then take recourse. The odds need not be known exactly.</summary>
+/// <summary>A two-stage linear program: decide, learn the outcome, then adapt. The odds may be imprecise.</summary>
 /// <remarks>
-/// <see cref="AlgebraicModel.AddVariable"/> adds what is decided now, and <see cref="AddRecourse"/> what is decided later.
-/// Each term of the objective or of a constraint may hold one variable and one parameter.
+/// <see cref="AlgebraicModel.AddVariable"/> adds what is decided now, and <see cref="AddRecourse"/> what is decided
+/// later. Each term of the objective or of a constraint may hold one variable and one parameter.
 /// </remarks>
 /// <example>
 /// <code>
@@ -51,14 +51,15 @@ public sealed partial class RecourseModel : AlgebraicModel
         }
     }
 
-    /// <summary>Adds a quantity to decide once the outcome is known. It has no bounds, not even 0, unless you give them.</summary>
+    /// <summary>Adds a quantity to decide once the outcome is known. By default it has no bounds, not even 0.</summary>
     /// <param name="name">A name that no other variable or parameter of this model has.</param>
     /// <param name="lower">Its least value.</param>
     /// <param name="upper">Its greatest value.</param>
     /// <param name="integer">Whether it must be a whole number.</param>
     /// <exception cref="ModelException">The name is empty or taken, or the bounds cross.</exception>
     public Variable AddRecourse(
-        string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, bool integer = false)
+        string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity,
+        bool integer = false)
     {
         using var edit = Edit();
         _recourse.Add(NewVariable(name, lower, upper, integer));
@@ -68,18 +69,21 @@ public sealed partial class RecourseModel : AlgebraicModel
     /// <summary>Adds one recourse variable for each key, named <c>name.key</c>, all with the same bounds.</summary>
     /// <exception cref="ModelException">A name is taken, or the bounds cross.</exception>
     public KeyedList<Variable> AddRecourses(
-        string name, IEnumerable<string> keys, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity,
+        string name, IEnumerable<string> keys, double lower = double.NegativeInfinity,
+        double upper = double.PositiveInfinity,
         bool integer = false) =>
         NewFamily(name, keys, fullName => AddRecourse(fullName, lower, upper, integer));
 
-    /// <summary>Adds recourse variables named <c>name.0</c>, <c>name.1</c> and so on, all with the same bounds.</summary>
+    /// <summary>Adds recourse variables named <c>name.0</c>, <c>name.1</c> and so on, with the same bounds.</summary>
     /// <exception cref="ModelException">A name is taken, or the bounds cross.</exception>
     public KeyedList<Variable> AddRecourses(
-        string name, int count, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, bool integer = false) =>
+        string name, int count, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity,
+        bool integer = false) =>
         AddRecourses(name, CountingKeys(name, count), lower, upper, integer);
 
     /// <summary>
-    /// Adds a source of uncertainty that is independent of all others. Add to it the parameters that its outcome decides.
+    /// Adds a source of uncertainty that is independent of all others. Add to it the parameters that its outcome
+    /// decides.
     /// </summary>
     /// <param name="evidence">Its outcomes, and what is known of their probabilities.</param>
     /// <param name="name">A name for reports; by default, the names of its parameters.</param>
@@ -97,8 +101,8 @@ public sealed partial class RecourseModel : AlgebraicModel
     /// <summary>Requires a relation in every outcome that can occur, or lets it be missed at a price.</summary>
     /// <param name="relation">A comparison that is linear in the variables.</param>
     /// <param name="name">A name for messages and results; by default, its text.</param>
-    /// <param name="penalty">What each unit of shortfall or excess takes off the objective. By default none is allowed.</param>
-    /// <exception cref="ModelException">The name is taken, the relation belongs to another model, or the penalty is negative.</exception>
+    /// <param name="penalty">What a unit of shortfall or excess takes off the objective. By default, no miss.</param>
+    /// <exception cref="ModelException">The name is taken, the relation foreign, or the penalty negative.</exception>
     public RecourseConstraint Require(Relation relation, string? name = null, double? penalty = null)
     {
         ArgumentNullException.ThrowIfNull(relation);
@@ -106,7 +110,7 @@ public sealed partial class RecourseModel : AlgebraicModel
         if (penalty is not (null or (>= 0 and < Solvers.Tolerance.Infinity)))
         {
             throw ModelException.Of(
-                $"The penalty of {constraint.Label} is {penalty}, but it must be at least 0 and below 1e20. For a hard one, give none.");
+                $"The penalty of {constraint.Label} is {penalty}, but it must be at least 0 and below 1e20, or none.");
         }
 
         using var edit = Edit();

@@ -9,6 +9,8 @@ public enum RecourseRoute
     /// <summary>One large program with a copy of the recourse for every scenario.</summary>
     ExtensiveForm,
 
-    /// <summary>The L-shaped method, which takes the scenarios one at a time. Integer recourse needs decisions that are 0 or 1.</summary>
+    /// <summary>
+    /// The L-shaped method (Benders decomposition). Integer recourse needs decisions that are 0 or 1.
+    /// </summary>
     Decomposition,
 }

@@ -12,7 +12,7 @@ public sealed record Sampling
     /// <summary>The number of scenarios in each sample.</summary>
     public int Size { get; }
 
-    /// <summary>The number of samples that are solved. More give a tighter bound on the optimum. The default is 5.</summary>
+    /// <summary>How many samples are solved. More give a tighter bound on the optimum. The default is 5.</summary>
     public int Replications
     {
         get;
@@ -27,18 +27,20 @@ public sealed record Sampling
         get;
         init => field = value is > 0 and < 1
             ? value
-            : throw ModelException.Of($"The confidence is {value}, but it must lie strictly between 0 and 1. For 95%, give 0.95.");
+            : throw ModelException.Of(
+                $"The confidence is {value}, but it must lie strictly between 0 and 1. For 95%, give 0.95.");
     } = 0.95;
 
     /// <summary>
-    /// The criterion; by default the expected value. The optimistic and pessimistic ones can be sampled when every plan ranks each
-    /// source's outcomes alike, as it does for demands that can only cost. Minimax regret cannot.
+    /// The criterion; by default the expected value. The optimistic and pessimistic ones can be sampled when every plan
+    /// ranks each source's outcomes alike, as it does for demands that can only cost. Minimax regret cannot.
     /// </summary>
     public PlanCriterion Criterion
     {
         get;
         init => field = value is PlanCriterion.ExpectedValue or PlanCriterion.Optimistic or PlanCriterion.Pessimistic
             ? value
-            : throw ModelException.Of($"The criterion {value} cannot be sampled: it has no one distribution to draw from. Choose another.");
+            : throw ModelException.Of(
+                $"The criterion {value} cannot be sampled: it has no one distribution to draw from. Choose another.");
     }
 }

@@ -3,7 +3,8 @@ using DecisionOpt.Solvers;
 namespace DecisionOpt.UncertainLP;
 
 /// <summary>
-/// One source of uncertainty in a model, such as the weather. Its parameters move together, and apart from all other sources.
+/// One source of uncertainty in a model, such as the weather. Its parameters move together, and apart from all other
+/// sources.
 /// </summary>
 public sealed class Uncertainty
 {
@@ -16,7 +17,9 @@ public sealed class Uncertainty
 
     /// <summary>Its name; or, if it was given none, the names of its parameters.</summary>
     public string Name =>
-        _name ?? (_values.Count > 0 ? Wording.List([.. _values.Keys.Select(key => key.Name)], quote: false) : $"source {Index + 1}");
+        _name ?? (_values.Count > 0
+            ? Wording.List([.. _values.Keys.Select(key => key.Name)], quote: false)
+            : $"source {Index + 1}");
 
     /// <summary>Whether it was given a name.</summary>
     public bool HasName => _name is not null;
@@ -30,10 +33,10 @@ public sealed class Uncertainty
     /// <summary>Its place among the sources of its model.</summary>
     internal int Index { get; }
 
-    /// <summary>Adds a quantity that depends on the outcome, for use as a cost, a coefficient or a right side.</summary>
+    /// <summary>Adds a quantity that depends on the outcome, as a cost, a coefficient or a right side.</summary>
     /// <param name="name">A name that no other variable or parameter of the model has.</param>
     /// <param name="values">Its value in each outcome, in the order of the evidence's outcomes.</param>
-    /// <exception cref="ModelException">The name is taken, or there is not one finite value for each outcome.</exception>
+    /// <exception cref="ModelException">The name is taken, or some outcome has not one finite value.</exception>
     public Parameter AddParameter(string name, params IEnumerable<double> values)
     {
         double[] copy = Checked(name, values);
@@ -47,8 +50,9 @@ public sealed class Uncertainty
     /// <param name="name">The name of the family.</param>
     /// <param name="keys">The keys of its members.</param>
     /// <param name="valuesByOutcome">One row for each outcome, with one value for each key.</param>
-    /// <exception cref="ModelException">A name is taken, the table has another shape, or a value is not finite.</exception>
-    public KeyedList<Parameter> AddParameters(string name, IEnumerable<string> keys, IEnumerable<IReadOnlyList<double>> valuesByOutcome)
+    /// <exception cref="ModelException">A name is taken, the table is misshapen, or a value is not finite.</exception>
+    public KeyedList<Parameter> AddParameters(
+        string name, IEnumerable<string> keys, IEnumerable<IReadOnlyList<double>> valuesByOutcome)
     {
         ArgumentNullException.ThrowIfNull(keys);
         ArgumentNullException.ThrowIfNull(valuesByOutcome);
@@ -56,10 +60,11 @@ public sealed class Uncertainty
         if (rows.FindIndex(row => row?.Count != members.Count) is var bad and >= 0)
         {
             throw ModelException.Of(
-                $"Row {bad + 1} of '{name}' has {rows[bad]?.Count ?? 0} values, but it needs one for each of {members.Count} keys.");
+                $"Row {bad + 1} of '{name}' has {rows[bad]?.Count ?? 0} values, but there are {members.Count} keys.");
         }
 
-        var columns = new Queue<double[]>(members.Select((key, k) => Checked($"{name}.{key}", rows.Select(row => row[k]))));
+        var columns = new Queue<double[]>(
+            members.Select((key, k) => Checked($"{name}.{key}", rows.Select(row => row[k]))));
         return _model.NewFamily(name, members, fullName => AddParameter(fullName, columns.Dequeue()));
     }
 
@@ -80,7 +85,7 @@ public sealed class Uncertainty
         double[] copy = Evidence.Labels.OneEach(values, $"parameter '{name}'");
         return Array.Find(copy, value => Math.Abs(value) >= Tolerance.Infinity) is var huge and not 0
             ? throw ModelException.Of(
-                $"The parameter '{name}' takes the value {huge}, but each must be below 1e20 in size. Use larger units.")
+                $"The parameter '{name}' takes the value {huge}, but each must be below 1e20. Use larger units.")
             : copy;
     }
 }

@@ -10,6 +10,7 @@ internal sealed class BruteForce
 {
     private readonly RandomRecourse _model;
     private readonly LinearProblemBuilder _program = new();
+    private readonly List<(int Row, int Column, int ActiveAt)> _switchedRows = [];
     private readonly int[][] _scenarios;
     private readonly int[] _costColumns;
     private readonly double[][] _distributions;
@@ -57,7 +58,34 @@ internal sealed class BruteForce
             program.AddRow([maximum, .. _costColumns], [-1, .. distribution], double.NegativeInfinity, offset);
         }
 
-        var result = new OrToolsSolver().Solve(program.Build(), new SolveOptions { Gap = 1e-8 });
+        return _switchedRows.Count == 0 ? Minimum(program.Build()) : Settings(program.Build()).Min(Minimum);
+    }
+
+    /// <summary>A linear program for each setting of the binaries, with no big M: a row that is off is left out.</summary>
+    private IEnumerable<LinearProblem> Settings(LinearProblem problem)
+    {
+        var ranges = problem.IntegerColumns.Select(j => new[] { problem.Lower[j], problem.Upper[j] }.Distinct());
+        foreach (double[] values in RandomEvidence.Product(ranges))
+        {
+            var setting = new LinearProblemBuilder(problem with { IntegerColumns = [] });
+            foreach (var (column, value) in problem.IntegerColumns.Zip(values))
+            {
+                setting.Lower[column] = setting.Upper[column] = value;
+            }
+
+            foreach (var (row, _, _) in _switchedRows.Where(off => setting.Lower[off.Column] != off.ActiveAt))
+            {
+                setting.RowLower[row] = double.NegativeInfinity;
+                setting.RowUpper[row] = double.PositiveInfinity;
+            }
+
+            yield return setting.Build();
+        }
+    }
+
+    private static double Minimum(LinearProblem problem)
+    {
+        var result = new OrToolsSolver().Solve(problem, new SolveOptions { Gap = 1e-8 });
         result.Status.Should().NotBe(SolveStatus.Limit);
         return result.Status == SolveStatus.Unbounded ? double.NegativeInfinity : result.Objective;
     }
@@ -75,8 +103,13 @@ internal sealed class BruteForce
         });
 
         List<(int Column, double Penalty)> shortfalls = [];
-        foreach (var (terms, lower, upper, penalty) in _model.Rows)
+        foreach (var (row, (terms, lower, upper, penalty)) in _model.Rows.Index())
         {
+            if (_model.Switches.TryGetValue(row, out var off))
+            {
+                _switchedRows.Add((_program.RowCount, columns[off.Column], off.ActiveAt));
+            }
+
             foreach (int direction in penalty is null ? [] : (int[])[1, -1])
             {
                 shortfalls.Add((_program.AddColumn(0, double.PositiveInfinity), penalty!.Value));

@@ -9,42 +9,53 @@ public class CriteriaPropertyTests
     private static readonly PlanCriterion[] Criteria = [PlanCriterion.Optimistic, PlanCriterion.Pessimistic, PlanCriterion.MinimaxRegret];
 
     [Theory]
-    [InlineData(1, false, false, 40)]
-    [InlineData(2, false, false, 16)]
-    [InlineData(1, true, false, 4)]
-    [InlineData(1, true, true, 2)]
-    public void Each_criterion_agrees_with_enumeration_on_both_routes(int sources, bool integerPlan, bool integerRecourse, int runs) =>
-        ForSeeds(runs, seed => Compare(RandomRecourse.General(seed, sources, integerPlan, integerRecourse)));
+    [InlineData(1, false, false, 40, 35)]
+    [InlineData(2, false, false, 16, 12)]
+    [InlineData(1, true, false, 4, 4)]
+    [InlineData(1, true, true, 2, 2)]
+    public void Each_criterion_agrees_with_enumeration_on_both_routes(
+        int sources, bool integerPlan, bool integerRecourse, int runs, int leastWithPlans) =>
+        CountSeeds(runs, seed => Compare(RandomRecourse.General(seed, sources, integerPlan, integerRecourse)))
+            .Should().BeGreaterThanOrEqualTo(leastWithPlans, "the others only compare a verdict");
 
     [Theory]
     [InlineData(2, 2, 8)]
     [InlineData(5, 4, 3)]
     public void Penalised_rows_agree_with_enumeration(int rows, int decisions, int runs) =>
-        ForSeeds(runs, seed => Compare(RandomRecourse.PenalizedRows(seed, rows, decisions)));
+        ForSeeds(runs, seed => Compare(RandomRecourse.PenalizedRows(seed, rows, decisions)).Should().BeTrue());
 
     [Fact]
     public void Rows_with_known_odds_may_come_before_the_others() => ForSeeds(6, seed =>
     {
         var data = RandomRecourse.PenalizedRows(seed, rows: 3, decisions: 2);
         data.Sources[0] = data.Sources[0] with { Odds = RandomEvidence.Of(kind: 0, count: 3, new Random(seed)) };
-        Compare(data);
+        Compare(data).Should().BeTrue();
     });
 
     [Theory]
-    [InlineData(1, false, 40)]
-    [InlineData(2, false, 12)]
-    [InlineData(1, true, 3)]
-    public void Every_adversary_finds_the_largest_regret_unaided(int sources, bool integerPlan, int runs) =>
-        ForSeeds(runs, seed => CompareAdversaries(RandomRecourse.General(1000 + seed, sources, integerPlan)));
+    [InlineData(1, false, 40, 36, 36)]
+    [InlineData(2, false, 12, 10, 10)]
+    [InlineData(1, true, 3, 3, 3)]
+    public void Every_adversary_finds_the_largest_regret_unaided(
+        int sources, bool integerPlan, int runs, int leastCompared, int leastByHull)
+    {
+        List<string> compared = [];
+
+        ForSeeds(runs, seed => compared.AddRange(CompareAdversaries(RandomRecourse.General(1000 + seed, sources, integerPlan))));
+
+        compared.Count(name => name == nameof(SpatialAdversary)).Should().BeGreaterThanOrEqualTo(leastCompared);
+        compared.Count(name => name == nameof(HullAdversary)).Should().BeGreaterThanOrEqualTo(leastByHull);
+    }
 
     [Theory]
     [InlineData(3, 3, false, 5)]
     [InlineData(3, 3, true, 1)]
-    public void Every_adversary_finds_the_largest_regret_of_penalised_rows(int rows, int decisions, bool integerPlan, int runs) =>
-        ForSeeds(runs, seed => CompareAdversaries(RandomRecourse.PenalizedRows(1000 + seed, rows, decisions, integerPlan)));
+    public void Every_adversary_finds_the_largest_regret_of_penalised_rows(
+        int rows, int decisions, bool integerPlan, int runs) => ForSeeds(runs, seed =>
+        CompareAdversaries(RandomRecourse.PenalizedRows(1000 + seed, rows, decisions, integerPlan)).Should().HaveCount(3));
 
     [Fact]
-    public void Any_plan_scores_as_enumeration_says() => ForSeeds(25, seed =>
+    public void Any_plan_scores_as_enumeration_says() => CountSeeds(25, seed =>
     {
         var data = RandomRecourse.General(2000 + seed, 1 + seed % 2);
         var (model, truth) = (data.ToModel(), new BruteForce(data));
@@ -53,12 +64,17 @@ public class CriteriaPropertyTests
         var score = model.Score(model.Variables.Zip(plan).ToDictionary(entry => entry.First.Name, entry => entry.Second));
 
         double worst = truth.Optimum(PlanCriterion.Pessimistic, plan);
-        (score.Status == SolveStatus.Infeasible).Should().Be(double.IsPositiveInfinity(worst));
+        var status = double.IsPositiveInfinity(worst) ? SolveStatus.Infeasible
+            : double.IsFinite(truth.Optimum(PlanCriterion.Optimistic)) ? SolveStatus.Optimal
+            : SolveStatus.Unbounded;
+        score.Status.Should().Be(status);
         foreach (var criterion in Criteria.Where(_ => score.Status == SolveStatus.Optimal))
         {
             ShouldBeNear(score.Under(criterion)!.Value, truth.Optimum(criterion, plan));
         }
-    });
+
+        return score.Status == SolveStatus.Optimal;
+    }).Should().BeGreaterThanOrEqualTo(17, "the other plans are infeasible, and have no values to compare");
 
     [Theory]
     [InlineData(1e-6, 1, 1, false)]
@@ -98,7 +114,7 @@ public class CriteriaPropertyTests
         };
 
     /// <summary>DECISIONOPT_PROPERTY_ROUNDS multiplies the number of seeds.</summary>
-    private static void ForSeeds(int runs, Action<int> check)
+    internal static void ForSeeds(int runs, Action<int> check)
     {
         runs *= int.Parse(Environment.GetEnvironmentVariable("DECISIONOPT_PROPERTY_ROUNDS") ?? "1", CultureInfo.InvariantCulture);
         var failures = Enumerable.Range(0, runs)
@@ -106,10 +122,19 @@ public class CriteriaPropertyTests
         string.Concat(failures).Should().BeEmpty();
     }
 
+    /// <summary>The same for a check that says whether it had anything to compare. It counts those that had.</summary>
+    private static int CountSeeds(int runs, Func<int, bool> check)
+    {
+        int compared = 0;
+        ForSeeds(runs, seed => compared += check(seed) ? 1 : 0);
+        return compared;
+    }
+
     private static void ShouldBeNear(double actual, double expected) =>
         actual.Should().BeApproximately(expected, 3e-6 * Math.Max(1, Math.Abs(expected)));
 
-    private static void Compare(RandomRecourse data)
+    /// <summary>Whether there were plans to compare under every criterion.</summary>
+    private static bool Compare(RandomRecourse data)
     {
         var truth = new BruteForce(data);
         foreach (var (criterion, optimum) in Criteria.Select(criterion => (criterion, truth.Optimum(criterion))))
@@ -130,41 +155,41 @@ public class CriteriaPropertyTests
                 }
             }
         }
+
+        return double.IsFinite(truth.Optimum(PlanCriterion.Optimistic));
     }
 
     /// <summary>A local search usually finds the answer first, and would hide an adversary that prunes too much.</summary>
-    private static void CompareAdversaries(RandomRecourse data)
+    private static string[] CompareAdversaries(RandomRecourse data)
     {
         var truth = new BruteForce(data);
         if (!double.IsFinite(truth.Optimum(PlanCriterion.Optimistic)))
         {
-            return;
+            return [];
         }
 
         var context = new SolveContext();
-        using var bench = new Workbench(new Snapshot(data.ToModel(), context).Statement, RecourseRoute.ExtensiveForm, context);
-        var (program, target) = (bench.Program, bench.Rivals.BestUnder(bench.Program.EqualSplit).Plan);
+        var statement = new Snapshot(data.ToModel(), context).Statement;
+        using var solvers = new SolverFactory(statement, RecourseRoute.ExtensiveForm, context);
+        var program = solvers.Program;
+        var target = solvers.Rivals.BestUnder(program.EqualSplit).Plan!;
         double regret = truth.Optimum(PlanCriterion.MinimaxRegret, program.ByVariable(target.Plan, 0)[..target.Plan.Length]);
-        IAdversary?[] adversaries =
-        [
-            new SpatialAdversary(program, bench.Upper, bench.Rivals, bench.Context),
-            HullAdversary.TryCreate(program, bench.Upper, bench.Rivals, bench.Pricer, bench.Context),
-            new EnumeratingAdversary(program, EnumeratingAdversary.ExtremesOf(program, 10_000), bench.Rivals, bench.Context),
-        ];
-        foreach (var adversary in adversaries.OfType<IAdversary>())
+        using var spatial = new SpatialAdversary(solvers);
+        var listing = new EnumeratingAdversary(program, EnumeratingAdversary.ExtremesOf(program, 10_000), solvers.Rivals, context);
+        IAdversary[] adversaries = [.. new IAdversary?[] { spatial, HullAdversary.TryCreate(solvers, target.Plan), listing }.OfType<IAdversary>()];
+        SeparationProblem Unaided() => new(target, solvers.Upper, new Incumbent<Candidate>(new GapRule(1e-8, 1e-8)));
+        foreach (var adversary in adversaries)
         {
-            var challenge = new Challenge(target, bench.Upper, value => 1e-8 * Math.Max(1, value));
-            challenge.Offer(target);
+            var problem = Unaided();
+            problem.Offer(target);
 
-            adversary.Search(challenge);
+            adversary.Search(problem);
 
-            adversary.Dispose();
-            ShouldBeNear(program.CostUnit * challenge.Value, regret);
-            ShouldBeNear(program.CostUnit * challenge.Bound, regret);
+            ShouldBeNear(program.CostUnit * problem.Regret, regret);
+            ShouldBeNear(-program.CostUnit * problem.Best.Bound, regret);
         }
 
-        var rough = new Challenge(target, bench.Upper, _ => 0);
-        new ForesightBound(program, bench.Rivals).Apply(rough);
-        (program.CostUnit * rough.Bound).Should().BeGreaterThanOrEqualTo(regret - 1e-6);
+        (program.CostUnit * listing.WaitAndSeeBound(Unaided())).Should().BeGreaterThanOrEqualTo(regret - 1e-6);
+        return [.. adversaries.Select(adversary => adversary.GetType().Name)];
     }
 }

@@ -14,6 +14,9 @@ internal sealed class RandomRecourse
 
     public List<(Term[] Terms, double Lower, double Upper, double? Penalty)> Rows { get; } = [];
 
+    /// <summary>By row: the binary column that switches it off by a big M, unless it has the given value.</summary>
+    public Dictionary<int, (int Column, int ActiveAt, double M)> Switches { get; } = [];
+
     public List<Term> Cost { get; } = [];
 
     public List<(RandomEvidence Odds, double[][] Values)> Sources { get; } = [];
@@ -75,6 +78,53 @@ internal sealed class RandomRecourse
         return model;
     }
 
+    /// <summary>
+    /// Plants with fixed charges, a budget that is a dollar short of two of them, and sales under one of two limits.
+    /// In some, nothing else bounds the sales or a start time, so that no presolve can shrink their big Ms.
+    /// </summary>
+    public static RandomRecourse WithBigMs(int seed, double m, double plantPrice, bool integerRecourse)
+    {
+        const double None = double.PositiveInfinity;
+        const int Choice = 2, Plants = 2;
+        var model = new RandomRecourse(seed);
+        var random = model._random;
+        model.AddSources(1, 3);
+        double Fraction(int most) => random.Next(10, 10 * most) / 10.0;
+        int Add(double upper, bool isInteger, bool isRecourse, double cost)
+        {
+            model.Cost.Add(new Term(model.Columns.Count, -1, cost));
+            model.Columns.Add((0, upper, isInteger, isRecourse));
+            return model.Columns.Count - 1;
+        }
+
+        void Switched(Term[] terms, double lower, double upper, int column, int activeAt, double? penalty = null)
+        {
+            model.Switches[model.Rows.Count] = (column, activeAt, m);
+            model.Rows.Add((terms, lower, upper, penalty));
+        }
+
+        Array.ForEach([Fraction(9), Fraction(9), Fraction(6) - 3], cost => Add(1, true, false, cost));
+        int[] capacity = [.. Enumerable.Range(0, Plants).Select(_ => Add(None, false, integerRecourse, Fraction(2)))];
+        int[] made = [.. Enumerable.Range(0, Plants).Select(_ => Add(None, false, true, Fraction(3)))];
+        int sold = Add(seed % 2 == 0 ? 40 : None, false, true, -Fraction(4)), late = Add(None, false, true, Fraction(2));
+        int either = integerRecourse ? Add(1, true, true, Fraction(4) - 2) : Choice;
+        for (int plant = 0; plant < Plants; plant++)
+        {
+            Switched([new(capacity[plant], -1, 1)], -None, 0, plant, activeAt: 0);
+            model.Rows.Add(([new(made[plant], -1, 1), new(capacity[plant], -1, -1)], -None, 0, null));
+        }
+
+        Term[] supply = [.. made.Select(j => new Term(j, -1, 1)), new(-1, 0, -1.7)];
+        model.Rows.Add((supply, 0.3, None, seed % 3 == 0 ? null : 2 + Fraction(6)));
+        Switched([new(sold, -1, 1)], -None, Fraction(6), either, activeAt: 1);
+        Switched([new(sold, -1, 1), new(-1, 1, -1.1)], -None, 0.7, either, activeAt: 0);
+        Term[] delay = [new(late, -1, 1), new(sold, -1, -0.5), new(-1, 0, -0.3)];
+        Switched(delay, Fraction(2) - 3, None, Choice, activeAt: random.Next(2), seed % 5 == 0 ? Fraction(3) : null);
+        Term[] spent = [new(0, -1, 3 * plantPrice), new(seed % 4 < 2 ? 1 : Choice, -1, 2 * plantPrice)];
+        model.Rows.Add((spent, -None, 5 * plantPrice - 1, null));
+        return model;
+    }
+
     /// <summary>Multiplies every bound and constant, and so every continuous plan and its cost, by a factor.</summary>
     public RandomRecourse InSmallerUnits(double factor)
     {
@@ -121,9 +171,11 @@ internal sealed class RandomRecourse
         {
             double factor = i == Rows.Count - 1 ? rowFactor : 1;
             var body = factor * Sum(terms);
+            Expression slack = !Switches.TryGetValue(i, out var off) ? 0
+                : off.M * (off.ActiveAt == 1 ? 1 - symbols[$"x{off.Column}"] : symbols[$"x{off.Column}"]);
             var relation = lower == upper ? body == factor * upper
-                : double.IsFinite(lower) ? body >= factor * lower
-                : body <= factor * upper;
+                : double.IsFinite(lower) ? body >= factor * lower - slack
+                : body <= factor * upper + slack;
             model.Require(relation, $"row{i}", penalty * costFactor / factor);
         }
 

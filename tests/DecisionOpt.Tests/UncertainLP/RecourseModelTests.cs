@@ -54,7 +54,7 @@ public class RecourseModelTests
             var x = model.AddVariable("x", lower, 9);
             model.Require(row(x, source.AddParameter("p", 1, 2), source.AddParameter("q", second ?? [5, 3])), penalty: 2);
             model.Minimize(x);
-            return Monotonicity.Settle(new Snapshot(model, new SolveContext()).Statement, worst: true).IsPrecise;
+            return OutcomeRanking.Settle(new Snapshot(model, new SolveContext()).Statement, worst: true).IsPrecise;
         }
 
         Settles((x, p, q) => p * x >= q).Should().BeTrue();
@@ -186,7 +186,7 @@ public class RecourseModelTests
     {
         var model = new RecourseModel { Route = RecourseRoute.Decomposition };
         var capacity = model.AddVariable("capacity", 0, 10);
-        var flow = model.AddRecourses("flow", LegacySimplex.MaxRows, lower: 0);
+        var flow = model.AddRecourses("flow", 1600, lower: 0);
         var demand = model.AddUncertainty(ProbabilityDistribution.Uniform("low", "high")).AddParameter("demand", 2, 6);
         flow.Zip(flow.Prepend(capacity)).ToList().ForEach(link => model.Require(link.First <= link.Second));
         model.Require(flow[^1] >= demand);

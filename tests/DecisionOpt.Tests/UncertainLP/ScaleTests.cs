@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using DecisionOpt.UncertainLP;
 
 namespace DecisionOpt.Tests.UncertainLP;
@@ -25,6 +24,8 @@ public class ScaleTests
         var (serial, parallel) = (model.Solve(new SolveOptions { Threads = 1 }), model.Solve(new SolveOptions { Threads = 4 }));
 
         serial.Status.Should().Be(SolveStatus.Optimal);
+        serial.Statistics.Route.Should().Be("L-shaped method");
+        parallel.Statistics.Iterations.Should().Be(serial.Statistics.Iterations).And.BeLessThan(8 << 13, "bases are carried on");
         serial.Objective.Should().BeApproximately(mustCover ? 13 : PoolOptimum(13, 0.5), 1e-5);
         (parallel.Objective, parallel.Bound, parallel.Values["stock"]).Should()
             .Be((serial.Objective, serial.Bound, serial.Values["stock"]));
@@ -95,14 +96,28 @@ public class ScaleTests
         var model = Pool(sources: route == RecourseRoute.Decomposition ? 21 : 17, Coin.Contaminate(0.1), twoSided: true);
         model.Route = route;
         using var cancellation = new CancellationTokenSource(TimeSpan.FromMilliseconds(40));
-        var clock = Stopwatch.StartNew();
 
         var limited = CriteriaPropertyTests.Solve(model, criterion, new SolveOptions { TimeLimit = TimeSpan.FromMilliseconds(40) });
         Action cancelled = () => CriteriaPropertyTests.Solve(model, criterion, token: cancellation.Token);
 
         (limited.Status, limited.Limit).Should().Be((SolveStatus.Limit, LimitReason.Time));
         cancelled.Should().Throw<OperationCanceledException>();
-        clock.Elapsed.Should().BeLessThan(TimeSpan.FromSeconds(10), "the whole solve takes far longer");
+    }
+
+    [Theory]
+    [InlineData(PlanCriterion.Optimistic)]
+    [InlineData(PlanCriterion.MinimaxRegret)]
+    public void A_stop_at_the_first_report_spares_most_of_the_work(PlanCriterion criterion)
+    {
+        var model = RandomRecourse.PenalizedRows(seed: 1, rows: 8, decisions: 5).ToModel(RecourseRoute.Decomposition);
+        using var stop = new CancellationTokenSource();
+        var options = new SolveOptions { Progress = new Listener(_ => stop.Cancel()), StopToken = stop.Token };
+
+        var stopped = CriteriaPropertyTests.Solve(model, criterion, options);
+
+        stopped.Limit.Should().Be(LimitReason.Stopped);
+        stopped.Statistics.Iterations.Should().BeLessThan(CriteriaPropertyTests.Solve(model, criterion).Statistics.Iterations / 2);
+        (stopped.LargestViolation is not null).Should().Be(stopped.HasSolution);
     }
 
     [Theory]

@@ -1,69 +1,79 @@
+using DecisionOpt.Solvers;
+
 namespace DecisionOpt.Hierarchical;
 
-/// <summary>Coordinates private units by cutting planes, steadied by a box (Marsten, Hogan and Blankenship, 1975).</summary>
+/// <summary>Coordinates private units by Benders decomposition, in the <see cref="CuttingPlaneMethod"/>.</summary>
 /// <remarks>
-///   master   the relaxation, with each private unit's cost above all its planes so far   (a lower bound)
-///   round    every unit answers the master's allocation                                  (an upper bound, and a plane each)
-/// Each unit has planes of its own, so the rounds needed grow with the number of resources and hardly with that of units. The
-/// planes mislead far from where they were drawn, so proposals keep to a box around the best allocation, sized by how they fare.
+///   master   the relaxation, with each private unit's cost above all its cuts so far   (a lower bound)
+///   oracle   every unit answers the master's allocation                                (an upper bound, and cuts)
+/// Each unit has cuts of its own, so the rounds needed grow with the number of resources and hardly with that of units.
 /// </remarks>
-internal sealed class Coordination(SearchState state)
+internal sealed class Coordination(SearchState state) : ICuttingPlaneProblem
 {
-    private const int MaxRounds = 2000;
-    private const int RoundsBetweenBounds = 5;
-    private const double WidestRadius = 1e9;
+    private const string Stage = "Coordinating private units";
+    private const int MaxRounds = 2000, RoundsPerBound = 5;
 
-    private double _radius = 0.5;
+    /// <summary>The master is solved only to a gap, so a round that teaches nothing need not be the last.</summary>
+    private const int StallLimit = 3;
 
-    /// <summary>
-    /// Runs until the bounds meet or the planes have no more to teach, and returns the last word of the master with no box.
-    /// </summary>
+    /// <summary>The first trust region, in the scales of the allocations.</summary>
+    private const double InitialRadius = 0.5;
+
+    private RelaxedPlan? _proposal;
+
+    public bool IsFinished => state.IsFinished;
+
+    /// <summary>Runs until the bounds meet or the cuts stall, and returns the master's answer with no region.</summary>
     public RelaxedPlan Run(Response start)
     {
-        Response center = start;
-        state.Record("Coordinating private units", start);
-        for (int round = 1, idle = 0; round <= MaxRounds && idle < 3 && _radius < WidestRadius && !state.IsFinished; round++)
+        var method = new CuttingPlaneMethod(this, new TrustRegion(InitialRadius))
         {
-            RelaxedPlan boxed = state.Relaxation.Solve(state.Context.WithGap(state.Context.Options.Gap / 10), center.Point, _radius);
-            bool exhausted = boxed.Point is null || (state.Best is { } best && state.Context.IsProven(best.Cost, boxed.Result.Objective));
-            if (exhausted || round % RoundsBetweenBounds == 0)
-            {
-                if (state.Relax() is { Result.Status: SolveStatus.Infeasible } impossible)
-                {
-                    return impossible;
-                }
-
-                _radius *= exhausted ? 4 : 1;
-            }
-
-            if (boxed.Point is null || state.IsFinished)
-            {
-                continue;
-            }
-
-            Response? response = state.Responder.Adopt(boxed);
-            idle = response is not null && !Surprises(response, boxed) && !(response.Cost < center.Cost) && !exhausted ? idle + 1 : 0;
-            center = response is null ? center : Move(center, response, boxed.Result.Objective);
-        }
-
+            RoundLimit = MaxRounds,
+            RoundsPerBound = RoundsPerBound,
+            StallLimit = StallLimit,
+        };
+        method.Run(Record(start, hasNewCuts: true));
         return state.IsFinished && state.Relaxed is { } last ? last : state.Relax();
     }
 
-    /// <summary>Whether some private unit did worse than its planes foretold. If none did, another round would repeat this one.</summary>
-    private bool Surprises(Response response, RelaxedPlan plan) => state.Organization.Units.OfType<PrivateUnit>().Any(unit =>
-        unit.Sign * (response.Point[unit.Value.Index] - plan.Point![unit.Value.Index]) > 1e-9 * Math.Max(
-            1, Math.Abs(plan.Point[unit.Value.Index])));
+    public bool WouldProve(double bound) => state.Best is { } best && state.Context.IsProven(best.Cost, bound);
 
-    private Response Move(Response center, Response response, double promised)
+    public MasterStep? SolveMaster(double[] center, double radius)
     {
-        state.Record("Coordinating private units", response);
-        if (!state.IsFeasible(center) || !state.IsFeasible(response))
+        _proposal = state.Relaxation.Solve(state.Context.WithGapShare(GapBudget.Subproblem), center, radius);
+        if (_proposal.Point is not { } point)
         {
-            return response.Violation < center.Violation ? response : center;
+            return null;
         }
 
-        double kept = (center.Cost - response.Cost) / Math.Max(center.Cost - promised, double.Epsilon);
-        _radius = Math.Max(1e-6, _radius * (kept > 0.75 ? 2 : kept < 0.25 ? 0.5 : 1));
-        return kept > 0 ? response : center;
+        var steps = state.Organization.PrivateGroups.SelectMany(group => group.Allocations)
+            .Select(share => Math.Abs(point[share.Index] - center[share.Index]) / state.Organization.ScaleOf(share));
+        return new MasterStep(point, _proposal.Result.Objective, steps.DefaultIfEmpty().Max());
+    }
+
+    public bool RaiseBound() => state.Relax().Result.Status != SolveStatus.Infeasible;
+
+    public OracleAnswer Evaluate(MasterStep trial)
+    {
+        if (state.Responder.Adopt(_proposal!) is not { } response)
+        {
+            return new OracleAnswer(trial.Point, double.PositiveInfinity, double.PositiveInfinity, HasNewCuts: true);
+        }
+
+        bool IsUnderestimated(PrivateUnit unit)
+        {
+            double predicted = trial.Point[unit.Value.Index];
+            double error = unit.Sign * (response.Point[unit.Value.Index] - predicted);
+            return error > Tolerance.Noise * Math.Max(1, Math.Abs(predicted));
+        }
+
+        return Record(response, state.Organization.Units.OfType<PrivateUnit>().Any(IsUnderestimated));
+    }
+
+    private OracleAnswer Record(Response response, bool hasNewCuts)
+    {
+        state.Record(Stage, response);
+        double violation = state.IsFeasible(response) ? 0 : response.Violation;
+        return new OracleAnswer(response.Point, response.Cost, violation, hasNewCuts);
     }
 }

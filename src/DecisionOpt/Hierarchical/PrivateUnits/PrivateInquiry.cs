@@ -16,9 +16,9 @@ internal sealed class PrivateInquiry(Organization organization, SolveContext con
     private readonly Dictionary<UnitGroup, (List<Observation> Answers, List<Cut> Cuts)> _known =
         organization.PrivateGroups.ToDictionary(group => group, _ => (new List<Observation>(), new List<Cut>()));
 
-    private readonly List<Cut> _cuts = [];
+    private readonly CutPool<Cut> _cuts = new();
 
-    /// <summary>The cuts of the relaxation. The list grows with each round.</summary>
+    /// <summary>The cuts of the relaxation. None is dropped, since each cost a question.</summary>
     public IReadOnlyList<Cut> Cuts => _cuts;
 
     /// <summary>The number of times that questions went out.</summary>
@@ -139,6 +139,6 @@ internal sealed class PrivateInquiry(Organization organization, SolveContext con
 
         double size = answer.IsNeed ? Math.Max(Math.Abs(answer.Level), Math.Min(1, SizeOf(group, answer))) : 0;
         cuts.Add(new Cut(group, answer, NeedMargin * size + (wasMet ? RoundingOf(group, answer) : 0)));
-        _cuts.Add(cuts[^1]);
+        _cuts.Add(cuts[^1], isPermanent: true);
     }
 }

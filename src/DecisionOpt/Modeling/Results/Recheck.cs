@@ -103,6 +103,13 @@ internal sealed class Recheck(SolveContext context)
         _worst = miss.Scaled > _worst.Miss.Scaled ? (miss, name) : _worst;
     }
 
+    /// <summary>Takes in what another recheck has found, such as that of one thread.</summary>
+    public void Merge(Recheck other)
+    {
+        _largest = other._largest.Amount > _largest.Amount ? other._largest : _largest;
+        _worst = other._worst.Miss.Scaled > _worst.Miss.Scaled ? other._worst : _worst;
+    }
+
     private static RowMiss MissOf(Variable variable, double value)
     {
         var activity = new RowActivity();

@@ -113,7 +113,7 @@ internal sealed partial class WarmLp
         return row;
     }
 
-    /// <summary>Removes rows, and the later ones move up. If none of them was binding, the basis stays optimal.</summary>
+    /// <summary>Removes rows, and the later ones move up. If none was binding, the basis stays optimal.</summary>
     public void RemoveRows(Func<int, bool> isRemoved)
     {
         int[] kept = [.. Enumerable.Range(0, RowCount).Where(row => !isRemoved(row))];

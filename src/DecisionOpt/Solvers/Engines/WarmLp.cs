@@ -26,7 +26,7 @@ internal sealed partial class WarmLp : IDisposable
     private DualBound _dual = new(0);
     private double[] _point = [], _rowDuals = [], _reducedCosts = [];
 
-    /// <summary>Whether the last multipliers still hold: since they were certified, only rows' sides have changed.</summary>
+    /// <summary>Whether the last multipliers still hold: only rows' sides have changed since their proof.</summary>
     private bool _dualsAreCurrent;
 
     /// <param name="problem">The problem, which is copied.</param>
@@ -35,7 +35,8 @@ internal sealed partial class WarmLp : IDisposable
     /// <param name="isManaged">Whether to begin with the managed method.</param>
     /// <param name="columnUnits">The typical size of each column's values, or null to estimate them.</param>
     public WarmLp(
-        LinearProblem problem, SolveContext context, ILinearSolver? engine, bool isManaged, double[]? columnUnits = null)
+        LinearProblem problem, SolveContext context, ILinearSolver? engine, bool isManaged,
+        double[]? columnUnits = null)
     {
         _snapshot = problem.Normalized();
         _mayBeCrossed = true;
@@ -48,7 +49,7 @@ internal sealed partial class WarmLp : IDisposable
     /// <summary>The solve whose limits apply.</summary>
     public SolveContext Context { get; set; }
 
-    /// <summary>The objective at <see cref="Point"/>: +∞ if the problem is infeasible, and −∞ if it is unbounded.</summary>
+    /// <summary>The objective at <see cref="Point"/>: +∞ if infeasible, and −∞ if unbounded.</summary>
     public double Objective { get; private set; }
 
     /// <summary>A proven lower bound, which is the figure to use in a cut or to prune a node.</summary>
@@ -67,8 +68,8 @@ internal sealed partial class WarmLp : IDisposable
     public ReadOnlySpan<double> ReducedCosts => _reducedCosts;
 
     /// <summary>
-    /// After an infeasible solve, the amount by which the combination <see cref="RowDuals"/> of the rows must be missed.
-    /// It is 0 if there is no certificate, as when bounds cross.
+    /// After an infeasible solve, the amount by which the combination <see cref="RowDuals"/> of the rows must be
+    /// missed. It is 0 if there is no certificate, as when bounds cross.
     /// </summary>
     public double Infeasibility { get; private set; }
 
@@ -105,9 +106,24 @@ internal sealed partial class WarmLp : IDisposable
         return _engine is null ? Conclude(status) : Adopt(EngineContext().Solve(_engine, Relaxation));
     }
 
+    /// <summary>The same for a caller that needs no <see cref="Point"/>, such as one that only makes cuts.</summary>
+    /// <remarks>While new sides leave the basis optimal, its certified multipliers give the answer at once.</remarks>
+    public SolveStatus SolveForBound()
+    {
+        if (!_dualsAreCurrent || _mayBeCrossed || _start is not null || _simplex?.IsStillOptimal != true)
+        {
+            return Solve();
+        }
+
+        _solves++;
+        Objective = Bound = BoundOfLastMultipliers(Problem);
+        return double.IsFinite(Bound) ? SolveStatus.Optimal : Solve();
+    }
+
     /// <summary>The same, for a caller that cannot go on without a verdict.</summary>
     /// <exception cref="SolveStoppedException">There is none.</exception>
-    public SolveStatus SolveOrStop() => Solve() is var status and not SolveStatus.Limit ? status : throw Context.GaveUp();
+    public SolveStatus SolveOrStop() =>
+        Solve() is var status and not SolveStatus.Limit ? status : throw Context.GaveUp();
 
     /// <summary>The basis of the last solve, if the engine has one.</summary>
     public LinearBasis? GetBasis() => _simplex?.GetBasis() ?? _session?.GetBasis();
@@ -150,7 +166,8 @@ internal sealed partial class WarmLp : IDisposable
         LinearProblem problem = Problem;
         if (_simplex is null)
         {
-            _simplex = new RevisedSimplex(problem, _columnUnits?.Length == ColumnCount ? _columnUnits : ColumnUnits.Of(problem));
+            double[] units = _columnUnits?.Length == ColumnCount ? _columnUnits : ColumnUnits.Of(problem);
+            _simplex = new RevisedSimplex(problem, units);
             _dualsAreCurrent = false;
             Context.Tally.AddEngine(SimplexSolver.Name);
         }
@@ -231,7 +248,6 @@ internal sealed partial class WarmLp : IDisposable
         Objective = result.Objective;
         Bound = result.Bound;
         Ray = result.Ray;
-        _reducedCosts = result.ReducedCosts.Length == ColumnCount ? result.ReducedCosts : new double[ColumnCount];
         (result.Point ?? new double[ColumnCount]).CopyTo(_point, 0);
         bool isInfeasible = result.Status == SolveStatus.Infeasible;
         double[] duals = isInfeasible && result.RowDuals.Length != RowCount && !_mayBeCrossed
@@ -240,9 +256,16 @@ internal sealed partial class WarmLp : IDisposable
         Array.Clear(_rowDuals);
         duals.CopyTo(_rowDuals, 0);
         Infeasibility = isInfeasible && _dual.ProveInfeasible(Problem, _point, _rowDuals) ? _dual.Value : 0;
+        if (result.Status != SolveStatus.Optimal)
+        {
+            return Conclude(result.Status);
+        }
 
-        // Cuts are made of the multipliers, so an optimum without them is of no use.
-        return Conclude(result.Status == SolveStatus.Optimal && duals.Length != RowCount ? SolveStatus.Limit : result.Status);
+        // Cuts are made of the multipliers, so the bound is the one that they prove, whatever the engine claims.
+        double goal = result.Bound - Tolerance.Residue * Math.Abs(result.Bound);
+        Bound = Math.Min(_dual.Prove(Problem, _point, _rowDuals, goal), Objective);
+        _reducedCosts = _dual.ReducedCosts;
+        return Conclude(duals.Length == RowCount && double.IsFinite(Bound) ? SolveStatus.Optimal : SolveStatus.Limit);
     }
 
     private SolveStatus Conclude(SolveStatus status)

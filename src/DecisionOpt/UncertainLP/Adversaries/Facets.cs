@@ -3,26 +3,29 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>A box of tenders, divided into parts on each of which the cost of every cell of a group is linear.</summary>
+/// <summary>A box of tenders, split into parts on each of which the cost of every cell of a group is linear.</summary>
 internal sealed class Facets
 {
-    private readonly List<(VertexPolyhedron Shape, Tangents.Touch Cuts)> _parts;
+    private readonly List<(VertexPolyhedron Shape, SubgradientCuts Cuts)> _parts;
 
-    private Facets(List<(VertexPolyhedron Shape, Tangents.Touch Cuts)> parts)
+    private Facets(List<(VertexPolyhedron Shape, SubgradientCuts Cuts)> parts)
     {
-        var corners = new OrderedDictionary<double[], (double[] Corner, double[] Costs)>(SequenceComparer<double>.Instance);
+        var corners =
+            new OrderedDictionary<double[], (double[] Corner, double[] Costs)>(SequenceComparer<double>.Instance);
         foreach (var (shape, cuts) in _parts = parts)
         {
             for (int generator = 0; generator < shape.Count; generator++)
             {
                 if (KeyOf(shape[generator]) is var key && !corners.ContainsKey(key))
                 {
-                    corners[key] = (shape[generator].ToArray(), cuts.Evaluate(shape[generator], new double[cuts.Cuts.Length / key.Length]));
+                    double[] corner = shape[generator].ToArray();
+                    corners[key] = (corner, cuts.Evaluate(corner, new double[cuts.Cuts.Length / key.Length]));
                 }
             }
         }
 
-        (Corners, Costs) = ([.. corners.Values.Select(entry => entry.Corner)], [.. corners.Values.Select(entry => entry.Costs)]);
+        Corners = [.. corners.Values.Select(entry => entry.Corner)];
+        Costs = [.. corners.Values.Select(entry => entry.Costs)];
     }
 
     /// <summary>Each vertex of any part, followed by 1, and each ray, followed by 0.</summary>
@@ -32,24 +35,26 @@ internal sealed class Facets
     public double[][] Costs { get; }
 
     /// <summary>
-    /// Splits a box until the cuts from each part's centre are exact all over it. Null if that takes more parts than a limit.
+    /// Splits a box until the cuts from each part's centre are exact all over it. Null if that takes more parts than a
+    /// limit.
     /// </summary>
     public static Facets? Explore(
-        Tangents tangents, IEnumerable<VertexPolyhedron> box, double typicalSize, int maxParts, SolveContext context)
+        SubgradientOracle oracle, IEnumerable<VertexPolyhedron> box, double size, int limit, SolveContext context)
     {
         var open = new Stack<VertexPolyhedron?>(box);
-        var parts = new List<(VertexPolyhedron, Tangents.Touch)>();
-        var probes = new Dictionary<double[], Tangents.Touch[]>(SequenceComparer<double>.Instance);
-        while (parts.Count + open.Count <= maxParts && open.TryPop(out var part))
+        var parts = new List<(VertexPolyhedron, SubgradientCuts)>();
+        var probes = new Dictionary<double[], SubgradientCuts[]>(SequenceComparer<double>.Instance);
+        while (parts.Count + open.Count <= limit && open.TryPop(out var part))
         {
-            EarlyEnd.ThrowIfStopped(context);
-            if (tangents.Center(part, typicalSize) is not var (shape, center))
+            context.Checkpoint();
+            if (oracle.Center(part, size) is not var (shape, center))
             {
                 continue;
             }
 
             var splits = Enumerable.Range(0, shape.Count)
-                .SelectMany(generator => Probe(shape, generator).Select(probe => tangents.Split(shape, center, generator, probe, null)));
+                .SelectMany(generator => Probe(shape, generator).Select(probe =>
+                    oracle.Split(shape, center, generator, probe, null)));
             if (splits.FirstOrDefault(split => split is not null) is var (first, second))
             {
                 open.Push(first);
@@ -64,26 +69,28 @@ internal sealed class Facets
         return open.Count == 0 ? new Facets(parts) : null;
 
         // The slope far along a ray is the same from any origin, so a ray, like a vertex, is probed only once.
-        Tangents.Touch[] Probe(VertexPolyhedron shape, int generator) =>
-            probes.TryGetValue(KeyOf(shape[generator]), out var known) && Array.TrueForAll(known, probe => probe.Costs is not null)
+        SubgradientCuts[] Probe(VertexPolyhedron shape, int generator) =>
+            probes.TryGetValue(KeyOf(shape[generator]), out var known) && known.All(probe => probe.Costs is not null)
                 ? known
                 : probes[KeyOf(shape[generator])] = shape.IsRay(generator)
-                    ? [.. tangents.Along(shape, generator, typicalSize)]
-                    : [tangents.At(shape[generator][..^1].ToArray())];
+                    ? [.. oracle.Along(shape, generator, size)]
+                    : [oracle.At(shape[generator][..^1].ToArray())];
     }
 
     /// <summary>The parts as far as they lie within a smaller box.</summary>
     public Facets Within(double[] lower, double[] upper)
     {
-        double[][] walls = [.. lower.SelectMany(
-            (_, k) => new[] { Shapes.Plane(lower.Length, [k], [-1], lower[k]), Shapes.Plane(lower.Length, [k], [1], -upper[k]) })];
-        return new Facets(
-            [.. from part in _parts let shape = Shapes.Cut(part.Shape, walls) where shape is not null select (shape, part.Cuts)]);
+        double[] Wall(int k, double sign, double constant) => Shapes.Plane(lower.Length, [k], [sign], constant);
+        double[][] walls = [.. lower.SelectMany((_, k) => new[] { Wall(k, -1, lower[k]), Wall(k, 1, -upper[k]) })];
+        var parts = _parts.Select(part => part with { Shape = Shapes.Cut(part.Shape, walls)! });
+        return new Facets([.. parts.Where(part => part.Shape is not null)]);
     }
 
     /// <summary>
-    /// A generator with its last twelve bits rounded away, so that neighbouring parts agree on the corners that they share.
+    /// A generator with its last twelve bits rounded away, so that neighbouring parts agree on the corners that they
+    /// share.
     /// </summary>
     private static double[] KeyOf(ReadOnlySpan<double> generator) => Array.ConvertAll(
-        generator.ToArray(), value => BitConverter.Int64BitsToDouble((BitConverter.DoubleToInt64Bits(value + 0.0) + 0x800) & ~0xFFFL));
+        generator.ToArray(),
+        value => BitConverter.Int64BitsToDouble((BitConverter.DoubleToInt64Bits(value + 0.0) + 0x800) & ~0xFFFL));
 }

@@ -2,278 +2,279 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>
-/// Branches on each group's extreme distributions. It suits many small groups, such as penalised rows with sources of their own.
-/// </summary>
+/// <summary>Branches on each group's extreme distributions, its options. It suits many small groups.</summary>
 /// <remarks>
-/// The largest regret is c·x̄ less the minimum over x′ of c·x′ + Σ over groups of min over options of (cost at x′ − cost at x̄).
-/// <see cref="HullProgram"/> replaces each inner minimum by its convex envelope, which bounds the regret. Where one option explains
-/// every group's blend, the bound is attained. Otherwise the options of the worst group are divided, and each half is searched.
+/// Minus the regret is the minimum over x′ of  c·(x′ − x̄) + Σ over groups of min over options of (Q(x′) − Q(x̄)).
+/// <see cref="HullProgram"/> replaces each inner minimum by its convex envelope, which gives a bound. The steps are:
+///   1. a local search changes one group's option at a time, and may find a violated cut with no tree;
+///   2. bound tightening shrinks the boxes of tenders, and so raises the envelopes;
+///   3. where one option explains each group's blend, a node's bound is attained; else the worst group is divided.
 /// </remarks>
-internal sealed class HullAdversary(
-    TwoStageProgram program, LinearProblem certain, Landscape[] groups, Rivals rivals, Pricer pricer, SolveContext context)
-    : IAdversary
+internal sealed class HullAdversary(SolverFactory solvers, LinearProblem certain, ValueFunction[] groups)
+    : IAdversary, INodeSolver<HullAdversary.Choices, Candidate>, IDisposable
 {
-    private const int MaxFacets = 30_000;
-    private const int Passes = 3;
-    private const long MaxNodes = 20_000_000;
+    private const int MaxCorners = 30_000, MaxNodes = 20_000_000, MaxOpenNodes = 200_000;
+    private const int DiveLength = 1000;
 
     /// <summary>How many nodes pass between tries of the relaxation's plan as a rival.</summary>
     private const int NodesPerTry = 64;
 
-    private readonly Stack<Node> _open = new();
-    private Challenge _challenge = null!;
+    /// <summary>Bound tightening is repeated while it leaves at most this share of the gap.</summary>
+    private const double TighteningProgress = 0.97;
+
+    /// <summary>After a violated cut, a search goes on for this share more: its rivals serve later rounds.</summary>
+    private const double Overrun = 0.25;
+
+    private readonly TwoStageProgram _program = solvers.Program;
+    private readonly SolveContext _context = solvers.Context;
+    private SeparationProblem _problem = null!;
     private HullProgram _hull = null!;
-    private double _targetCost, _setAside, _aim;
-    private long _nodes, _lastNode;
+    private long _nodes;
 
-    /// <summary>How many relaxations a local search may solve. It grows with the exact searches that it is meant to spare.</summary>
-    private long _patience;
+    /// <summary>How many LPs a local search may solve. It grows with the trees that it is meant to spare.</summary>
+    private long _localBudget;
 
-    /// <summary>What this pass sets aside.</summary>
-    private double Threshold => Math.Max(_aim, _challenge.Threshold);
+    public string Name => "branch and bound over convex envelopes";
+
+    /// <summary>The work of a search, in expected-cost solves: the tree doubles with every few groups.</summary>
+    public static double EstimatedSolves(SolverFactory solvers) => solvers.Program.HasIntegerRecourse
+        ? double.PositiveInfinity
+        : 20 * Math.Pow(2, solvers.Upper.Groups.Length / 2.5)
+            + solvers.Upper.Groups.Sum(pieces => ValueFunction.EstimatedSolves(solvers.Program, pieces));
 
     /// <summary>The adversary, or null if some group is too large to be listed.</summary>
-    public static HullAdversary? TryCreate(
-        TwoStageProgram program, UpperExpectation upper, Rivals rivals, Pricer pricer, SolveContext context)
+    public static HullAdversary? TryCreate(SolverFactory solvers, double[] feasiblePlan)
     {
-        var byGroup = Enumerable.Range(0, program.Pieces.Length).ToLookup(piece => upper.GroupOf(program.Pieces[piece]));
-        Batch[] certain = [.. byGroup[-1].Select(piece => new Batch(piece, 0, (long)program.Pieces[piece].ScenarioCount))];
-        double rows = program.FirstStage.RowCount + certain.Sum(batch => (double)batch.End * program.Pieces[batch.Piece].Problem.RowCount);
-        double[] start = rivals.BestUnder(program.EqualSplit).Plan.Plan;
-        var (groups, corners) = (new List<Landscape>(), 0);
-        foreach (var pieces in byGroup.Where(group => group.Key >= 0))
+        var program = solvers.Program;
+        var precise = program.AllScenarios.Where(batch => program.Pieces[batch.Piece].ImpreciseLevels == 0).ToList();
+        double rows = precise.Sum(batch => (double)batch.End * program.Pieces[batch.Piece].Problem.RowCount);
+        List<ValueFunction> groups = [];
+        foreach (int[] pieces in solvers.Upper.Groups.TakeWhile(_ => rows < ExtensiveForm.MaxEntries))
         {
-            if (program.HasIntegerRecourse || Landscape.Of(program, [.. pieces], start, MaxFacets - corners, context) is not { } group
-                || (rows += group.Tenders.Forms.Length + 1) > LegacySimplex.MaxRows)
+            int room = MaxCorners - groups.Sum(group => group.Facets.Corners.Length);
+            if (ValueFunction.Of(program, pieces, feasiblePlan, room, solvers.Context) is not { } group)
             {
                 return null;
             }
 
             groups.Add(group);
-            corners += group.Facets.Corners.Length;
+            rows += group.Tenders.Forms.Length + 1;
         }
 
-        return new HullAdversary(
-            program, new ExtensiveForm(program, context, certain).Problem.Build(), [.. groups], rivals, pricer, context);
+        int size = (int)Math.Min(int.MaxValue, rows + program.FirstStage.RowCount);
+        return Engines.PrefersManaged(size, size)
+            ? new(solvers, new ExtensiveForm(program, solvers.Context, precise).Problem.Build(), [.. groups])
+            : null;
     }
 
-    /// <summary>
-    /// Searches depth first, in passes that each prove a lower bound than the last, so that a limit finds a good one in hand.
-    /// </summary>
-    public void Search(Challenge challenge)
+    public void Search(SeparationProblem problem)
     {
-        (_challenge, _nodes, _lastNode) = (challenge, 0, MaxNodes);
-        var certainCells = program.Pieces.Where(piece => piece.ImpreciseLevels == 0).Select(piece => piece.FirstCell);
-        _targetCost = challenge.Target.FirstStage + certainCells.Sum(cell => challenge.Target.Cells[cell]);
-        _hull = new HullProgram(certain, groups, challenge.Target, context);
-        if (TryFlips())
+        _problem = problem;
+        var certainCells = _program.Pieces.Where(piece => piece.ImpreciseLevels == 0).Select(piece => piece.FirstCell);
+        double targetCost = problem.Target.FirstStage + certainCells.Sum(cell => problem.Target.Cells[cell]);
+        var relative = certain with { Offset = certain.Offset - targetCost };
+        Dispose();
+        _hull = new HullProgram(relative, groups, problem.Target, _context);
+        SearchLocally();
+        if (!problem.HasViolatedCut)
+        {
+            Tighten();
+            SearchTree();
+        }
+    }
+
+    public void Dispose() => _hull?.Dispose();
+
+    // The tree has one worker, so this uses the problem's own incumbent, which the local searches improve too.
+    public void Expand(Choices node, double bound, Incumbent<Candidate> best, Stack<(Choices, double)> children)
+    {
+        best = _problem.Best;
+        if (_problem.Verdict is not null || best.TryPrune(bound))
         {
             return;
         }
 
-        Tighten();
-        var root = new Node(_hull.AllOptions, program.FirstStage.Lower, program.FirstStage.Upper, challenge.Bound);
-        for (int pass = 1; pass <= Passes && _nodes < _lastNode && challenge.Bound > challenge.Threshold; pass++)
+        foreach (int j in _program.FirstStage.IntegerColumns)
         {
-            _aim = pass < Passes && double.IsFinite(challenge.Bound)
-                ? (2 * challenge.Threshold + challenge.Bound) / 3
-                : double.NegativeInfinity;
-            Traverse(root);
-            challenge.Limit(_open.Aggregate(_setAside, (bound, node) => Math.Max(bound, node.Bound)));
+            _hull.Lp.SetBounds(j, node.Plan.Lower[j], node.Plan.Upper[j]);
         }
 
-        _patience = Math.Max(_patience, _nodes / 2);
-        if (_nodes >= MaxNodes)
+        var status = _hull.Solve(node.Options);
+        bound = Math.Max(bound, _hull.Lp.Bound);
+        if (status == SolveStatus.Unbounded)
         {
-            throw EarlyEnd.TooLarge();
+            BranchBlindly(node, bound, children);
+        }
+        else if (!best.TryPrune(bound))
+        {
+            Branch(node with { Options = _hull.FixByReducedCosts(best) }, bound, children);
         }
     }
 
-    public void Dispose()
+    private void SearchTree()
     {
+        double lastNode = double.PositiveInfinity;
+        var tree = new BranchAndBound<Choices, Candidate>(() => this, _context)
+        {
+            DiveLength = DiveLength,
+            OpenLimit = MaxOpenNodes,
+            NodeLimit = MaxNodes,
+            AfterRound = nodes =>
+            {
+                lastNode = _problem.HasViolatedCut ? Math.Min(lastNode, (1 + Overrun) * nodes) : lastNode;
+                return nodes < lastNode && _problem.Verdict is null;
+            },
+        };
+        var root = new Choices(_hull.AllOptions, new IntegerNode(_program.FirstStage.Lower, _program.FirstStage.Upper));
+        var limit = tree.Run(root, _problem.Best.Bound, _problem.Best);
+        _localBudget = Math.Max(_localBudget, tree.Nodes / 2);
+        _problem.StopUnlessSeparated(limit);
     }
 
-    /// <summary>Runs a local search from each known rival's options, the most promising first. True if that beats the floor.</summary>
-    private bool TryFlips()
+    /// <summary>From each known rival's options, changes one group's at a time while that lowers the minimum.</summary>
+    /// <remarks>With one option each the relaxation is exact. It escapes where alternating gets stuck.</remarks>
+    private void SearchLocally()
     {
-        var search = new FlipSearch(_hull, context) { SolvesLeft = _patience };
-        foreach (var (rival, _) in rivals.Rank(_challenge).TakeWhile(_ => search.SolvesLeft > 0))
+        double solvesLeft = _localBudget;
+        foreach (var rival in solvers.Rivals.Rank(_problem).TakeWhile(_ => solvesLeft > 0))
         {
-            if (search.Descend([.. _hull.Groups.Select(group => group.OptionFor(_challenge.Target, rival))]))
+            int[][] options = [.. _hull.Groups.Select(group => new[] { group.OptionFor(_problem.Target, rival) })];
+            double least = Minimum(options);
+            for (int group = 0, idle = 0; idle < options.Length; group = (group + 1) % options.Length, idle++)
+            {
+                _context.Checkpoint();
+                for (int option = 0; option < _hull.Groups[group].Options.Length && solvesLeft > 0; option++)
+                {
+                    int[][] flipped = options.With(group, [option]);
+                    double value = option == options[group][0] ? least : Minimum(flipped);
+                    if (value < least - Tolerance.Noise * (1 + Math.Abs(value)))
+                    {
+                        options = flipped;
+                        least = value;
+                        idle = 0;
+                    }
+                }
+            }
+
+            if (_hull.Solve(options) == SolveStatus.Optimal)
             {
                 TryPlan(keep: true);
             }
 
-            search.SolvesLeft = _challenge.ExceedsFloor ? Math.Min(search.SolvesLeft, _patience / 8) : search.SolvesLeft;
+            solvesLeft = _problem.HasViolatedCut ? Math.Min(solvesLeft, Overrun * _localBudget / 2) : solvesLeft;
         }
 
-        return _challenge.ExceedsFloor;
+        double Minimum(int[][] options)
+        {
+            solvesLeft--;
+            return _hull.Solve(options) == SolveStatus.Optimal ? _hull.Lp.Objective : double.PositiveInfinity;
+        }
     }
 
-    /// <summary>Shrinks the boxes of tenders, to where a rival could expose as much regret as is known, for as long as that pays.</summary>
     private void Tighten()
     {
-        for (double before = double.PositiveInfinity; _hull.Solve(_hull.AllOptions) == SolveStatus.Optimal;)
+        var best = _problem.Best;
+        for (double before = double.NegativeInfinity; _hull.Solve(_hull.AllOptions) == SolveStatus.Optimal;)
         {
-            double bound = _targetCost - _hull.Objective;
-            _challenge.Limit(bound);
-            if (bound <= _challenge.Threshold || bound - _challenge.Value > 0.97 * (before - _challenge.Value))
+            double bound = _hull.Lp.Bound;
+            _problem.Cap(-bound);
+            if (best.IsProven || best.Value - bound > TighteningProgress * (best.Value - before))
             {
                 return;
             }
 
-            (_hull, before) = (_hull.Tighten(_targetCost - _challenge.Value + 1e-9 * (1 + Math.Abs(_targetCost))), bound);
+            using var loose = _hull;
+            _hull = loose.Tighten(best.Value);
+            before = bound;
         }
     }
 
-    private void Traverse(Node root)
+    private void Branch(Choices node, double bound, Stack<(Choices, double)> children)
     {
-        _open.Clear();
-        _open.Push(root);
-        for (_setAside = double.NegativeInfinity; _nodes < _lastNode && _open.TryPop(out var node); _nodes++)
-        {
-            EarlyEnd.ThrowIfStopped(context);
-            Expand(node, tryPlan: _nodes % NodesPerTry == 0);
-
-            // Once the master is beaten, the search goes on a little: the rivals that it meets will serve later rounds.
-            _lastNode = _challenge.ExceedsFloor ? Math.Min(_lastNode, _nodes + _nodes / 4 + 100) : _lastNode;
-        }
-    }
-
-    private void Expand(Node node, bool tryPlan)
-    {
-        foreach (int j in program.FirstStage.IntegerColumns)
-        {
-            _hull.SetPlanBounds(j, node.Lower[j], node.Upper[j]);
-        }
-
-        switch (IsSettled(node.Bound) ? SolveStatus.Infeasible : _hull.Solve(node.Options))
-        {
-            case SolveStatus.Optimal when !IsSettled(_targetCost - _hull.Objective):
-                Branch(Narrow(node with { Bound = _targetCost - _hull.Objective }), tryPlan);
-                break;
-            case SolveStatus.Unbounded:
-                BranchBlindly(node);
-                break;
-            case SolveStatus.Limit:
-                throw EarlyEnd.GaveUp(context);
-        }
-    }
-
-    private bool IsSettled(double bound)
-    {
-        _setAside = bound <= Threshold ? Math.Max(_setAside, bound) : _setAside;
-        return bound <= Threshold;
-    }
-
-    /// <summary>Drops the options whose reduced costs alone would settle the node.</summary>
-    private Node Narrow(Node node)
-    {
-        int[][] options = [.. node.Options];
-        for (int group = 0; group < options.Length; group++)
-        {
-            if (options[group].Length > 1 && _hull.Within(group, node.Bound - Threshold) is ([_, ..] kept, var leastRise))
-            {
-                (options[group], _setAside) = (kept, Math.Max(_setAside, node.Bound - leastRise));
-            }
-        }
-
-        return node with { Options = options };
-    }
-
-    private void Branch(Node node, bool tryPlan)
-    {
-        var (worst, largest, total) = (-1, 0.0, 0.0);
+        int worst = -1;
+        double largest = 0, attainable = bound;
         for (int group = 0; group < groups.Length; group++)
         {
-            double excess = _hull.Excess(group, node.Options[group]);
-
             // A group with few options left is settled in few steps.
-            double promise = excess / node.Options[group].Length;
-            (worst, largest, total) = promise > largest ? (group, promise, total + excess) : (worst, largest, total + excess);
+            double excess = _hull.Excess(group, node.Options[group]), score = excess / node.Options[group].Length;
+            attainable += excess;
+            worst = score > largest ? group : worst;
+            largest = Math.Max(largest, score);
         }
 
-        int fractional =
-            program.FirstStage.IntegerColumns.FirstOrDefault(j => Math.Abs(_hull.PlanValue(j) - Math.Round(_hull.PlanValue(j))) > 1e-8, -1);
-        if (fractional < 0 && (tryPlan || node.Bound - total > Threshold))
+        var best = _problem.Best;
+        int fractional = _program.FirstStage.IntegerColumns
+            .FirstOrDefault(j => !Tolerance.IsIntegral(_hull.Lp.Point[j]), -1);
+        bool isDue = _nodes++ % NodesPerTry == 0;
+        if (fractional < 0 && (isDue || attainable < best.Cutoff))
         {
-            TryPlan(keep: !tryPlan);
+            TryPlan(keep: !isDue);
         }
 
-        if (IsSettled(node.Bound) || (worst < 0 && fractional < 0))
+        if (bound >= best.Cutoff || (worst < 0 && fractional < 0))
         {
-            _setAside = Math.Max(_setAside, node.Bound);
+            best.Prune(bound);
         }
         else if (worst >= 0 && node.Options[worst].Length == 1)
         {
             // The blend holds a ray of an option that has just been dropped.
-            _open.Push(node);
+            children.Push((node, bound));
         }
-        else if (fractional < 0 || node.Bound - total <= Threshold)
+        else if (worst >= 0 && (fractional < 0 || attainable >= best.Cutoff))
         {
-            Push(node, worst, _hull.Divide(worst, node.Options[worst]));
+            Push(node, worst, _hull.Divide(worst, node.Options[worst]), bound, children);
         }
         else
         {
-            double value = _hull.PlanValue(fractional);
-            PushIfOpen(node with { Upper = With(node.Upper, fractional, Math.Floor(value)) }, fractional);
-            PushIfOpen(node with { Lower = With(node.Lower, fractional, Math.Ceiling(value)) }, fractional);
+            double value = _hull.Lp.Point[fractional];
+            children.Push((node with { Plan = node.Plan.Child(fractional, value, isUp: false) }, bound));
+            children.Push((node with { Plan = node.Plan.Child(fractional, value, isUp: true) }, bound));
         }
     }
 
-    /// <summary>
-    /// An unbounded relaxation points at no group. With one option left in each, it is the cost itself that is unbounded.
-    /// </summary>
-    private void BranchBlindly(Node node)
+    /// <summary>An unbounded relaxation points at no group. With one option in each, the cost is unbounded.</summary>
+    private void BranchBlindly(Choices node, double bound, Stack<(Choices, double)> children)
     {
         int widest = Enumerable.Range(0, groups.Length).MaxBy(group => node.Options[group].Length);
-        if (node.Options[widest].Length == 1)
+        if (node.Options[widest].Length > 1)
         {
-            var picks = _hull.Groups.Zip(node.Options, (group, left) => group.Options[left[0]].Distributions);
-            rivals.BestUnder(program.EqualSplitBut(groups.SelectMany(group => group.Sources), picks.SelectMany(pick => pick)));
-            throw EarlyEnd.GaveUp(context);
+            Push(node, widest, HullProgram.Halves(node.Options[widest]), bound, children);
+            return;
         }
 
-        Push(node, widest, HullProgram.Halves(node.Options[widest]));
+        var picks = _hull.Groups.Zip(node.Options).SelectMany(pair => pair.First.Options[pair.Second[0]].Distributions);
+        solvers.Rivals.BestUnder(_program.EqualSplitBut(groups.SelectMany(group => group.Sources), picks), _problem);
+        _problem.Best.Prune(bound);
     }
 
     /// <summary>Offers the relaxation's plan as a rival, and climbs from it if it is the best yet.</summary>
     private void TryPlan(bool keep)
     {
-        double[] plan = [.. program.PlanVariables.Select((_, j) => _hull.PlanValue(j))];
-        program.FirstStage.Snap(plan);
-        if (program.FirstStage.ViolationAt(plan) > 1e-8 || pricer.Evaluate(new BatchRequest(plan)).Costs is not { } rival)
+        double[] plan = _hull.Lp.Point[.._program.PlanVariables.Length].ToArray();
+        _program.FirstStage.Snap(plan);
+        if (!_program.Admits(plan, _context)
+            || solvers.Evaluator.Evaluate(new BatchRequest(plan)).Costs is not { } rival)
         {
             return;
         }
 
-        if (_challenge.Value < _challenge.Offer(rival))
+        if (_problem.Regret < _problem.Offer(rival))
         {
-            rivals.Climb(_challenge, rivals.Keep(rival), _challenge.Value);
+            solvers.Rivals.Climb(_problem, solvers.Rivals.Keep(rival));
         }
         else if (keep)
         {
-            rivals.Keep(rival);
+            solvers.Rivals.Keep(rival);
         }
     }
 
-    private void Push(Node node, int group, (int[] First, int[] Second) halves)
+    private static void Push(
+        Choices node, int group, (int[] First, int[] Second) halves, double bound, Stack<(Choices, double)> children)
     {
-        _open.Push(node with { Options = With(node.Options, group, halves.Second) });
-        _open.Push(node with { Options = With(node.Options, group, halves.First) });
+        children.Push((node with { Options = node.Options.With(group, halves.Second) }, bound));
+        children.Push((node with { Options = node.Options.With(group, halves.First) }, bound));
     }
 
-    private void PushIfOpen(Node node, int column)
-    {
-        if (node.Lower[column] <= node.Upper[column])
-        {
-            _open.Push(node);
-        }
-    }
-
-    private static T[] With<T>(T[] items, int index, T item) => [.. items.AsSpan(0, index), item, .. items.AsSpan(index + 1)];
-
-    /// <summary>The options that each group has left, the bounds of the plan, and a bound on the regret within them.</summary>
-    private sealed record Node(int[][] Options, double[] Lower, double[] Upper, double Bound);
+    /// <summary>A node: the options that each group has left, and the bounds of the plan.</summary>
+    internal sealed record Choices(int[][] Options, IntegerNode Plan);
 }

@@ -1,99 +1,102 @@
 using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
-using MathNet.Numerics.Statistics;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>
-/// The relaxation in which each group may blend its corners, taking at each the cheapest option that it is still allowed.
-/// </summary>
+/// <summary>The relaxation in which each group blends its corners, each at its cheapest option still allowed.</summary>
 /// <remarks>
 ///   min  c·x + (the pieces with known probabilities, in full) + Σ over groups g and corners k of μ(g, k)·cost(g, k)
 ///   subject to  tenders of g at x = Σ μ(g, k)·corner k,  and  Σ over vertices of μ(g, k) = 1.
-/// Forbidding options changes only costs, so the last basis stays feasible and a few primal pivots finish the next solve.
+/// Forbidding options changes only costs, so the last basis stays feasible and a few primal pivots finish a solve.
 /// </remarks>
-internal sealed class HullProgram
+internal sealed class HullProgram : IDisposable
 {
-    private readonly LinearProblem _base, _problem;
+    /// <summary>A tightened box keeps this share of a tender's size to spare, so that it is never flat.</summary>
+    private const double BoxMargin = 1e-6;
+
+    /// <summary>The weight of a one-sided disagreement between two corners, which only breaks ties.</summary>
+    private const double TieBreak = 1e-3;
+
+    private readonly LinearProblem _certain;
     private readonly PlanCosts _target;
-    private readonly SolveContext _context;
-    private readonly LegacySimplex _simplex;
     private readonly int[] _firstColumns;
+
+    // By group: the options allowed; and by corner, the cheapest of them and its cost.
     private readonly int[][] _allowed, _cheapest;
-    private readonly double[][] _columnCosts;
+    private readonly double[][] _leastCosts;
 
     /// <summary>By group, option and corner: the expected cost less the target's.</summary>
     private readonly double[][][] _costs;
 
-    /// <summary>The weights μ are held multiplied by this typical size of a tender, which keeps their columns' entries near 1.</summary>
+    /// <summary>The weights μ are held multiplied by this typical size of a tender, to keep entries near 1.</summary>
     private readonly double _size;
 
-    /// <summary>
-    /// Builds the relaxation on the first stage and the pieces with known probabilities, for the regret of a target plan.
-    /// </summary>
-    public HullProgram(LinearProblem certain, IEnumerable<Landscape> groups, PlanCosts target, SolveContext context)
+    /// <summary>Builds the relaxation on the first stage and the pieces with known probabilities.</summary>
+    public HullProgram(LinearProblem certain, IEnumerable<ValueFunction> groups, PlanCosts target, SolveContext context)
     {
         var priced = groups.Select(group => group.Against(target)).ToList();
-        (_base, _target, _context) = (certain, target, context);
-        (Groups, _costs) = ([.. priced.Select(entry => entry.Group)], [.. priced.Select(entry => entry.Costs)]);
-        _size = Magnitude.Geometric(
-            [Groups.SelectMany(group => group.Facets.Corners).Select(corner => Dense.MaxNorm(corner)).Median()]);
+        _certain = certain;
+        _target = target;
+        Groups = [.. priced.Select(entry => entry.Group)];
+        _costs = [.. priced.Select(entry => entry.Costs)];
+        _size = Magnitude.Median(Groups.SelectMany(g => g.Facets.Corners).Select(corner => Dense.MaxNorm(corner)));
         var problem = new LinearProblemBuilder(certain);
         _firstColumns = [.. Groups.Select(group => AddGroup(problem, group))];
-        _simplex = NewSimplex(_problem = problem.Build());
-        (_allowed, _cheapest) = (new int[Groups.Length][], [.. Groups.Select(group => new int[group.Facets.Corners.Length])]);
-        _columnCosts = [.. Groups.Select(group => new double[group.Facets.Corners.Length])];
+        Lp = Open(problem, context);
+        _allowed = new int[Groups.Length][];
+        _cheapest = [.. Groups.Select(group => new int[group.Facets.Corners.Length])];
+        _leastCosts = [.. Groups.Select(group => new double[group.Facets.Corners.Length])];
     }
 
+    /// <summary>The linear program, whose first columns are the plan's.</summary>
+    public WarmLp Lp { get; }
+
     /// <summary>The groups, with only the options that can matter against the target.</summary>
-    public Landscape[] Groups { get; }
+    public ValueFunction[] Groups { get; }
 
     public int[][] AllOptions => [.. Groups.Select(group => Enumerable.Range(0, group.Options.Length).ToArray())];
 
-    public double Objective => _base.Offset + _simplex.Objective;
-
-    public double PlanValue(int column) => _simplex.ValueOf(column);
-
-    public void SetPlanBounds(int column, double lower, double upper) => _simplex.SetBounds(column, lower, upper);
+    public static (int[] First, int[] Second) Halves(int[] options) =>
+        (options[..(options.Length / 2)], options[(options.Length / 2)..]);
 
     /// <summary>
-    /// The relaxation on the least boxes of tenders that hold every point where this one's objective is at most a cutoff.
+    /// Optimality-based bound tightening: the relaxation on the least boxes of tenders that hold every point whose
+    /// objective is at most a cutoff. It must just have been solved with all options.
     /// </summary>
-    /// <remarks>
-    /// An envelope is the tighter the smaller its box, and a tighter one shrinks the boxes again. Some such point must exist.
-    /// </remarks>
     public HullProgram Tighten(double cutoff)
     {
-        var problem = new LinearProblemBuilder(_problem with { Cost = new double[_problem.ColumnCount] });
-        double[] costs =
-            [.. _base.Cost, .. _costs.SelectMany(options => options[0].Select((_, k) => options.Min(option => option[k]) / _size))];
-        problem.AddRow([.. Enumerable.Range(0, costs.Length)], costs, double.NegativeInfinity, cutoff - _base.Offset);
-        var simplex = NewSimplex(problem.Build());
+        var current = Lp.Problem;
+        var problem = new LinearProblemBuilder(current with { Cost = new double[current.ColumnCount], Offset = 0 });
+        double most = cutoff - current.Offset + Tolerance.Noise * (1 + Math.Abs(current.Offset));
+        problem.AddRow([.. Enumerable.Range(0, current.ColumnCount)], current.Cost, double.NegativeInfinity, most);
+        using var lp = Open(problem, Lp.Context);
         var known = new Dictionary<double[], double>(SequenceComparer<double>.Instance);
         double Least(double[] form)
         {
             if (!known.TryGetValue(form, out double least))
             {
-                EarlyEnd.ThrowIfStopped(_context);
+                lp.Context.Checkpoint();
                 for (int j = 0; j < form.Length; j++)
                 {
-                    simplex.SetCost(j, form[j]);
+                    lp.SetCost(j, form[j]);
                 }
 
-                known[form] = least = simplex.Solve() == SolveStatus.Optimal ? simplex.Objective - 1e-6 * _size : double.NegativeInfinity;
+                least = lp.Solve() == SolveStatus.Optimal ? lp.Bound - BoxMargin * _size : double.NegativeInfinity;
+                known[form] = least;
             }
 
             return least;
         }
 
         // All the lower ends first and then all the upper, since each solve starts from the last one's basis.
+        double Most(double[] form) => -Least([.. form.Select(value => -value)]);
         double[][] lowers = [.. Groups.Select(group => Array.ConvertAll(group.Tenders.Forms, Least))];
-        double[][] uppers =
-            [.. Groups.Select(group => Array.ConvertAll(group.Tenders.Forms, form => -Least([.. form.Select(value => -value)])))];
-        return new HullProgram(
-            _base, Groups.Select((group, g) => group with { Facets = group.Facets.Within(lowers[g], uppers[g]) }), _target, _context);
+        double[][] uppers = [.. Groups.Select(group => Array.ConvertAll(group.Tenders.Forms, Most))];
+        var boxed = Groups.Select((group, g) => group with { Facets = group.Facets.Within(lowers[g], uppers[g]) });
+        return new HullProgram(_certain, boxed, _target, Lp.Context);
     }
 
+    /// <exception cref="SolveStoppedException">There is no verdict.</exception>
     public SolveStatus Solve(int[][] allowed)
     {
         for (int group = 0; group < allowed.Length; group++)
@@ -104,46 +107,33 @@ internal sealed class HullProgram
             }
         }
 
-        return _simplex.Solve();
+        return Lp.SolveOrStop();
     }
 
-    /// <summary>The options of a group that would not by themselves raise the minimum by a margin, judging by the reduced costs.</summary>
-    /// <returns>Those options, and the least rise that any of the others would cause.</returns>
-    public (int[] Kept, double LeastRise) Within(int group, double margin)
+    /// <summary>The options allowed, less those whose reduced costs alone would lift the bound to the cutoff.</summary>
+    public int[][] FixByReducedCosts(Incumbent<Candidate> best)
     {
-        var (allowed, corners) = (_allowed[group], Groups[group].Facets.Corners);
-        var reduced = _simplex.ReducedCosts.Slice(_firstColumns[group], corners.Length);
-        Span<int> kept = stackalloc int[allowed.Length];
-        var (count, leastRise) = (0, double.PositiveInfinity);
-        foreach (int option in allowed)
+        int[][] options = [.. _allowed];
+        double margin = best.Cutoff - Lp.Bound;
+        for (int group = 0; group < options.Length; group++)
         {
-            double rise = double.PositiveInfinity;
-            for (int k = 0; k < corners.Length && rise >= margin; k++)
-            {
-                rise = corners[k][^1] == 0
-                    ? rise
-                    : double.MinNative(rise, _size * reduced[k] + _costs[group][option][k] - _columnCosts[group][k]);
-            }
-
-            kept[count] = option;
-            (count, leastRise) = rise < margin ? (count + 1, leastRise) : (count, Math.Min(leastRise, rise));
+            options[group] = options[group].Length > 1 ? Within(group, margin, best) : options[group];
         }
 
-        return (count == allowed.Length ? allowed : kept[..count].ToArray(), leastRise);
+        return options;
     }
 
     /// <summary>How much more a group's blend would cost under the one of some options that explains it best.</summary>
     public double Excess(int group, int[] options)
     {
-        Span<int> used = stackalloc int[Groups[group].Tenders.Forms.Length + 1];
-        used = used[..FindUsed(group, used)];
+        var used = FindUsed(group, stackalloc int[Groups[group].Tenders.Forms.Length + 1]);
         double least = double.PositiveInfinity;
         foreach (int option in options)
         {
             double excess = 0;
-            foreach (int k in used)
+            foreach (int corner in used)
             {
-                excess += _simplex.ValueOf(_firstColumns[group] + k) / _size * (_costs[group][option][k] - _columnCosts[group][k]);
+                excess += Loss(group, option, corner);
             }
 
             least = Math.Min(least, excess);
@@ -152,50 +142,82 @@ internal sealed class HullProgram
         return least;
     }
 
-    /// <summary>Divides a group's options in two, by which of the two corners in its blend that disagree most they suit better.</summary>
+    /// <summary>Divides a group's options by which of the two most opposed corners of its blend they suit.</summary>
     public (int[] First, int[] Second) Divide(int group, int[] options)
     {
-        var (costs, cheapest) = (_costs[group], _cheapest[group]);
-        Span<int> used = stackalloc int[Groups[group].Tenders.Forms.Length + 1];
-        used = used[..FindUsed(group, used)];
-        double Loss(int option, int k) => _simplex.ValueOf(_firstColumns[group] + k) * (costs[option][k] - _columnCosts[group][k]);
-        var (first, second, worst) = (0, 0, 0.0);
+        var used = FindUsed(group, stackalloc int[Groups[group].Tenders.Forms.Length + 1]);
+        (int First, int Second, double Disagreement) worst = default;
         foreach (int a in used)
         {
             foreach (int b in used)
             {
-                double quarrel = Math.Min(Loss(cheapest[a], b), Loss(cheapest[b], a)) + 1e-3 * Loss(cheapest[a], b);
-                (first, second, worst) = quarrel > worst ? (a, b, quarrel) : (first, second, worst);
+                double loss = Loss(group, _cheapest[group][a], b);
+                double disagreement = Math.Min(loss, Loss(group, _cheapest[group][b], a)) + TieBreak * loss;
+                worst = disagreement > worst.Disagreement ? (a, b, disagreement) : worst;
             }
         }
 
-        bool SuitsFirst(int option) => Loss(option, first) < Loss(option, second);
+        bool SuitsFirst(int option) => Loss(group, option, worst.First) < Loss(group, option, worst.Second);
         int[] suited = Array.FindAll(options, SuitsFirst);
         return suited.Length > 0 && suited.Length < options.Length
             ? (suited, Array.FindAll(options, option => !SuitsFirst(option)))
             : Halves(options);
     }
 
-    public static (int[] First, int[] Second) Halves(int[] options) => (options[..(options.Length / 2)], options[(options.Length / 2)..]);
+    public void Dispose() => Lp.Dispose();
 
-    private LegacySimplex NewSimplex(LinearProblem problem) => new(problem) { ShouldStop = () => _context.ShouldStop };
+    private static WarmLp Open(LinearProblemBuilder problem, SolveContext context) =>
+        context.OpenWarm(problem.Build(), [.. problem.Cost.Select(_ => 1.0)]);
 
-    /// <summary>The corners in a group's blend. A basis holds no more of them than the group has rows.</summary>
-    private int FindUsed(int group, Span<int> used)
+    private int[] Within(int group, double margin, Incumbent<Candidate> best)
     {
+        double[][] corners = Groups[group].Facets.Corners;
+        var reduced = Lp.ReducedCosts.Slice(_firstColumns[group], corners.Length);
+        Span<int> kept = stackalloc int[_allowed[group].Length];
         int count = 0;
-        for (int k = 0; k < _cheapest[group].Length && count < used.Length; k++)
+        foreach (int option in _allowed[group])
         {
-            used[count] = k;
-            count += _simplex.ValueOf(_firstColumns[group] + k) > 0 ? 1 : 0;
+            double[] costs = _costs[group][option], least = _leastCosts[group];
+            double rise = double.PositiveInfinity;
+            for (int k = 0; k < corners.Length && rise >= margin; k++)
+            {
+                rise = corners[k][^1] == 0 ? rise : double.MinNative(rise, _size * reduced[k] + costs[k] - least[k]);
+            }
+
+            if (rise < margin)
+            {
+                kept[count++] = option;
+            }
+            else
+            {
+                best.Prune(Lp.Bound + rise);
+            }
         }
 
-        return count;
+        return count == kept.Length || count == 0 ? _allowed[group] : kept[..count].ToArray();
+    }
+
+    /// <summary>How much more one corner's part of the blend would cost under an option.</summary>
+    private double Loss(int group, int option, int corner) =>
+        Lp.Point[_firstColumns[group] + corner] / _size * (_costs[group][option][corner] - _leastCosts[group][corner]);
+
+    /// <summary>The corners in a group's blend. A basis holds no more of them than the group has rows.</summary>
+    private Span<int> FindUsed(int group, Span<int> room)
+    {
+        var weights = Lp.Point.Slice(_firstColumns[group], _cheapest[group].Length);
+        int count = 0;
+        for (int k = 0; k < weights.Length && count < room.Length; k++)
+        {
+            room[count] = k;
+            count += weights[k] > 0 ? 1 : 0;
+        }
+
+        return room[..count];
     }
 
     private void Allow(int group, int[] options)
     {
-        var (least, cheapest) = (_columnCosts[group], _cheapest[group]);
+        double[] least = _leastCosts[group];
         _allowed[group] = options;
         Array.Fill(least, double.PositiveInfinity);
         foreach (int option in options)
@@ -203,36 +225,32 @@ internal sealed class HullProgram
             double[] costs = _costs[group][option];
             for (int k = 0; k < least.Length; k++)
             {
-                (least[k], cheapest[k]) = costs[k] < least[k] ? (costs[k], option) : (least[k], cheapest[k]);
+                if (costs[k] < least[k])
+                {
+                    least[k] = costs[k];
+                    _cheapest[group][k] = option;
+                }
             }
         }
 
         for (int k = 0; k < least.Length; k++)
         {
-            _simplex.SetCost(_firstColumns[group] + k, least[k] / _size);
+            Lp.SetCost(_firstColumns[group] + k, least[k] / _size);
         }
     }
 
-    private int AddGroup(LinearProblemBuilder problem, Landscape group)
+    private int AddGroup(LinearProblemBuilder problem, ValueFunction group)
     {
-        int first = problem.ColumnCount;
-        Array.ForEach(group.Facets.Corners, _ => problem.AddColumn(0, double.PositiveInfinity));
-        foreach (var (coordinate, form) in group.Tenders.Forms.Append([]).Index())
+        // A vertex's weight never reaches its bound, which is there so that a certificate can charge for rounding.
+        double Most(double[] corner) => corner[^1] > 0 ? 2 * _size : double.PositiveInfinity;
+        int[] weights = [.. group.Facets.Corners.Select(corner => problem.AddColumn(0, Most(corner)))];
+        foreach (var (tender, form) in group.Tenders.Forms.Index())
         {
-            bool isTender = coordinate < group.Tenders.Forms.Length;
-            foreach (var (column, value) in form.Index())
-            {
-                problem.Add(column, -value);
-            }
-
-            foreach (var (k, corner) in group.Facets.Corners.Index())
-            {
-                problem.Add(first + k, corner[coordinate] / (isTender ? _size : 1));
-            }
-
-            problem.EndRow(isTender ? 0 : _size, isTender ? 0 : _size);
+            double[] coefficients = [.. form, .. group.Facets.Corners.Select(corner => -corner[tender] / _size)];
+            problem.AddRow([.. Enumerable.Range(0, form.Length), .. weights], coefficients, 0, 0);
         }
 
-        return first;
+        problem.AddRow(weights, [.. group.Facets.Corners.Select(corner => corner[^1])], _size, _size);
+        return problem.ColumnCount - weights.Length;
     }
 }

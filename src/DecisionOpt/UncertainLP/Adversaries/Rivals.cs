@@ -1,51 +1,71 @@
+using DecisionOpt.Solvers;
+
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>The plans that are best under some distribution. They do not depend on the target, so they serve every challenge.</summary>
-internal sealed class Rivals(TwoStageProgram program, IPlanner planner, double gap)
+/// <summary>The plans that are best under some distribution. They serve every separation problem.</summary>
+internal sealed class Rivals(
+    TwoStageProgram program, Func<PlanObjective, Incumbent<Candidate>, PlanVerdict?> minimize, GapRule gap)
 {
     /// <summary>How many known rivals a local search starts from.</summary>
     private const int Starts = 4;
 
-    private readonly Dictionary<double[], (PlanCosts Plan, double Bound)> _bestByOdds = new(SequenceComparer<double>.Instance);
+    private readonly Dictionary<double[], Optimum> _optima = new(SequenceComparer<double>.Instance);
     private readonly OrderedDictionary<double[], PlanCosts> _plans = new(SequenceComparer<double>.Instance);
 
-    /// <summary>The best plan under a distribution, and a lower bound on z*(f).</summary>
-    public (PlanCosts Plan, double Bound) BestUnder(double[][] distribution)
+    public Optimum BestUnder(double[][] distribution)
     {
         double[] odds = [.. distribution.SelectMany(probabilities => probabilities)];
-        if (!_bestByOdds.TryGetValue(odds, out var known))
+        if (!_optima.TryGetValue(odds, out var known))
         {
-            var best = new Incumbent(program, gap);
-            planner.MinimizeExpectation(distribution, best);
-            _bestByOdds[odds] = known = (Keep(best.Costs!), best.Bound);
+            var best = new Incumbent<Candidate>(gap);
+            var verdict = minimize(PlanObjective.Expectation(program, distribution), best);
+            var plan = verdict is null ? Keep(best.Solution!.Costs) : null;
+            _optima[odds] = known = new Optimum(plan, best.Bound, verdict);
         }
 
         return known;
     }
 
+    /// <summary>The same for a distribution that the evidence allows, so that a verdict is the problem's.</summary>
+    public Optimum BestUnder(double[][] distribution, SeparationProblem problem)
+    {
+        var optimum = BestUnder(distribution);
+        problem.Verdict ??= optimum.Verdict;
+        return optimum;
+    }
+
     public PlanCosts Keep(PlanCosts rival) => _plans.TryAdd(rival.Plan, rival) ? rival : _plans[rival.Plan];
 
-    /// <summary>Offers every known rival, and returns them from the one that exposes most to the one that exposes least.</summary>
-    public List<(PlanCosts Rival, double Regret)> Rank(Challenge challenge) =>
-        [.. _plans.Values.Select(rival => (Rival: rival, Regret: challenge.Offer(rival))).OrderByDescending(entry => entry.Regret)];
+    /// <summary>Offers every known rival, and returns them from the one that causes most regret down.</summary>
+    public List<PlanCosts> Rank(SeparationProblem problem) => [.. _plans.Values.OrderByDescending(problem.Offer)];
 
-    /// <summary>Offers every known rival, and unless that beats the challenge's floor, climbs from the few that expose most.</summary>
-    public void Harass(Challenge challenge)
+    /// <summary>Offers every known rival, and unless that gives a violated cut, climbs from the best few.</summary>
+    public void SearchLocally(SeparationProblem problem)
     {
-        foreach (var (rival, regret) in Rank(challenge).Take(Starts).TakeWhile(_ => !challenge.ExceedsFloor))
+        if (BestUnder(program.EqualSplit, problem).Plan is { } first)
         {
-            Climb(challenge, rival, regret);
+            problem.Offer(first);
+        }
+
+        foreach (var rival in Rank(problem).Take(Starts).TakeWhile(_ => !problem.HasViolatedCut))
+        {
+            Climb(problem, rival);
         }
     }
 
-    /// <summary>Alternates between the best distribution for a rival and the best rival for a distribution, until neither gains.</summary>
-    /// <remarks>This is (19) of Thipwiwatpotjana and Lodwick (2014). It ends at a local maximum, and so proves nothing.</remarks>
-    public void Climb(Challenge challenge, PlanCosts rival, double regret)
+    /// <summary>Alternates between the best distribution for a rival and the best rival for a distribution.</summary>
+    /// <remarks>This is (19) of Thipwiwatpotjana and Lodwick (2014). It ends at a local maximum.</remarks>
+    public void Climb(SeparationProblem problem, PlanCosts rival)
     {
-        for (double before = double.NegativeInfinity; regret > before + 1e-12 * Math.Abs(regret);)
+        double before = double.NegativeInfinity, regret = problem.Offer(rival);
+        while (regret > before + Tolerance.Residue * Math.Abs(regret)
+            && BestUnder(problem.Favouring(rival.Cells), problem).Plan is { } next)
         {
-            rival = BestUnder(challenge.Favouring(rival.Cells)).Plan;
-            (before, regret) = (regret, challenge.Offer(rival));
+            before = regret;
+            regret = problem.Offer(rival = next);
         }
     }
+
+    /// <summary>The best plan under a distribution f, and a lower bound on z*(f); or why there is none.</summary>
+    internal sealed record Optimum(PlanCosts? Plan, double Bound, PlanVerdict? Verdict);
 }

@@ -3,199 +3,223 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>Searches the space of rival plans, so its work depends on the number of decisions and hardly on the evidence.</summary>
+/// <summary>A spatial branch and bound over the rival plans, whose work hardly depends on the evidence.</summary>
 /// <remarks>
-/// In a region, put the cut ℓⱼ ≤ Qⱼ from its centre in place of each cell's cost. The regret against x′ is then at most
+/// In a region, put the cut ℓⱼ ≤ Qⱼ from its centre in place of each cell's cost. The regret against x′ is at most
 ///   c·(x̄ − x′) + max over f of Σ wⱼ(f)·(Qⱼ(x̄) − ℓⱼ(x′)),
-/// which is convex in x′, so over a polyhedron it is largest at a vertex or along a ray. The region with the highest such bound
-/// is probed at that peak. If the cuts are exact there, the bound is attained. If not, the region is split along the kink of the
-/// cell that errs most. A fractional peak splits the region as in branch and bound, and an infeasible one is cut off.
-/// The next target takes over the regions, each with its bound raised by that target's regret against the last one.
+/// which is convex in x′, so over a polyhedron it is largest at a vertex or along a ray. A region is probed at that
+/// peak. If the cuts are exact there, the bound is attained. If not, the region is split along the kink of the cell
+/// that errs most. A fractional peak is branched on, and an infeasible one is cut off.
+/// The next target takes over the leaves, each with its bound eased by that target's regret against the last one.
 /// </remarks>
-internal sealed class SpatialAdversary : IAdversary
+internal sealed class SpatialAdversary : IAdversary, INodeSolver<SpatialAdversary.PlanRegion?, Candidate>, IDisposable
 {
-    /// <summary>The most numbers that the settled regions may hold together. The open ones may hold twice as many.</summary>
-    private const long MaxMemory = 30_000_000;
+    private const int MaxDecisions = 12, MaxCells = 20_000;
 
+    /// <summary>The most numbers that the leaves may hold. Past half of this, the pruned ones are not kept.</summary>
+    private const long MaxMemory = 60_000_000;
+
+    private readonly SolverFactory _solvers;
     private readonly TwoStageProgram _program;
-    private readonly UpperExpectation _upper;
-    private readonly Rivals _rivals;
-    private readonly SolveContext _context;
-    private readonly Tangents _tangents;
+    private readonly SubgradientOracle _oracle;
     private readonly double[] _cells, _firstStageCost;
-    private readonly PriorityQueue<Region, double> _open = new();
-    private readonly List<Region> _settled = [];
-    private Challenge _challenge = null!;
-    private double _setAside;
-    private long _openMemory, _settledMemory;
+    private readonly HashSet<PlanRegion> _leaves = [];
+    private SeparationProblem _problem = null!;
+    private Stack<(PlanRegion?, double)> _children = null!;
+    private long _memory;
 
-    /// <summary>The target of the last search, if the regions that it left cover every plan.</summary>
-    private PlanCosts? _lastTarget;
+    /// <summary>The target that the leaves were bounded for, if they cover every plan.</summary>
+    private PlanCosts? _leavesTarget;
 
-    public SpatialAdversary(TwoStageProgram program, UpperExpectation upper, Rivals rivals, SolveContext context)
+    public SpatialAdversary(SolverFactory solvers)
     {
-        (_program, _upper, _rivals, _context) = (program, upper, rivals, context);
-        (_cells, _firstStageCost) = (new double[program.CellCount], [.. program.FirstStage.Cost, program.FirstStage.Offset]);
+        _solvers = solvers;
+        _program = solvers.Program;
+        _cells = new double[_program.CellCount];
+        _firstStageCost = [.. _program.FirstStage.Cost, _program.FirstStage.Offset];
         double[][] axes = [.. Enumerable.Range(0, Dimension).Select(j => Shapes.Plane(Dimension, [j], [1], 0))];
-        _tangents = new Tangents(program, Enumerable.Range(0, program.Pieces.Length), axes, context);
+        _oracle = new SubgradientOracle(_program, Enumerable.Range(0, _program.Pieces.Length), axes, solvers.Context);
     }
+
+    public string Name => "spatial branch and bound";
 
     private int Dimension => _program.PlanVariables.Length;
 
-    private double TypicalSize => Dense.MaxNorm(_challenge.Rival!.Plan);
+    private double[] BestRival => _problem.Best.Solution!.Costs.Plan;
 
-    public void Search(Challenge challenge)
+    /// <summary>
+    /// The work of a search, in expected-cost solves. Each decision multiplies the regions, and by more the more
+    /// groups there are to give the cost kinks of their own.
+    /// </summary>
+    public static double EstimatedSolves(SolverFactory solvers) =>
+        solvers.Program is { HasIntegerRecourse: false, CellCount: <= MaxCells, PlanVariables.Length: <= MaxDecisions }
+            ? 1.5 * Math.Pow(2 * Math.Pow(solvers.Upper.Groups.Length, 0.25), solvers.Program.PlanVariables.Length)
+            : double.PositiveInfinity;
+
+    public void Search(SeparationProblem problem)
     {
-        Begin(challenge);
-        while (_open.TryPeek(out var region, out _))
+        _problem = problem;
+        var tree = new BranchAndBound<PlanRegion?, Candidate>(() => this, _solvers.Context)
         {
-            challenge.Limit(Math.Max(region.Bound, _setAside));
-            if (region.Bound <= challenge.Threshold || challenge.IsGoodEnough)
-            {
-                break;
-            }
+            OpenLimit = int.MaxValue,
+            AfterRound = _ => !problem.HasDeepCut && problem.Verdict is null,
+        };
+        var limit = tree.Run(root: null, double.NegativeInfinity, problem.Best);
+        problem.StopUnlessSeparated(limit);
+    }
 
-            EarlyEnd.ThrowIfStopped(_context);
-            _openMemory -= SizeOf(_open.Dequeue());
-            if (region.Center is null)
-            {
-                Open(region.Shape);
-            }
-            else if (region.Shape.IsRay(region.Peak))
-            {
-                RefineAlongRay(region, region.Center);
-            }
-            else
-            {
-                RefineAtVertex(region, region.Center);
-            }
+    // The tree has one worker, so this uses the problem's own incumbent.
+    public void Expand(PlanRegion? node, double bound, Incumbent<Candidate> best, Stack<(PlanRegion?, double)> children)
+    {
+        _children = children;
+        if (node is null)
+        {
+            Begin();
+            return;
         }
 
-        challenge.Limit(_open.TryPeek(out var highest, out _) ? Math.Max(highest.Bound, _setAside) : _setAside);
-        _lastTarget = _settledMemory <= MaxMemory ? challenge.Target : null;
+        // The leaves do not cover every plan while one is being replaced, and a stop may come at any time.
+        var target = _leavesTarget;
+        _leavesTarget = null;
+        _leaves.Remove(node);
+        _memory -= node.Size;
+        if (node.Center is null)
+        {
+            Open(node.Shape);
+        }
+        else if (!(node.Shape.IsRay(node.Peak) ? TrySplitAlongRay(node) : TrySplitAtVertex(node)))
+        {
+            Close(node);
+        }
+
+        _leavesTarget = _memory <= MaxMemory / 2 ? target : null;
     }
 
-    public void Dispose() => _tangents.Dispose();
+    public void Dispose() => _oracle.Dispose();
 
-    private void Begin(Challenge challenge)
+    /// <summary>Makes the root's children: the last target's leaves if there are any, or the first stage.</summary>
+    private void Begin()
     {
-        double drift = _lastTarget is null ? 0 : challenge.Against(_lastTarget.FirstStage, _lastTarget.Cells);
-        Region[] regions = _lastTarget is null
-            ? [.. Shapes.Of(_program.FirstStage, challenge.Rival!.Plan).Select(shape => new Region(shape, double.PositiveInfinity))]
-            : [.. _settled.Concat(_open.UnorderedItems.Select(item => item.Element))
-                .Select(old => new Region(old.Shape, old.Bound + drift))];
-        (_challenge, _lastTarget, _setAside, _openMemory, _settledMemory) = (challenge, null, double.NegativeInfinity, 0, 0);
-        _open.Clear();
-        _settled.Clear();
-        Array.ForEach(regions, File);
+        double drift = _leavesTarget is { } last ? _problem.RegretAgainst(last.FirstStage, last.Cells) : 0;
+        PlanRegion[] regions = _leavesTarget is null
+            ? [.. Shapes.Of(_program.FirstStage, BestRival).Select(all => new PlanRegion(all, double.NegativeInfinity))]
+            : [.. _leaves.Select(leaf => new PlanRegion(leaf.Shape, leaf.Bound - drift))];
+        _leaves.Clear();
+        _memory = 0;
+        Array.ForEach(regions, Push);
+        _leavesTarget = _memory <= MaxMemory / 2 ? _problem.Target : null;
     }
 
-    private void RefineAtVertex(Region region, Tangents.Touch center)
+    private bool TrySplitAtVertex(PlanRegion region)
     {
         double[] plan = PlanAt(region.Shape[region.Peak]);
-        var probe = _tangents.At(plan);
+        var probe = _oracle.At(plan);
         int fractional = _program.FirstStage.IntegerColumns.FirstOrDefault(j => !double.IsInteger(plan[j]), -1);
-        if (probe.Costs is not null && fractional < 0 && _challenge.Value < _challenge.Offer(probe.Costs))
+        if (probe.Costs is { } rival && fractional < 0 && _program.Admits(plan, _solvers.Context)
+            && _problem.Regret < _problem.Offer(rival))
         {
-            _rivals.Keep(probe.Costs);
+            _solvers.Rivals.Keep(rival);
         }
 
-        if (region.Bound > _challenge.Threshold
-            && TrySplit(region, probe, _challenge.Favouring(center.Evaluate(region.Shape[region.Peak], _cells))))
-        {
-            return;
-        }
-
-        if (region.Bound > _challenge.Threshold && fractional >= 0)
-        {
-            Open(region.Shape.Below(Shapes.Plane(Dimension, [fractional], [1], -Math.Floor(plan[fractional]))));
-            Open(region.Shape.Below(Shapes.Plane(Dimension, [fractional], [-1], Math.Ceiling(plan[fractional]))));
-            return;
-        }
-
-        Settle(region);
-    }
-
-    /// <summary>Looks along a ray for a steeper cut. If there is none, the cost is unbounded under the ray's distribution.</summary>
-    private void RefineAlongRay(Region region, Tangents.Touch center)
-    {
-        Dense.Scale(center.Evaluate(region.Shape[region.Peak], _cells), -1);
-        double[][] distribution = _upper.Maximize(_cells).Distribution;
-        if (!_tangents.Along(region.Shape, region.Peak, TypicalSize).Any(probe => TrySplit(region, probe, distribution)))
-        {
-            _rivals.BestUnder(distribution);
-            throw EarlyEnd.GaveUp(_context);
-        }
-    }
-
-    private bool TrySplit(Region region, Tangents.Touch probe, double[][] distribution)
-    {
-        double[] weights = _program.CellWeights(distribution);
-        if (_tangents.Split(region.Shape, region.Center!, region.Peak, probe, weights) is not var (first, second))
+        if (region.Bound >= _problem.Best.Cutoff)
         {
             return false;
         }
 
-        Open(first);
-        Open(second);
-        return true;
+        if (TrySplit(region, probe, _problem.Favouring(region.Center!.Evaluate(region.Shape[region.Peak], _cells))))
+        {
+            return true;
+        }
+
+        if (fractional >= 0)
+        {
+            Open(region.Shape.Below(Shapes.Plane(Dimension, [fractional], [1], -Math.Floor(plan[fractional]))));
+            Open(region.Shape.Below(Shapes.Plane(Dimension, [fractional], [-1], Math.Ceiling(plan[fractional]))));
+        }
+
+        return fractional >= 0;
+    }
+
+    /// <summary>Looks along a ray for a steeper cut. With none, the cost is unbounded under its distribution.</summary>
+    private bool TrySplitAlongRay(PlanRegion region)
+    {
+        Dense.Scale(region.Center!.Evaluate(region.Shape[region.Peak], _cells), -1);
+        double[][] distribution = _solvers.Upper.Maximizer(_cells);
+        var probes = _oracle.Along(region.Shape, region.Peak, Dense.MaxNorm(BestRival));
+        if (probes.Any(probe => TrySplit(region, probe, distribution)))
+        {
+            return true;
+        }
+
+        _solvers.Rivals.BestUnder(distribution, _problem);
+        return false;
+    }
+
+    private bool TrySplit(PlanRegion region, SubgradientCuts probe, double[][] distribution)
+    {
+        var parts = _oracle.Split(region.Shape, region.Center!, region.Peak, probe, _program.CellWeights(distribution));
+        Open(parts?.First);
+        Open(parts?.Second);
+        return parts is not null;
     }
 
     /// <summary>Bounds a region afresh.</summary>
     private void Open(VertexPolyhedron? part)
     {
-        if (_tangents.Center(part, TypicalSize) is not var (shape, center))
+        if (_oracle.Center(part, Dense.MaxNorm(BestRival)) is not var (shape, center))
         {
             return;
         }
 
-        var (peak, bound) = (-1, double.NegativeInfinity);
+        (int Generator, double Regret) peak = (-1, double.NegativeInfinity);
         for (int generator = 0; generator < shape.Count; generator++)
         {
             double firstStage = Dense.Dot(_firstStageCost, shape[generator]);
             double[] cells = center.Evaluate(shape[generator], _cells);
-            double height = shape.IsRay(generator) ? HeightAlong(firstStage, cells) : _challenge.Against(firstStage, cells);
-            (peak, bound) = height > bound ? (generator, height) : (peak, bound);
+            double regret =
+                shape.IsRay(generator) ? RegretAlong(firstStage, cells) : _problem.RegretAgainst(firstStage, cells);
+            peak = regret > peak.Regret ? (generator, regret) : peak;
         }
 
-        File(new Region(shape, bound, center, peak));
+        Push(new PlanRegion(shape, -peak.Regret, center, peak.Generator));
     }
 
-    private void File(Region region)
+    private void Push(PlanRegion region)
     {
-        if (region.Bound <= _challenge.Threshold)
+        if (region.Bound >= _problem.Best.Cutoff)
         {
-            Settle(region);
+            Close(region);
             return;
         }
 
-        _open.Enqueue(region, -region.Bound);
-        if ((_openMemory += SizeOf(region)) > 2 * MaxMemory || region.Shape.Count > Shapes.MaxGenerators)
+        _leaves.Add(region);
+        _children.Push((region, region.Bound));
+        if ((_memory += region.Size) > MaxMemory || region.Shape.Count > Shapes.MaxGenerators)
         {
-            throw EarlyEnd.TooLarge();
+            throw new SolveStoppedException(LimitReason.Iterations);
         }
     }
 
-    private void Settle(Region region)
+    private void Close(PlanRegion region)
     {
-        region = region with { Center = null };
-        _setAside = Math.Max(_setAside, region.Bound);
-        if ((_settledMemory += SizeOf(region)) <= MaxMemory)
+        _problem.Best.Prune(region.Bound);
+        var leaf = new PlanRegion(region.Shape, region.Bound);
+        if (_memory <= MaxMemory / 2)
         {
-            _settled.Add(region);
+            _leaves.Add(leaf);
+            _memory += leaf.Size;
         }
     }
 
-    /// <summary>+∞ if the bound rises along a ray with these slopes, and otherwise −∞.</summary>
-    private double HeightAlong(double firstStage, double[] cells)
+    /// <summary>+∞ if the bound on the regret rises along a ray with these slopes, and otherwise −∞.</summary>
+    private double RegretAlong(double firstStage, double[] cells)
     {
         Dense.Scale(cells, -1);
-        return _upper.Of(cells) - firstStage > 1e-10 * (Math.Abs(firstStage) + Dense.MaxNorm(cells)) + 1e-13
-            ? double.PositiveInfinity
-            : double.NegativeInfinity;
+        double noise = Tolerance.Noise * (Math.Abs(firstStage) + Dense.MaxNorm(cells)) + Tolerance.Residue;
+        return _solvers.Upper.Of(cells) - firstStage > noise / 10 ? double.PositiveInfinity : double.NegativeInfinity;
     }
 
-    /// <summary>A vertex as a plan, rid of the rounding that puts it just outside a bound or just beside a whole number.</summary>
+    /// <summary>A vertex as a plan, rid of the rounding that puts it outside a bound or beside an integer.</summary>
     private double[] PlanAt(ReadOnlySpan<double> vertex)
     {
         var stage = _program.FirstStage;
@@ -207,16 +231,22 @@ internal sealed class SpatialAdversary : IAdversary
 
         foreach (int j in stage.IntegerColumns)
         {
-            plan[j] = Math.Abs(plan[j] - Math.Round(plan[j])) <= 1e-9 * Math.Max(1, Math.Abs(plan[j])) ? Math.Round(plan[j]) : plan[j];
+            double nearest = Math.Round(plan[j]);
+            bool isInteger = Math.Abs(plan[j] - nearest) <= Tolerance.Residue * Math.Max(1, Math.Abs(nearest));
+            plan[j] = isInteger ? nearest : plan[j];
         }
 
         return plan;
     }
 
-    private static long SizeOf(Region region) => 30 + region.Shape.Count * (region.Shape.Dimension + 2) + (region.Center?.Cuts.Length ?? 0);
-
     /// <summary>
-    /// A polyhedron of plans and its bound; and, if that is fresh, the probe at its centre and the generator that gives it.
+    /// A polyhedron of plans and its bound; and, if that is fresh, the cuts of its centre and the generator at its
+    /// peak.
     /// </summary>
-    private sealed record Region(VertexPolyhedron Shape, double Bound, Tangents.Touch? Center = null, int Peak = -1);
+    internal sealed record PlanRegion(
+        VertexPolyhedron Shape, double Bound, SubgradientCuts? Center = null, int Peak = -1)
+    {
+        /// <summary>About how many numbers it holds.</summary>
+        public long Size => (Shape.Count + 4L) * (Shape.Dimension + 2) + (Center?.Cuts.Length ?? 0);
+    }
 }

@@ -1,14 +1,18 @@
 using DecisionOpt.Numerics;
+using DecisionOpt.Solvers;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace DecisionOpt.UncertainLP;
 
 /// <summary>The few linear functions of the plan, its tenders, through which alone it reaches some pieces.</summary>
-/// <remarks>A penalised row with k uncertain coefficients has at most k + 1 of them, however many decisions it holds.</remarks>
-/// <param name="Forms">Independent functions of the plan, each scaled so that its largest coefficient is 1 in size.</param>
+/// <remarks>A penalised row with k uncertain coefficients has at most k + 1 of them, however long it is.</remarks>
+/// <param name="Forms">Independent functions of the plan, each scaled to a largest coefficient of 1.</param>
 /// <param name="Axes">For each form, a plan on which it is 1 and the others are 0.</param>
 internal sealed record Tenders(double[][] Forms, double[][] Axes)
 {
+    /// <summary>A form that is nearer than this to the span of the others would need too long an axis.</summary>
+    private const double LeastIndependence = 1e-4;
+
     /// <summary>The tenders of some pieces, or null if there are more than a limit.</summary>
     public static Tenders? Of(IEnumerable<Piece> pieces, int planSize, int limit)
     {
@@ -16,16 +20,16 @@ internal sealed record Tenders(double[][] Forms, double[][] Axes)
         var orthonormal = new OrthonormalBasis();
 
         // Short forms first: a lone decision keeps its own bounds.
-        foreach (double[] form in pieces.SelectMany(piece => FormsOf(piece, planSize)).OrderBy(form => form.Count(value => value != 0)))
+        var all = pieces.SelectMany(piece => FormsOf(piece, planSize));
+        foreach (double[] form in all.OrderBy(form => form.Count(value => value != 0)))
         {
             double[] rest = [.. form];
-            if (orthonormal.Orthogonalize(rest) <= 1e-13 * Dense.Norm(form))
+            if (orthonormal.Orthogonalize(rest) <= Tolerance.Residue * Dense.Norm(form))
             {
                 continue;
             }
 
-            // A form that is only just independent would need axes too long to compute with.
-            if (forms.Count == limit || Dense.Norm(rest) < 1e-4 * Dense.Norm(form))
+            if (forms.Count == limit || Dense.Norm(rest) < LeastIndependence * Dense.Norm(form))
             {
                 return null;
             }
@@ -40,13 +44,14 @@ internal sealed record Tenders(double[][] Forms, double[][] Axes)
             return new Tenders([], []);
         }
 
-        var (rows, basis) = (Matrix<double>.Build.DenseOfRowArrays(forms), Matrix<double>.Build.DenseOfColumnArrays(orthonormal.Vectors));
+        var rows = Matrix<double>.Build.DenseOfRowArrays(forms);
+        var basis = Matrix<double>.Build.DenseOfColumnArrays(orthonormal.Vectors);
         return new Tenders([.. forms], (basis * (rows * basis).Inverse()).ToColumnArrays());
     }
 
-    /// <summary>The least value of each tender within some bounds on the plan, or with the bounds swapped the greatest.</summary>
+    /// <summary>The least value of each tender within bounds on the plan; with those swapped, the greatest.</summary>
     public double[] Least(double[] lower, double[] upper) =>
-        [.. Forms.Select(form => form.Select((value, j) => value == 0 ? 0 : value * (value > 0 ? lower[j] : upper[j])).Sum())];
+        [.. Forms.Select(form => form.Select((a, j) => a == 0 ? 0 : a * (a > 0 ? lower[j] : upper[j])).Sum())];
 
     public double[] At(double[] plan) => [.. Forms.Select(form => Dense.Dot(form, plan))];
 

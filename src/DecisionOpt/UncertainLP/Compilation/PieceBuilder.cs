@@ -3,7 +3,7 @@ using static DecisionOpt.UncertainLP.Piece;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>Turns some rows and cost terms of a statement into a piece, scaled so that the entries of W lie near 1.</summary>
+/// <summary>Turns some of a statement's rows and costs into a piece, scaled so that W's entries lie near 1.</summary>
 internal sealed class PieceBuilder(Statement statement, Scaling scaling, int[] planColumnOf)
 {
     private readonly LinearProblemBuilder _problem = new();
@@ -15,8 +15,7 @@ internal sealed class PieceBuilder(Statement statement, Scaling scaling, int[] p
     {
         foreach (int variable in variables)
         {
-            var (column, unit) = (statement.Columns[variable], scaling.Units[variable]);
-            _columns[variable] = _problem.AddColumn(column.Lower / unit, column.Upper / unit, integer: column.IsInteger);
+            _columns[variable] = scaling.AddColumn(_problem, statement, variable);
         }
 
         Array.ForEach(rows, AddRow);
@@ -27,24 +26,29 @@ internal sealed class PieceBuilder(Statement statement, Scaling scaling, int[] p
 
         var problem = _problem.Build();
         int[] sources = OrderSources();
-        var levelOf = sources.Index().ToDictionary(level => level.Item, level => level.Index);
-        Slot[] slots = [.. _slots.Select(slot => ToSlot(slot.Key.Kind, slot.Key.Row, slot.Key.Column, slot.Value, problem, levelOf))];
+        Slot[] slots = [.. _slots.Keys.Select(slot => ToSlot(slot.Kind, slot.Row, slot.Column, problem, sources))];
         return new Piece
         {
-            Problem = problem with { Matrix = WithRoomForUncertainEntries(problem.Matrix) },
+            Problem = problem,
+            Offsets = [.. rows.Select(row => statement.Rows[row].Offset / scaling.Rows[row])],
+            HasBigTerms = rows.Select(i => statement.Rows[i])
+                .Any(row => row.Offset != 0 || row.Entries.Any(statement.IsInteger)),
+            HasUncertainShift = [.. rows.Select((_, row) => _slots.ContainsKey((SlotKind.Shift, row, -1)))],
             Slots = slots,
             Technology = _technology.Build(_planColumns.Count),
             PlanColumns = [.. _planColumns.Keys.Select(variable => planColumnOf[variable])],
             SourceIndices = sources,
             Levels = [.. sources.Select(source => statement.Sources[source])],
-            Variables = [.. variables.Select(variable => (variable, scaling.Units[variable]))],
+            Variables = variables,
             Constraints = rows,
         };
     }
 
     private void AddRow(int index)
     {
-        var (row, size, place) = (statement.Rows[index], scaling.Rows[index], _problem.RowCount);
+        var row = statement.Rows[index];
+        double size = scaling.Rows[index];
+        int place = _problem.RowCount;
         foreach (var entry in row.Entries.Select(entry => scaling.Apply(entry, size)))
         {
             bool isRecourse = _columns.TryGetValue(entry.Variable, out int column);
@@ -62,12 +66,11 @@ internal sealed class PieceBuilder(Statement statement, Scaling scaling, int[] p
             }
         }
 
-        foreach (var (bound, direction) in (ReadOnlySpan<(double, double)>)[(row.Lower, 1), (row.Upper, -1)])
+        double unit = scaling.RowUnits[index];
+        foreach (double direction in row.ShortfallDirections)
         {
-            if (row.Penalty is { } penalty && double.IsFinite(bound))
-            {
-                _problem.Add(_problem.AddColumn(0, double.PositiveInfinity, penalty * size / scaling.Cost), direction);
-            }
+            int shortfall = _problem.AddColumn(0, double.PositiveInfinity, row.Penalty!.Value * unit / scaling.Cost);
+            _problem.Add(shortfall, direction * unit / size);
         }
 
         _problem.EndRow(row.Lower / size, row.Upper / size);
@@ -99,42 +102,25 @@ internal sealed class PieceBuilder(Statement statement, Scaling scaling, int[] p
         return _planColumns[variable];
     }
 
-    /// <summary>The last level changes at every step of a walk, so it should be the source whose change disturbs a basis least.</summary>
+    /// <summary>The last level changes at every step of a walk, so it should disturb a basis least.</summary>
     private int[] OrderSources() =>
     [
         .. from slot in _slots
            from entry in slot.Value
-           group slot.Key.Kind by scaling.Places[entry.Parameter].Source into kinds
+           group slot.Key.Kind by statement.Parameters[entry.Parameter].Source into kinds
            orderby statement.Sources[kinds.Key].IsPrecise, kinds.Max() descending, kinds.Count() descending, kinds.Key
            select kinds.Key,
     ];
 
-    private Slot ToSlot(
-        SlotKind kind, int row, int column, List<Statement.Entry> entries, LinearProblem problem, Dictionary<int, int> levelOf)
+    private Slot ToSlot(SlotKind kind, int row, int column, LinearProblem problem, int[] sources)
     {
         int place = kind == SlotKind.Entry ? problem.Matrix.ColumnsOf(row).BinarySearch(column) : -1;
-        double certain = kind == SlotKind.Cost ? problem.Cost[column] : place >= 0 ? problem.Matrix.ValuesOf(row)[place] : 0;
-        return new Slot(kind, row, column, certain, [.. entries.Select(entry => new SlotTerm(
-            levelOf[scaling.Places[entry.Parameter].Source],
-            scaling.Places[entry.Parameter].Offset,
+        double entryOfW = place >= 0 ? problem.Matrix.ValuesOf(row)[place] : 0;
+        var terms = _slots[(kind, row, column)].Select(entry => new SlotTerm(
+            Array.IndexOf(sources, statement.Parameters[entry.Parameter].Source),
+            statement.Parameters[entry.Parameter].Offset,
             column < 0 && entry.Variable >= 0 ? PlaceInPlan(entry.Variable) : -1,
-            entry.Coefficient))]);
-    }
-
-    private SparseMatrix WithRoomForUncertainEntries(SparseMatrix matrix)
-    {
-        var uncertain = _slots.Keys.Where(slot => slot.Kind == SlotKind.Entry)
-            .ToLookup(slot => slot.Row, slot => (slot.Column, Value: 0.0));
-        var (starts, entries) = (new int[matrix.RowCount + 1], new List<(int Column, double Value)>());
-        for (int row = 0; row < matrix.RowCount; row++)
-        {
-            var certain = matrix.ColumnsOf(row).ToArray()
-                .Zip(matrix.ValuesOf(row).ToArray(), (column, value) => (Column: column, Value: value));
-            entries.AddRange(certain.UnionBy(uncertain[row], entry => entry.Column).OrderBy(entry => entry.Column));
-            starts[row + 1] = entries.Count;
-        }
-
-        return new SparseMatrix(
-            matrix.ColumnCount, starts, [.. entries.Select(entry => entry.Column)], [.. entries.Select(entry => entry.Value)]);
+            entry.Coefficient));
+        return new Slot(kind, row, column, kind == SlotKind.Cost ? problem.Cost[column] : entryOfW, [.. terms]);
     }
 }

@@ -1,26 +1,33 @@
+using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>
-/// A model as it stood when a solve began, with its statement. Results keep it, so later changes to the model do not reach them.
-/// </summary>
+/// <summary>A model as it stood when a solve began. Results keep it, so later changes do not reach them.</summary>
 internal sealed class Snapshot
 {
+    private readonly Expression _cost;
+
     public Snapshot(RecourseModel model, SolveContext context)
     {
         var objective = model.Objective
             ?? throw new ModelException("The model has no objective. Call Minimize or Maximize before solving it.");
-        (Model, Sign, Route) = (model, objective.Sign, model.Route);
-        (Variables, Constraints, Uncertainties) = ([.. model.AllVariables], [.. model.Constraints], [.. model.Uncertainties]);
+        _cost = objective.AsMinimization;
+        Model = model;
+        Sign = objective.Sign;
+        Route = model.Route;
+        Variables = [.. model.AllVariables];
+        Constraints = [.. model.Constraints];
+        Uncertainties = [.. model.Uncertainties];
         var recourse = model.Recourse.ToHashSet();
-        var cost = BiaffineForm.From(objective.AsMinimization, "the objective");
+        var cost = BiaffineForm.From(_cost, "the objective");
         Statement = new Statement(
-            [.. Variables.Select(
-                variable => new Statement.Column(variable.Lower, variable.Upper, variable.IsInteger, recourse.Contains(variable)))],
+            [.. Variables.Select(x => new Statement.Column(x.Lower, x.Upper, x.IsInteger, recourse.Contains(x)))],
             [.. Constraints.Select(ToRow)],
-            [.. EntriesOf(cost), new Statement.Entry(-1, -1, cost.Certain.Constant)],
-            [.. Uncertainties.Select(source => source.ToSource(context))]);
+            [.. EntriesOf(cost), new Statement.Entry(-1, -1, cost.Certain.Constant)])
+        {
+            Sources = [.. Uncertainties.Select(source => source.ToSource(context))],
+        };
     }
 
     public RecourseModel Model { get; }
@@ -38,24 +45,20 @@ internal sealed class Snapshot
 
     public Statement Statement { get; }
 
-    /// <summary>The names of the bounds and first-stage constraints that a plan breaks, measured on the user's own expressions.</summary>
-    public Conflict? Breaches(TwoStageProgram program, double[] plan, SolveContext context)
-    {
-        double tolerance = context.Options.FeasibilityTolerance;
-        double[] point = program.ByVariable(plan, double.NaN);
-        string[] constraints = [.. program.FirstStageConstraints.Select(i => Constraints[i])
-            .Where(constraint => Recheck.Violation(constraint.Relation, point) > tolerance).Select(constraint => constraint.Name)];
-        string[] bounds = [.. program.PlanVariables.Select(j => Variables[j])
-            .Where(variable => Recheck.Violation([variable], point) > tolerance)
-            .Select(variable => BoundBroken(variable, point[variable.Index]))];
-        return constraints.Length + bounds.Length == 0 ? null : new Conflict(constraints, bounds, isIrreducible: false);
-    }
+    /// <summary>The objective as a cost, for the recheck, which must not rest on the statement.</summary>
+    public WrittenSum WrittenCost => field ??= WrittenSum.Of(_cost, this);
 
-    /// <summary>A distribution of one source over the outcomes that it can have, as one over all the outcomes of its evidence.</summary>
+    /// <summary>Likewise, the body of each constraint.</summary>
+    public WrittenSum[] WrittenRows => field ??= [.. Constraints.Select(row => WrittenSum.Of(row.Relation.Body, this))];
+
+    /// <summary>
+    /// A distribution over a source's possible outcomes, as one over all the outcomes of its evidence.
+    /// </summary>
     public ProbabilityDistribution ToEvidence(Uncertainty source, double[][] distribution)
     {
         var probabilities = new double[source.Evidence.Outcomes.Count];
-        foreach (var (outcome, probability) in Statement.Sources[IndexOf(source)].Outcomes.Zip(distribution[source.Index]))
+        int[] outcomes = Statement.Sources[IndexOf(source)].Outcomes;
+        foreach (var (outcome, probability) in outcomes.Zip(distribution[source.Index]))
         {
             probabilities[outcome] = Math.Clamp(probability, 0, 1);
         }
@@ -72,16 +75,21 @@ internal sealed class Snapshot
                 $"The source '{source.Name}' was not part of the model that was solved. Use that model's own sources.");
     }
 
-    private static string BoundBroken(Variable variable, double value) =>
-        value < variable.Lower ? $"{variable} >= {ExpressionText.Number(variable.Lower)}"
-        : value > variable.Upper ? $"{variable} <= {ExpressionText.Number(variable.Upper)}"
-        : $"{variable} is a whole number";
-
-    private static Statement.Row ToRow(RecourseConstraint constraint)
+    private Statement.Row ToRow(RecourseConstraint constraint)
     {
-        var (relation, form) = (constraint.Relation, BiaffineForm.From(constraint.Relation.Body, constraint.Label));
-        double Side(double bound) => Tolerance.Saturate(bound - form.Certain.Constant);
-        return new Statement.Row([.. EntriesOf(form)], Side(relation.Lower), Side(relation.Upper), constraint.Penalty);
+        var form = BiaffineForm.From(constraint.Relation.Body, constraint.Label);
+        Statement.Entry[] entries = [.. EntriesOf(form)];
+        double lower = Tolerance.Saturate(constraint.Relation.Lower);
+        double upper = Tolerance.Saturate(constraint.Relation.Upper);
+        var constant = new CompensatedSum(form.Certain.Constant);
+        constant.Add(form.Certain.Residue);
+        double whole = Math.Round(constant.Plus(double.IsFinite(upper) ? -upper : -lower));
+        bool isBig = Math.Abs(whole) is >= AffineForm.BigConstant and < Tolerance.Infinity
+            && entries.Any(entry => entry.Variable >= 0 && Variables[entry.Variable].IsInteger);
+        double offset = isBig ? whole : 0;
+        constant.Add(-offset);
+        double Side(double bound) => Tolerance.Saturate(-constant.Plus(-bound));
+        return new Statement.Row(entries, Side(lower), Side(upper), constraint.Penalty, offset);
     }
 
     /// <summary>Every term but the certain constant.</summary>

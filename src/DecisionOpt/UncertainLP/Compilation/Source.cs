@@ -1,14 +1,20 @@
+using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>One source of uncertainty, reduced to the outcomes that can occur and ordered so that neighbours are alike.</summary>
+/// <summary>
+/// One source of uncertainty, reduced to its possible outcomes, in an order that keeps neighbours alike.
+/// </summary>
 /// <param name="Parameters">The model's indices of the parameters that move together.</param>
 /// <param name="Values">The parameters' values in the first outcome, then in the second, and so on.</param>
 /// <param name="Set">The distributions that the outcomes may have.</param>
 /// <param name="Outcomes">Each outcome's place in the user's list.</param>
 internal sealed record Source(int[] Parameters, double[] Values, CredalSet Set, int[] Outcomes)
 {
+    /// <summary>The range of each parameter.</summary>
+    public (double Least, double Most)[] Ranges { get; } = RangesOf(Values, Parameters.Length);
+
     public int Count => Outcomes.Length;
 
     public bool IsPrecise => Set is PreciseSet;
@@ -25,20 +31,40 @@ internal sealed record Source(int[] Parameters, double[] Values, CredalSet Set, 
         }
 
         set = set.Select(outcomes);
-        return new Source(parameters, table, set.AsPrecise() is { } known ? new PreciseSet(known) : set, outcomes);
+        set = set.AsPrecise() is { } known ? new PreciseSet(known) : set.Within(context);
+        return new Source(parameters, table, set, outcomes);
     }
 
     public double ValueOf(int outcome, int offset) => Values[outcome * Parameters.Length + offset];
 
-    public IEnumerable<double> ValuesOf(int offset) => Enumerable.Range(0, Count).Select(outcome => ValueOf(outcome, offset));
+    /// <summary>The same source, known to have a distribution.</summary>
+    public Source With(double[] distribution) => this with { Set = new PreciseSet(distribution) };
 
-    public Source AtMean(double[] distribution) => new(
-        Parameters,
-        [.. Parameters.Select((_, offset) => ValuesOf(offset).Zip(distribution, (value, probability) => value * probability).Sum())],
-        new PreciseSet([1]),
-        [0]);
+    /// <summary>The source whose one outcome is this one's mean under the equal split.</summary>
+    public Source AtMean()
+    {
+        var means = new double[Parameters.Length];
+        foreach (var (outcome, probability) in Set.EqualSplit().Index())
+        {
+            Dense.AddScaled(means, probability, Values.AsSpan(outcome * means.Length, means.Length));
+        }
 
-    /// <summary>Orders outcomes as the leaves of a k-d tree, so that the optimal basis of one is seldom far from the next one's.</summary>
+        return new Source(Parameters, means, new PreciseSet([1]), [0]);
+    }
+
+    private static (double Least, double Most)[] RangesOf(double[] values, int width)
+    {
+        (double Least, double Most)[] ranges = [.. values[..width].Select(value => (value, value))];
+        for (int place = width; place < values.Length; place++)
+        {
+            ref var range = ref ranges[place % width];
+            range = (Math.Min(range.Least, values[place]), Math.Max(range.Most, values[place]));
+        }
+
+        return ranges;
+    }
+
+    /// <summary>Orders outcomes as the leaves of a k-d tree, so that neighbours have similar optimal bases.</summary>
     private static void SortByLikeness(Span<int> outcomes, IReadOnlyList<double[]> values, SolveContext context)
     {
         // The order is only a matter of speed, so a limit may cut it short.
@@ -47,16 +73,19 @@ internal sealed record Source(int[] Parameters, double[] Values, CredalSet Set, 
             return;
         }
 
-        var (widest, width) = (values[0], 0.0);
+        double[] widest = values[0];
+        double width = 0;
         foreach (double[] parameter in values)
         {
             double least = double.PositiveInfinity, most = double.NegativeInfinity;
             foreach (int outcome in outcomes)
             {
-                (least, most) = (Math.Min(least, parameter[outcome]), Math.Max(most, parameter[outcome]));
+                least = Math.Min(least, parameter[outcome]);
+                most = Math.Max(most, parameter[outcome]);
             }
 
-            (widest, width) = most - least > width ? (parameter, most - least) : (widest, width);
+            widest = most - least > width ? parameter : widest;
+            width = Math.Max(width, most - least);
         }
 
         outcomes.Sort((a, b) => widest[a] != widest[b] ? widest[a].CompareTo(widest[b]) : a.CompareTo(b));

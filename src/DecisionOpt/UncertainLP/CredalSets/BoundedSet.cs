@@ -3,17 +3,21 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>The distributions that respect a list of bounds on the probabilities of sets. Its extremes need a linear program.</summary>
-/// <remarks>A long list enters that program a few violated bounds at a time, since at most one for each outcome can bind.</remarks>
-internal sealed class BoundedSet(int count, (int[] Outcomes, double Lower, double Upper)[] bounds) : CredalSet(count)
+/// <summary>The distributions within a list of bounds on the probabilities of sets. Maxima need an LP.</summary>
+/// <remarks>A long list enters it a few violated bounds at a time, since few can bind.</remarks>
+internal sealed class BoundedSet(
+    int count, (int[] Outcomes, double Lower, double Upper)[] bounds, SolveContext? context = null) : CredalSet(count)
 {
     private const int BoundsPerRound = 32;
+
+    /// <summary>The pair test behind each cut of a polytope is cubic in the number of vertices.</summary>
+    private const int MaxVertices = 2000;
 
     public override bool IsSolvedBySorting => false;
 
     public override double Maximize(ReadOnlySpan<double> values, Span<double> distribution)
     {
-        double[] best = Solve(values, out _) ?? throw new InvalidOperationException("No distribution satisfies the evidence.");
+        double[] best = Solve(values, out _) ?? throw Unsettled();
         best.AsSpan().TryCopyTo(distribution);
         return Dense.Dot(best, values);
     }
@@ -24,14 +28,21 @@ internal sealed class BoundedSet(int count, (int[] Outcomes, double Lower, doubl
     public override CredalSet Select(int[] outcomes)
     {
         var renumber = Renumbering(outcomes);
-        return new BoundedSet(outcomes.Length, [.. bounds.Select(bound => bound with { Outcomes = renumber(bound.Outcomes) })]);
+        return new BoundedSet(
+            outcomes.Length, [.. bounds.Select(bound => bound with { Outcomes = renumber(bound.Outcomes) })]);
     }
+
+    public override CredalSet Within(SolveContext solve) => new BoundedSet(Count, bounds, solve);
+
+    /// <summary>It belongs to the evidence, and results ask for it long after their solve's time is up.</summary>
+    public override double[] EqualSplit() =>
+        context is null ? base.EqualSplit() : new BoundedSet(Count, bounds).EqualSplit();
 
     public override List<double[]>? Extremes(int limit)
     {
-        // The pair test behind each cut is cubic in the number of vertices.
-        limit = Math.Min(limit, 2000);
-        var polytope = Count > limit ? null : VertexPolyhedron.Orthant(new double[Count], [.. Enumerable.Repeat(1.0, Count)]);
+        limit = Math.Min(limit, MaxVertices);
+        var polytope =
+            Count > limit ? null : VertexPolyhedron.Orthant(new double[Count], [.. Enumerable.Repeat(1.0, Count)]);
         foreach (var (outcomes, lower, upper) in bounds.Prepend(([.. Enumerable.Range(0, Count)], 1, 1)))
         {
             polytope = polytope?.Below(Plane(outcomes, 1, upper));
@@ -39,7 +50,9 @@ internal sealed class BoundedSet(int count, (int[] Outcomes, double Lower, doubl
             polytope = polytope?.Count <= limit ? polytope : null;
         }
 
-        return polytope is null ? null : [.. Enumerable.Range(0, polytope.Count).Select(vertex => polytope[vertex][..Count].ToArray())];
+        return polytope is null
+            ? null
+            : [.. Enumerable.Range(0, polytope.Count).Select(vertex => polytope[vertex][..Count].ToArray())];
     }
 
     private double[] Plane(int[] outcomes, double sign, double bound)
@@ -50,42 +63,49 @@ internal sealed class BoundedSet(int count, (int[] Outcomes, double Lower, doubl
         return plane;
     }
 
+    /// <summary>
+    /// The distribution with the largest expectation; null, with a conflict, if there provably is none.
+    /// </summary>
     private double[]? Solve(ReadOnlySpan<double> values, out int[] conflict)
     {
         var program = new LinearProblemBuilder();
         double size = Math.Max(Dense.MaxNorm(values), double.Epsilon);
         for (int j = 0; j < Count; j++)
         {
-            program.Add(program.AddColumn(0, double.PositiveInfinity, -values[j] / size), 1);
+            program.Add(program.AddColumn(0, 1, -values[j] / size), 1);
         }
 
         program.EndRow(1, 1);
+        using var lp = (context ?? new SolveContext()).OpenWarm(program.Build(), [.. program.Upper]);
         List<int> entered = [];
         for (int[] entering = [.. Enumerable.Range(0, Math.Min(bounds.Length, BoundsPerRound))]; ;)
         {
-            foreach (int k in entering)
+            foreach (var (outcomes, lower, upper) in entering.Select(k => bounds[k]))
             {
-                Array.ForEach(bounds[k].Outcomes, j => program.Add(j, 1));
-                program.EndRow(bounds[k].Lower, bounds[k].Upper);
-                entered.Add(k);
+                lp.AddRow(outcomes, [.. outcomes.Select(_ => 1.0)], lower, upper);
             }
 
-            var simplex = new LegacySimplex(program.Build());
-            if (simplex.Solve() != SolveStatus.Optimal)
+            entered.AddRange(entering);
+            var status = lp.Solve();
+            bool isInfeasible = status == SolveStatus.Infeasible;
+            conflict = [.. entered.Where((_, row) => isInfeasible && lp.RowDuals[row + 1] != 0)];
+            if (status != SolveStatus.Optimal)
             {
-                conflict = [.. entered.Where((_, row) => simplex.Farkas[row + 1] != 0)];
-                return null;
+                return conflict is not [] ? null : throw Unsettled();
             }
 
-            double[] best = [.. Enumerable.Range(0, Count).Select(j => simplex.ValueOf(j) is var p and > Negligible ? p : 0)];
+            double[] best = [.. lp.Point.ToArray().Select(probability => probability > Negligible ? probability : 0)];
             entering = entered.Count == bounds.Length ? [] : [.. Violated(best).Except(entered).Take(BoundsPerRound)];
-            if (entering.Length == 0)
+            if (entering is [])
             {
-                conflict = [];
                 return best;
             }
         }
     }
+
+    /// <summary>Trouble with the numbers says nothing about the evidence. Within a solve, it is a limit.</summary>
+    private Exception Unsettled() => (Exception?)context?.GaveUp() ?? new ModelException(
+        "Numerical trouble kept these bounds from being solved, though they may agree. Round them to fewer digits.");
 
     private IEnumerable<int> Violated(double[] distribution) =>
         from k in Enumerable.Range(0, bounds.Length)

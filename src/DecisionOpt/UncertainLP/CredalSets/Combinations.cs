@@ -3,6 +3,10 @@ namespace DecisionOpt.UncertainLP;
 /// <summary>The Cartesian product of some lists.</summary>
 internal static class Combinations
 {
+    /// <summary>A copy of a combination, with one choice changed.</summary>
+    public static T[] With<T>(this T[] items, int index, T item) =>
+        [.. items.AsSpan(0, index), item, .. items.AsSpan(index + 1)];
+
     /// <summary>The vertices of each set, or null if they have more than a number of combinations.</summary>
     public static List<double[]>[]? ExtremesOf(IEnumerable<CredalSet> sets, int limit)
     {
@@ -21,7 +25,9 @@ internal static class Combinations
         return [.. extremes];
     }
 
-    /// <summary>Every way to pick one item from each list, made as it is asked for, with the last list changing fastest.</summary>
+    /// <summary>
+    /// Every way to pick one item from each list, made on demand, with the last list changing fastest.
+    /// </summary>
     public static IEnumerable<T[]> Of<T>(IEnumerable<IReadOnlyList<T>> lists)
     {
         IReadOnlyList<T>[] choices = [.. lists];

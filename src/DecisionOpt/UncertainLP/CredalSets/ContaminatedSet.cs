@@ -1,4 +1,5 @@
 using DecisionOpt.Numerics;
+using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
@@ -27,6 +28,8 @@ internal sealed class ContaminatedSet(CredalSet trusted, double share) : CredalS
 
     public override CredalSet Select(int[] outcomes) => new ContaminatedSet(trusted.Select(outcomes), share);
 
+    public override CredalSet Within(SolveContext solve) => new ContaminatedSet(trusted.Within(solve), share);
+
     public override double[] Uppers() => Mixed(trusted.Uppers(), 1);
 
     public override double[] Lowers() => Mixed(trusted.Lowers(), Count == 1 ? 1 : 0);
@@ -35,11 +38,14 @@ internal sealed class ContaminatedSet(CredalSet trusted, double share) : CredalS
 
     public override MassSet? AsMasses() => trusted.AsMasses() is { } masses
         ? new MassSet(
-            Count, [.. masses.FocalSets.Select(set => (set.Outcomes, (1 - share) * set.Mass)), ([.. Enumerable.Range(0, Count)], share)])
+            Count,
+            masses.FocalSets.Select(set => (set.Outcomes, (1 - share) * set.Mass))
+                .Append(([.. Enumerable.Range(0, Count)], share)))
         : base.AsMasses();
 
     /// <summary>
-    /// Where the trusted set is not solved by sorting, the list may hold points between vertices too, which does no harm.
+    /// Where the trusted set is not solved by sorting, the list may hold points between vertices too, which does no
+    /// harm.
     /// </summary>
     public override List<double[]>? Extremes(int limit)
     {
@@ -60,5 +66,6 @@ internal sealed class ContaminatedSet(CredalSet trusted, double share) : CredalS
         return mixture;
     }
 
-    private double[] Mixed(double[] values, double other) => [.. values.Select(value => (1 - share) * value + share * other)];
+    private double[] Mixed(double[] values, double other) =>
+        [.. values.Select(value => (1 - share) * value + share * other)];
 }

@@ -1,10 +1,15 @@
+using DecisionOpt.Solvers;
+
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>The polytope of all distributions over some outcomes that the evidence allows. It is immutable.</summary>
+/// <summary>The ambiguity set of one source: the polytope of all distributions that its evidence allows.</summary>
 internal abstract class CredalSet(int count)
 {
     /// <summary>A probability this small is rounding error.</summary>
-    protected const double Negligible = 1e-12;
+    protected const double Negligible = Tolerance.Residue;
+
+    /// <summary>The same for a mass, which is a sum of up to a thousand probabilities.</summary>
+    private const double NegligibleMass = 100 * Negligible;
 
     /// <summary>The most outcomes whose subsets may all be visited.</summary>
     public const int FewOutcomes = 10;
@@ -12,18 +17,23 @@ internal abstract class CredalSet(int count)
     public int Count { get; } = count;
 
     /// <summary>
-    /// Whether the distribution with the largest expectation depends only on the order of the values. That holds when upper
-    /// probability is submodular (Shapley, 1971): for masses, possibility and intervals, but not for any list of bounds.
+    /// Whether the distribution with the largest expectation depends only on the order of the values. That holds when
+    /// upper probability is submodular (Shapley, 1971): for masses, possibility and intervals, but not for any list of
+    /// bounds.
     /// </summary>
     public virtual bool IsSolvedBySorting => true;
 
     /// <summary>
-    /// The largest expectation of some values. Unless it is empty, <paramref name="distribution"/> receives one that attains it.
+    /// The largest expectation of some values. Unless it is empty, <paramref name="distribution"/> receives one that
+    /// attains it.
     /// </summary>
     public abstract double Maximize(ReadOnlySpan<double> values, Span<double> distribution);
 
-    /// <summary>The same set over the given outcomes, in that order. They must include every one that is possible.</summary>
+    /// <summary>The same set over the given outcomes, in that order. They must include all possible ones.</summary>
     public abstract CredalSet Select(int[] outcomes);
+
+    /// <summary>The same set for use in a solve, whose engine and limits apply to any linear programs.</summary>
+    public virtual CredalSet Within(SolveContext solve) => this;
 
     public double[] Maximizer(ReadOnlySpan<double> values)
     {
@@ -43,15 +53,17 @@ internal abstract class CredalSet(int count)
     public double Lower(IEnumerable<int> outcomes) => Math.Clamp(-Maximize(Indicator(outcomes, -1), []), 0, 1) + 0.0;
 
     /// <summary>The outcomes that can have positive probability.</summary>
-    public virtual int[] Possible() => [.. Uppers().Index().Where(upper => upper.Item > 0).Select(upper => upper.Index)];
+    public virtual int[] Possible() =>
+        [.. Uppers().Index().Where(upper => upper.Item > 0).Select(upper => upper.Index)];
 
     /// <summary>The one distribution in the set, or null if there are several.</summary>
-    public double[]? AsPrecise() => Uppers() is var uppers && uppers.Sum() <= 1 + Negligible * (1 + Count / 1000.0) ? uppers : null;
+    public double[]? AsPrecise() =>
+        Uppers() is var uppers && uppers.Sum() <= 1 + Negligible * (1 + Count / 1000.0) ? uppers : null;
 
-    /// <summary>A distribution in the middle of the set: where there are masses, each shared equally among its outcomes.</summary>
+    /// <summary>A central distribution: where there are masses, each shared equally among its outcomes.</summary>
     public virtual double[] EqualSplit() => AsPrecise() ?? AsMasses()?.EqualSplit() ?? Center();
 
-    /// <summary>The random set that allows the same distributions. Null if there is none, or too many outcomes to find out.</summary>
+    /// <summary>The random set that allows the same distributions. Null if none is found.</summary>
     public virtual MassSet? AsMasses()
     {
         if (Count > FewOutcomes)
@@ -70,9 +82,8 @@ internal abstract class CredalSet(int count)
             }
         }
 
-        return masses.Min() < -1e-10
-            ? null
-            : new MassSet(Count, masses.Index().Where(mass => mass.Item > 1e-10).Select(mass => (Members(mass.Index), mass.Item)));
+        return masses.Min() < -NegligibleMass ? null : new MassSet(
+            Count, from m in masses.Index() where m.Item > NegligibleMass select (Members(m.Index), m.Item));
     }
 
     /// <summary>The vertices of the set, or null if there seem to be more than a limit.</summary>
@@ -102,7 +113,7 @@ internal abstract class CredalSet(int count)
         keys.Sort(order);
     }
 
-    /// <summary>Translates sets of outcomes into their places among the selected ones, leaving out the others.</summary>
+    /// <summary>Translates sets of outcomes into their places among the selected ones, dropping the others.</summary>
     protected Func<int[], int[]> Renumbering(int[] outcomes)
     {
         var places = new int[Count];

@@ -1,26 +1,26 @@
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>Lists the vertices of a credal set that is solved by sorting, without going through every ordering.</summary>
+/// <summary>Lists the vertices of a credal set that is solved by sorting, without trying every ordering.</summary>
 /// <remarks>
-/// Each ordering gives the vertex f(j) = Pl(those before j, and j) − Pl(those before j): (6) and (7) of Thipwiwatpotjana and
-/// Lodwick (2014). Orderings that begin with the same outcomes and shares are followed once. And an outcome that would get the
-/// same share next as last gets it in every ordering, so it is placed at once.
+/// Each ordering gives the vertex f(j) = Pl(those before j, and j) − Pl(those before j): (6) and (7) of
+/// Thipwiwatpotjana and Lodwick (2014). Orderings that begin with the same outcomes and shares are followed once. And
+/// an outcome that would get the same share next as last gets it in every ordering, so it is placed at once.
 /// </remarks>
-internal sealed class GreedyVertices
+internal sealed class GreedyVertices(CredalSet set)
 {
-    private const double Same = 1e-12;
+    private const double Same = Solvers.Tolerance.Residue;
 
-    private readonly CredalSet _set;
-    private readonly double[] _lowers;
+    /// <summary>Limits on the outcomes, on the partial orderings per vertex allowed, and on their numbers.</summary>
+    private const long MaxOutcomes = 500, OrderingsPerVertex = 20, MaxMemory = 5_000_000;
+
+    private readonly double[] _lowers = set.Lowers();
     private readonly HashSet<long[]> _seen = new(SequenceComparer<long>.Instance);
     private readonly Stack<double[]> _open = new();
 
-    private GreedyVertices(CredalSet set) => (_set, _lowers) = (set, set.Lowers());
-
-    /// <summary>The vertices, or null if there are more than a limit or finding out takes much longer than that many should.</summary>
+    /// <summary>The vertices; null if there are more than a limit, or the search is too long for that many.</summary>
     public static List<double[]>? Of(CredalSet set, int limit)
     {
-        if (set.Count > Math.Min(limit, 500))
+        if (set.Count > Math.Min(limit, MaxOutcomes))
         {
             return null;
         }
@@ -35,7 +35,8 @@ internal sealed class GreedyVertices
                 vertices.Add(shares);
             }
 
-            if (vertices.Count > limit || search._seen.Count > 20L * limit || (long)search._seen.Count * set.Count > 5_000_000)
+            long seen = search._seen.Count;
+            if (vertices.Count > limit || seen > OrderingsPerVertex * limit || seen * set.Count > MaxMemory)
             {
                 return null;
             }
@@ -44,7 +45,7 @@ internal sealed class GreedyVertices
         return vertices;
     }
 
-    /// <summary>Visits each way to go on from some shares, in which NaN marks an outcome not yet placed. False if all are placed.</summary>
+    /// <summary>Visits each way to go on from some shares, where NaN is "not yet placed". False if all are.</summary>
     private bool Extend(double[] shares)
     {
         double[] placed = [.. shares.Select(share => double.IsNaN(share) ? 0.0 : 1)];
@@ -56,7 +57,7 @@ internal sealed class GreedyVertices
             if (placed[j] == 0)
             {
                 placed[j] = 1;
-                choices.Add((j, _set.Maximize(placed, []) - given));
+                choices.Add((j, set.Maximize(placed, []) - given));
                 placed[j] = 0;
                 if (choices[^1].Share <= _lowers[j] + Same)
                 {
@@ -71,7 +72,7 @@ internal sealed class GreedyVertices
             return true;
         }
 
-        choices.ForEach(choice => Visit([.. shares[..choice.Outcome], choice.Share, .. shares[(choice.Outcome + 1)..]]));
+        choices.ForEach(choice => Visit(shares.With(choice.Outcome, choice.Share)));
         return choices.Count > 0;
     }
 

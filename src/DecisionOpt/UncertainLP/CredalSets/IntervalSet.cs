@@ -1,7 +1,7 @@
 namespace DecisionOpt.UncertainLP;
 
 /// <summary>The distributions with each probability between two bounds.</summary>
-/// <remarks>Every outcome takes its lower bound, and what is left fills the largest values up to their upper bounds.</remarks>
+/// <remarks>Every outcome takes its lower bound, and the rest fills the largest values to their upper bounds.</remarks>
 internal sealed class IntervalSet(double[] lower, double[] upper) : CredalSet(lower.Length)
 {
     private readonly double _left = 1 - lower.Sum() is var left and > Negligible ? left : 0;
@@ -14,7 +14,8 @@ internal sealed class IntervalSet(double[] lower, double[] upper) : CredalSet(lo
         foreach (int j in order)
         {
             double extra = Math.Min(left, upper[j] - lower[j]);
-            (expectation, left) = (expectation + (lower[j] + extra) * values[j], left - extra);
+            expectation += (lower[j] + extra) * values[j];
+            left -= extra;
             if (!distribution.IsEmpty)
             {
                 distribution[j] = lower[j] + extra;
@@ -38,7 +39,7 @@ internal sealed class IntervalSet(double[] lower, double[] upper) : CredalSet(lo
     /// <summary>Every probability the same fraction of the way through the range that it can take.</summary>
     protected override double[] Center()
     {
-        var (lowers, uppers) = (Lowers(), Uppers());
+        double[] lowers = Lowers(), uppers = Uppers();
         double fraction = (1 - lowers.Sum()) / (uppers.Sum() - lowers.Sum());
         return [.. lowers.Zip(uppers, (low, high) => low + fraction * (high - low))];
     }

@@ -1,7 +1,7 @@
 namespace DecisionOpt.UncertainLP;
 
 /// <summary>The distributions that come from sharing each mass among the outcomes of its focal set.</summary>
-/// <remarks>The largest expectation gives each mass to its set's largest value: Σ m(A)·max over A, with no sorting at all.</remarks>
+/// <remarks>The largest expectation gives each mass to its set's largest value: Σ m(A)·max over A.</remarks>
 internal sealed class MassSet : CredalSet
 {
     public MassSet(int count, IEnumerable<(int[] Outcomes, double Mass)> focalSets)

@@ -12,7 +12,8 @@ internal sealed class PossibilitySet(double[] degrees) : CredalSet(degrees.Lengt
         foreach (int j in order)
         {
             double share = Math.Max(0, degrees[j] - given);
-            (expectation, given) = (expectation + share * values[j], Math.Max(given, degrees[j]));
+            expectation += share * values[j];
+            given = Math.Max(given, degrees[j]);
             if (!distribution.IsEmpty)
             {
                 distribution[j] = share;
@@ -32,12 +33,13 @@ internal sealed class PossibilitySet(double[] degrees) : CredalSet(degrees.Lengt
         return [.. degrees.Select(degree => Math.Max(0, degree - second))];
     }
 
-    /// <summary>From the least possible outcome up, each step in degree is shared among the outcomes that are left.</summary>
+    /// <summary>From the least possible outcome up, each step in degree is shared among those that are left.</summary>
     public override double[] EqualSplit()
     {
-        var (order, split) = (new int[Count], new double[Count]);
+        var order = new int[Count];
+        var split = new double[Count];
         SortDescending(degrees, order);
-        var (level, share) = (0.0, 0.0);
+        double level = 0, share = 0;
         for (int left = Count; left > 0; left--)
         {
             int j = order[left - 1];

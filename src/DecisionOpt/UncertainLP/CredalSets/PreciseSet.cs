@@ -21,7 +21,8 @@ internal sealed class PreciseSet(double[] probabilities) : CredalSet(probabiliti
 
     public override double[] EqualSplit() => [.. probabilities];
 
-    public override MassSet AsMasses() => new(Count, probabilities.Select((probability, j) => (new[] { j }, probability)));
+    public override MassSet AsMasses() =>
+        new(Count, probabilities.Select((probability, j) => (new[] { j }, probability)));
 
     public override List<double[]> Extremes(int limit) => [probabilities];
 }

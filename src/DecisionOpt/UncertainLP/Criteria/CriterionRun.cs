@@ -2,111 +2,142 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>Solves one criterion on a workbench, rechecks the answer, and states it in the model's own sense and units.</summary>
-internal sealed class CriterionRun(Snapshot model, PlanCriterion criterion, Workbench bench)
+/// <summary>Solves one criterion, rechecks the answer, and states it in the model's own sense and units.</summary>
+internal sealed class CriterionRun(Snapshot model, PlanCriterion criterion, SolverFactory solvers)
 {
-    private readonly SolveContext _context = bench.Context;
-    private readonly TwoStageProgram _program = bench.Program;
+    /// <summary>After a stop, the recheck may take this share of the time so far, and at least this long.</summary>
+    private const double GraceShare = 0.1, LeastGraceSeconds = 0.25;
 
-    /// <summary>What one scaled unit of the criterion is worth. A regret is a loss, whichever way the objective points.</summary>
-    private readonly double _unit = bench.Program.CostUnit * (criterion == PlanCriterion.MinimaxRegret ? 1 : model.Sign);
+    /// <summary>An extensive form of up to this many entries is worth making just to prove a model unbounded.</summary>
+    private const double SmallForm = ExtensiveForm.MaxEntries / 10;
+
+    private const string NotRechecked = "The recheck found no recourse for the best plan, so it is left out.";
+    private const string PartlyRechecked =
+        "The search found recourse for this plan in every scenario, but there was time to recheck only some.";
+
+    private const string RegretIsUnproven =
+        "The objective is the largest regret found for this plan. Its true largest regret may be higher.";
+
+    private readonly SolveContext _context = solvers.Context;
+    private readonly TwoStageProgram _program = solvers.Original;
+
+    /// <summary>What one scaled unit is worth. A regret is a loss, whichever way the objective points.</summary>
+    private readonly double _unit =
+        solvers.Program.CostUnit * (criterion == PlanCriterion.MinimaxRegret ? 1 : model.Sign);
 
     private long _improvements;
 
+    private bool Separates =>
+        criterion == PlanCriterion.MinimaxRegret
+            || (criterion == PlanCriterion.Optimistic && !_program.Statement.IsPrecise);
+
+    private string Route => !Separates ? solvers.Route
+        : $"{solvers.Route}, with separation by {solvers.AdversaryName ?? "local search"}";
+
     public (Outcome Outcome, double[][]? Distribution) Solve()
     {
-        // The margin leaves room for what the recheck moves.
-        var best = new Incumbent(_program, 0.9 * _context.Options.Gap) { Improved = Report };
-        var regret = new MinimaxRegret(bench);
+        var best = new Incumbent<Candidate>(GapBudget.Proof * solvers.Gap) { Improved = Report };
+        var regret = new MinimaxRegret(solvers);
+        Outcome outcome;
         try
         {
-            Minimize(best, regret);
-            return (Verified(best), best.Distribution);
+            var verdict = Minimize(best, regret);
+            if (verdict?.Status == SolveStatus.Limit && ExtensiveForm.EntriesOf(_program) <= SmallForm)
+            {
+                // Decomposition only sees plans grow. The extensive form can prove that they do so without end.
+                using var whole = new SolverFactory(_program.Statement, RecourseRoute.ExtensiveForm, _context);
+                return new CriterionRun(model, criterion, whole).Solve();
+            }
+
+            outcome = verdict is null
+                ? Rechecked(best, solvers.OriginalEvaluator)
+                : Diagnosis.Explain(verdict, model, solvers);
         }
-        catch (EarlyEnd end) when (end.Status != SolveStatus.Limit)
+        catch (SolveStoppedException stop)
         {
-            return (Diagnosis.Explain(end, model, bench), null);
+            bool isUnproven = best.Solution is null && regret.Latest.Solution is not null;
+            best = isUnproven ? regret.Latest : best;
+            outcome = RecheckedAfterStop(best) with { Status = SolveStatus.Limit, Limit = stop.Reason };
+            outcome = !isUnproven ? outcome : WithNote(outcome, RegretIsUnproven);
         }
-        catch (EarlyEnd end) when (end.Ray.Length > 0)
+
+        if (criterion == PlanCriterion.ExpectedValue && !model.Statement.IsPrecise && outcome.Point is not null)
         {
-            return SettleRunaway(end);
+            outcome = WithNote(outcome,
+                "The evidence allows other distributions than the equal split that this plan assumes.");
         }
-        catch (EarlyEnd end) when (best.Costs is null && regret.Latest is { } latest)
+
+        return (outcome with { Route = Route }, best.Solution?.Distribution);
+    }
+
+    private static Outcome WithNote(Outcome outcome, string note) => outcome with { Notes = [.. outcome.Notes, note] };
+
+    private PlanVerdict? Minimize(Incumbent<Candidate> best, MinimaxRegret regret)
+    {
+        // The optimistic plan is the rival that gains most over a plan that costs nothing.
+        var free = new PlanCosts([], 0, new double[_program.CellCount]);
+        return criterion == PlanCriterion.MinimaxRegret ? regret.Minimize(best)
+            : Separates ? solvers.Separate(new SeparationProblem(free, solvers.Upper, best))
+            : solvers.MinimizeWorstExpectation(best);
+    }
+
+    /// <summary>Solves every scenario of the final plan once more, and measures it on the user's expressions.</summary>
+    private Outcome Rechecked(Incumbent<Candidate> best, RecourseEvaluator evaluator, Recheck? recheck = null)
+    {
+        if (best.Solution is not var (claimed, distribution))
         {
-            best = new Incumbent(_program, best.Gap);
-            best.Offer(latest.Target, Math.Max(0, latest.Value), latest.Distribution!);
-            string[] notes = ["The objective is the largest regret found for this plan. Its true largest regret may be higher."];
-            return (State(best, best.Objective, end.Limit) with { Notes = notes }, best.Distribution);
+            return Stated(best, null, 0);
         }
-        catch (EarlyEnd end)
+
+        recheck ??= new Recheck(_context);
+        if (evaluator.Recheck(model, claimed.Plan, recheck).Costs is not { } measured)
         {
-            return (State(best, best.Objective, end.Limit), best.Distribution);
+            return WithNote(Stated(best, null, 0), NotRechecked);
+        }
+
+        double[] weights = _program.CellWeights(distribution);
+        double before = claimed.Expected(weights), change = measured.Expected(weights) - before;
+        return Stated(best, recheck, Math.Abs(change) <= Tolerance.Residue * Math.Abs(before) ? 0 : change);
+    }
+
+    private Outcome RecheckedAfterStop(Incumbent<Candidate> best)
+    {
+        var time = TimeSpan.FromSeconds(Math.Max(LeastGraceSeconds, GraceShare * _context.Elapsed.TotalSeconds));
+        var options = _context.Remaining with { TimeLimit = time, StopToken = default };
+        var grace = _context.ShouldStop ? new SolveContext(options, _context.Token) : _context;
+        var recheck = new Recheck(_context);
+        try
+        {
+            using var evaluator = RecourseEvaluator.Balanced(_program, grace, manyPlans: false);
+            return Rechecked(best, evaluator, recheck);
+        }
+        catch (SolveStoppedException stop) when (stop.Reason != LimitReason.Numerical)
+        {
+            return WithNote(Stated(best, recheck, 0), PartlyRechecked);
+        }
+        catch (SolveStoppedException)
+        {
+            return WithNote(Stated(best, null, 0), NotRechecked);
         }
     }
 
-    private void Minimize(Incumbent best, MinimaxRegret regret)
+    /// <summary>The claim, with a plan only if there is a recheck, and the change that it made to the cost.</summary>
+    private Outcome Stated(Incumbent<Candidate> best, Recheck? recheck, double change)
     {
-        switch (criterion)
-        {
-            case PlanCriterion.MinimaxRegret:
-                regret.Minimize(best);
-                break;
-            case PlanCriterion.Optimistic:
-                Criteria.Optimistic(bench, best);
-                break;
-            default:
-                Criteria.Pessimistic(bench, best);
-                break;
-        }
-    }
-
-    /// <summary>
-    /// Solves every scenario of the final plan once more, checking each against its rows. An engine has checked integer recourse.
-    /// </summary>
-    private Outcome Verified(Incumbent best)
-    {
-        if (best.Costs is null || _program.HasIntegerRecourse)
-        {
-            return State(best, best.Objective, LimitReason.None);
-        }
-
-        double[] weights = _program.CellWeights(best.Distribution!);
-        double before = best.Costs.Expected(weights), after = bench.Pricer.Price(best.Costs.Plan, recheck: true).Expected(weights);
-        return State(best, best.Objective + (Math.Abs(after - before) <= 1e-12 * Math.Abs(before) ? 0 : after - before), LimitReason.None);
-    }
-
-    private Outcome State(Incumbent best, double objective, LimitReason limit)
-    {
-        bool hasPlan = best.Costs is not null && model.Breaches(_program, best.Costs.Plan, _context) is null;
-        bool crossesByRounding = best.Bound > objective && best.Bound - objective <= best.ToleranceAt(objective);
+        double least = criterion == PlanCriterion.MinimaxRegret ? 0 : double.NegativeInfinity;
+        double objective = Math.Max(least, best.Value + change);
+        bool crossesByRounding = best.Bound > objective && best.Gap.IsMet(best.Bound, objective);
         return new Outcome
         {
-            Status = limit == LimitReason.None ? SolveStatus.Optimal : SolveStatus.Limit,
-            Limit = limit,
-            Objective = hasPlan ? _unit * objective : null,
+            Status = SolveStatus.Optimal,
+            Objective = recheck is null ? null : _unit * objective,
             Bound = _unit * (crossesByRounding ? objective : best.Bound),
-            Point = hasPlan ? _program.ByVariable(best.Costs!.Plan, double.NaN) : null,
-            Notes = criterion == PlanCriterion.ExpectedValue && !model.Statement.IsPrecise
-                ? ["The evidence allows other distributions than the equal split that this plan assumes."]
-                : [],
+            Point = recheck is null ? null : _program.ByVariable(best.Solution!.Costs.Plan, double.NaN),
+            Recheck = recheck,
         };
     }
 
-    /// <summary>Decomposition only sees plans grow. The extensive form can prove that they do so without end, if it fits.</summary>
-    private (Outcome, double[][]?) SettleRunaway(EarlyEnd end)
-    {
-        if (bench.Decomposes && ExtensiveForm.EntriesOf(_program) <= ExtensiveForm.MaxEntries / 10)
-        {
-            using var whole = new Workbench(_program.Statement, RecourseRoute.ExtensiveForm, _context);
-            return new CriterionRun(model, criterion, whole).Solve();
-        }
-
-        string names = Wording.List(Outcome.RunawayNames(end.Ray, model.Variables));
-        string[] notes = [$"The model seems unbounded: the objective kept improving as {names} grew ten billion times."];
-        return (new Outcome { Status = SolveStatus.Limit, Limit = end.Limit, Notes = notes }, null);
-    }
-
-    private void Report(Incumbent best) => _context.Report(
+    private void Report(Incumbent<Candidate> best) => _context.Report(
         criterion switch
         {
             PlanCriterion.ExpectedValue => "expected value",
@@ -115,6 +146,6 @@ internal sealed class CriterionRun(Snapshot model, PlanCriterion criterion, Work
             _ => "minimax regret",
         },
         ++_improvements,
-        _unit * best.Objective,
+        _unit * best.Value,
         _unit * best.Bound);
 }

@@ -5,34 +5,39 @@ namespace DecisionOpt.UncertainLP;
 /// <summary>Words a verdict of infeasible or unbounded in the user's names.</summary>
 internal static class Diagnosis
 {
-    /// <summary>Up to this many entries, a conflict is sought among all scenarios, which alone can show it to be irreducible.</summary>
+    /// <summary>Up to this many entries, a conflict is sought among all scenarios, to make it irreducible.</summary>
     private const double SmallForm = 1e5;
 
-    public static Outcome Explain(EarlyEnd end, Snapshot model, Workbench bench)
+    /// <exception cref="SolveStoppedException">A limit came before an unbounded model was shown feasible.</exception>
+    public static Outcome Explain(PlanVerdict verdict, Snapshot model, SolverFactory solvers)
     {
-        var (program, context) = (bench.Program, bench.Context);
-        try
+        var program = solvers.Original;
+        if (verdict.Status == SolveStatus.Unbounded && solvers.Decomposes && program.Statement.HasIntegers)
         {
-            if (end.Status == SolveStatus.Unbounded && bench.Decomposes && program.Statement.Columns.Any(column => column.IsInteger))
-            {
-                // What ran away may have been a fractional plan or recourse, so a whole one must be shown to exist.
-                using var costless =
-                    new Workbench(program.Statement.AtEqualSplit() with { Cost = [] }, RecourseRoute.Decomposition, context);
-                Criteria.Pessimistic(costless, new Incumbent(costless.Program, 1));
-            }
-        }
-        catch (EarlyEnd other)
-        {
-            return new Outcome { Status = other.Status, Limit = other.Limit };
+            // What ran away may have been a fractional plan or recourse, so an integer one must be shown to exist.
+            var costless = program.Statement.AtEqualSplit() with { Cost = [] };
+            using var feasibility = new SolverFactory(costless, RecourseRoute.Decomposition, solvers.Context);
+            verdict = feasibility.MinimizeWorstExpectation(new Incumbent<Candidate>(new GapRule(1, 1))) ?? verdict;
         }
 
-        return end.Status == SolveStatus.Unbounded
-            ? new Outcome { Status = end.Status, UnboundedVariables = Outcome.RunawayNames(end.Ray, model.Variables) }
-            : new Outcome { Status = end.Status, Conflict = FindConflict(model, program, end.Witnesses, null, context) };
+        string[] names = Outcome.RunawayNames(verdict.Ray, model.Variables);
+        var outcome = new Outcome { Status = verdict.Status };
+        return verdict.Status switch
+        {
+            SolveStatus.Unbounded => outcome with { UnboundedVariables = names },
+            SolveStatus.Infeasible =>
+                outcome with { Conflict = FindConflict(model, program, verdict.Witnesses, null, solvers.Context) },
+            _ => outcome with
+            {
+                Notes = [$"The model seems unbounded: the objective kept improving as {Wording.List(names)} "
+                    + "grew ten billion times."],
+            },
+        };
     }
 
     /// <summary>
-    /// The constraints that cannot all hold in some scenarios: for any plan, or for a given one. Null if time runs out first.
+    /// The constraints that cannot all hold in some scenarios: for any plan, or for a given one. Null if time runs out
+    /// first.
     /// </summary>
     public static Conflict? FindConflict(
         Snapshot model, TwoStageProgram program, IReadOnlyList<Batch>? witnesses, double[]? plan, SolveContext context)
@@ -45,7 +50,8 @@ internal static class Diagnosis
             double[] values = plan is null ? [] : [.. program.ByVariable(plan, double.NaN).Where(double.IsFinite)];
             foreach (var (column, value) in values.Index())
             {
-                (form.Problem.Lower[column], form.Problem.Upper[column], form.Variables[column]) = (value, value, -1);
+                form.Problem.Lower[column] = form.Problem.Upper[column] = value;
+                form.Variables[column] = -1;
             }
 
             var conflict = ConflictSearch.OfLinear(
@@ -53,9 +59,10 @@ internal static class Diagnosis
                 row => form.Constraints[row] < 0 ? null : model.Constraints[form.Constraints[row]].Name,
                 column => form.Variables[column] < 0 ? null : model.Variables[form.Variables[column]].ToString(),
                 context);
-            return new Conflict(conflict.Constraints, conflict.Bounds.Distinct(), conflict.IsIrreducible && witnesses is null);
+            bool isIrreducible = conflict.IsIrreducible && witnesses is null;
+            return new Conflict(conflict.Constraints, conflict.Bounds.Distinct(), isIrreducible);
         }
-        catch (EarlyEnd)
+        catch (SolveStoppedException)
         {
             return null;
         }

@@ -1,67 +1,51 @@
+using DecisionOpt.Solvers;
+
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>The value of perfect information and of the stochastic solution (Birge and Louveaux, 1997, chapter 4).</summary>
+/// <summary>The value of perfect information and of the stochastic solution (Birge and Louveaux, 1997).</summary>
 /// <remarks>
-/// With RP the least expected cost, WS the expected cost when each scenario has its own best plan, and EEV the expected cost of
-/// the plan that is best for the mean scenario: WS ≤ RP ≤ EEV, and the two values are RP − WS and EEV − RP.
+/// With RP the least expected cost, WS the expected cost when each scenario has its own best plan, and EEV the expected
+/// cost of the plan that is best for the mean scenario: WS ≤ RP ≤ EEV, and the two values are RP − WS and EEV − RP.
 /// </remarks>
 internal static class Information
 {
-    public static InformationResult Assess(Study study)
+    public static InformationResult Assess(Snapshot model, SolveContext context)
     {
-        var model = study.Model;
-        if (Array.Find(model.Uncertainties, source => !model.Statement.Sources[source.Index].IsPrecise) is { } vague)
+        var statement = model.Statement;
+        if (Array.Find(model.Uncertainties, source => !statement.Sources[source.Index].IsPrecise) is { } vague)
         {
-            throw new ModelException($"The value of information needs known probabilities, and those of '{vague.Name}' are not. "
-                + "Give it its EqualSplit, or compare the criteria.");
+            throw new ModelException($"The value of information needs known probabilities, and those of '{vague.Name}' "
+                + "are not. Give it its EqualSplit, or compare the criteria.");
         }
 
-        var bench = study.BenchFor(model.Statement);
-        using var foresight =
-            new Workbench(model.Statement.WithForesight(), RecourseRoute.Automatic, study.Context) { IsForOnePlan = true };
-        var (outcome, _) = new CriterionRun(model, PlanCriterion.ExpectedValue, bench).Solve();
+        using var solvers = new SolverFactory(statement, model.Route, context);
+        new TwoStageProgram(statement.WithForesight()).CheckListable();
+        var (outcome, _) = new CriterionRun(model, PlanCriterion.ExpectedValue, solvers).Solve();
         double? waitAndSee = null, meanPlan = null;
         try
         {
-            if (outcome.Status == SolveStatus.Optimal)
+            if (outcome.Judged(context).Status == SolveStatus.Optimal)
             {
-                waitAndSee = model.Sign * CostOf(foresight, []);
-                meanPlan = BestForTheMean(bench) is { } plan ? model.Sign * CostOf(bench, plan) : null;
+                waitAndSee = ObjectiveOf(statement.WithForesight(), []);
+                using var mean = new SolverFactory(statement.AtMeans(), RecourseRoute.ExtensiveForm, context);
+                var best = new Incumbent<Candidate>(mean.Gap);
+                meanPlan = mean.MinimizeWorstExpectation(best) is null
+                    ? ObjectiveOf(statement, mean.Program.ByVariable(best.Solution!.Costs.Plan, double.NaN))
+                    : null;
             }
         }
-        catch (EarlyEnd end)
+        catch (SolveStoppedException stop)
         {
-            outcome = outcome with { Status = SolveStatus.Limit, Limit = end.Limit };
+            outcome = outcome with { Status = SolveStatus.Limit, Limit = stop.Reason };
         }
 
-        return new InformationResult(model, outcome, waitAndSee, meanPlan, study.Context);
-    }
+        return new InformationResult(model, outcome, waitAndSee, meanPlan, context);
 
-    private static double[]? BestForTheMean(Workbench bench)
-    {
-        using var mean =
-            new Workbench(bench.Program.Statement.AtMeans(bench.Program.EqualSplit), RecourseRoute.ExtensiveForm, bench.Context);
-        var best = new Incumbent(mean.Program, bench.Context.Options.Gap);
-        try
+        double ObjectiveOf(Statement variant, double[] plan)
         {
-            Criteria.Pessimistic(mean, best);
-            return best.Costs is null ? null : mean.Program.ByVariable(best.Costs.Plan, double.NaN);
-        }
-        catch (EarlyEnd end) when (end.Status != SolveStatus.Limit)
-        {
-            return null;
-        }
-    }
-
-    private static double CostOf(Workbench bench, double[] point)
-    {
-        try
-        {
-            return bench.ExpectedCost(point) ?? double.PositiveInfinity;
-        }
-        catch (EarlyEnd end) when (end.Status == SolveStatus.Unbounded)
-        {
-            return double.NegativeInfinity;
+            var recheck = new Recheck(context);
+            double cost = RecourseEvaluator.ExpectedCost(model, variant, plan, recheck, context);
+            return recheck.Passes ? model.Sign * cost : throw context.GaveUp();
         }
     }
 }

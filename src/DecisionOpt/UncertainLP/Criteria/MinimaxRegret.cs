@@ -1,68 +1,87 @@
+using DecisionOpt.Solvers;
+
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>Minimises the largest regret by collecting the distributions that expose it.</summary>
+/// <summary>Minimises the largest regret by constraint generation.</summary>
 /// <remarks>
 /// With z(f, x) the expected cost of plan x under distribution f:
-///   master     min R  subject to  R ≥ z(f, x) − z(f, x′) for each pair (f, x′) collected     (a lower bound)
-///   adversary  max over f and x′ of  z(f, x̄) − z(f, x′)                                      (an upper bound)
-/// A local search supplies pairs while it can beat the master, and the exact adversary is asked only when it cannot.
+///   master       min R  subject to  R ≥ z(f, x) − z(f, x′) for each regret cut (f, x′)       (a lower bound)
+///   separation   max over f and x′ of  z(f, x̄) − z(f, x′)                                    (an upper bound)
+/// A local search supplies cuts while it can, and an exact adversary is asked only when it cannot.
 /// It stops when the bounds meet. Thipwiwatpotjana and Lodwick (2014), Algorithm 2.
 /// </remarks>
-internal sealed class MinimaxRegret(Workbench bench)
+internal sealed class MinimaxRegret(SolverFactory solvers)
 {
-    private readonly List<Exposure> _exposures = [];
+    /// <summary>The master's latest plan and the largest regret found for it, which may not be its largest.</summary>
+    public Incumbent<Candidate> Latest { get; } = new(solvers.Gap);
 
-    /// <summary>The challenge to the master's latest plan: all that can be reported if no plan's regret was ever bounded.</summary>
-    public Challenge? Latest { get; private set; }
-
-    public void Minimize(Incumbent best)
+    /// <summary>A gap for the regret of a plan, which cannot be known more finely than its costs are.</summary>
+    public static GapRule GapFor(PlanCosts target, GapRule gap)
     {
-        best.Raise(0);
-        Collect(bench.Program.EqualSplit, bench.Rivals.BestUnder(bench.Program.EqualSplit).Plan);
-        while (!best.IsProven)
+        double size = Math.Abs(target.FirstStage) + target.Cells.Sum(Math.Abs);
+        return gap with { Absolute = gap.Absolute + Tolerance.Residue / 10 * size };
+    }
+
+    /// <summary>The proven cap on the regret. One that is only rounding away from the regret found is that.</summary>
+    public static double CapOf(PlanCosts target, Incumbent<Candidate> rival) =>
+        Math.Max(0, -(GapFor(target, default).IsMet(rival.Value, rival.Bound) ? rival.Value : rival.Bound));
+
+    /// <inheritdoc cref="IPlanner.Minimize"/>
+    public PlanVerdict? Minimize(Incumbent<Candidate> best)
+    {
+        best.RaiseBound(0);
+        var first = solvers.Rivals.BestUnder(solvers.Program.EqualSplit);
+        if (first.Plan is null)
         {
-            var master = new Incumbent(bench.Program, best.Gap / 4) { Improved = progress => best.Raise(progress.Bound) };
-            bench.Planner.MinimizeExcess(_exposures, master);
-            if (best.IsProven)
+            return first.Verdict;
+        }
+
+        List<RegretCut> cuts = [CutOf(new Candidate(first.Plan, solvers.Program.EqualSplit))];
+        var objective = PlanObjective.Largest(cuts);
+        while (true)
+        {
+            var master = new Incumbent<Candidate>(GapBudget.Subproblem * best.Gap)
             {
-                return;
+                Improved = progress => best.RaiseBound(progress.Bound),
+            };
+            var verdict = solvers.Minimize(objective, master);
+            if (verdict is not null || best.IsProven)
+            {
+                return verdict;
             }
 
-            var challenge = Confront(master, best);
-            if (!challenge.ExceedsFloor)
+            var separation = SeparationOf(master.Solution!.Costs, master.Value, best);
+            verdict = solvers.Separate(separation);
+            if (verdict is not null || best.IsProven || !separation.HasViolatedCut)
             {
-                return;
+                return verdict;
             }
 
-            Collect(challenge.Distribution!, challenge.Rival!);
+            cuts.Add(CutOf(separation.Best.Solution!));
         }
     }
 
-    private Challenge Confront(Incumbent master, Incumbent best)
+    private SeparationProblem SeparationOf(PlanCosts target, double masterValue, Incumbent<Candidate> best)
     {
-        var challenge = new Challenge(master.Costs!, bench.Upper, value => best.ToleranceAt(value) / 2, master.Objective)
+        var rival = new Incumbent<Candidate>(GapFor(target, GapBudget.Search * best.Gap))
         {
             Improved = found =>
             {
-                Latest = found;
-                if (found.Bound < best.Objective || (found.Target == best.Costs && double.IsFinite(found.Bound)))
+                var candidate = found.Solution! with { Costs = target };
+                Latest.Replace(Math.Max(0, -found.Value), candidate);
+                double cap = CapOf(target, found);
+                if (cap < best.Value || (ReferenceEquals(target, best.Solution?.Costs) && double.IsFinite(cap)))
                 {
-                    best.Replace(found.Target, Math.Max(0, found.Bound), found.Distribution!);
+                    best.Replace(cap, candidate);
                 }
             },
         };
-        bench.Rivals.Harass(challenge);
-        if (!challenge.ExceedsFloor)
-        {
-            bench.Adversary.Search(challenge);
-        }
-
-        return challenge;
+        return new SeparationProblem(target, solvers.Upper, rival, masterValue);
     }
 
-    private void Collect(double[][] distribution, PlanCosts rival)
+    private RegretCut CutOf(Candidate rival)
     {
-        double[] weights = bench.Program.CellWeights(distribution);
-        _exposures.Add(new Exposure(distribution, weights, rival.Expected(weights)));
+        double[] weights = solvers.Program.CellWeights(rival.Distribution);
+        return new RegretCut(rival.Distribution, weights, rival.Costs.Expected(weights));
     }
 }

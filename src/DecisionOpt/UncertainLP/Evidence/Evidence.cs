@@ -1,9 +1,10 @@
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>What is known about which of some outcomes will occur. It stands for every distribution that agrees with it.</summary>
+/// <summary>What is known about which of some outcomes will occur. It allows every distribution that agrees.</summary>
 /// <remarks>
 /// The kinds are <see cref="ProbabilityDistribution"/>, <see cref="RandomSet"/>, <see cref="PossibilityDistribution"/>,
-/// <see cref="ProbabilityIntervals"/>, <see cref="ProbabilityBounds"/> and <see cref="ContaminatedEvidence"/>. All are immutable.
+/// <see cref="ProbabilityIntervals"/>, <see cref="ProbabilityBounds"/> and <see cref="ContaminatedEvidence"/>. All
+/// are immutable.
 /// </remarks>
 public abstract class Evidence
 {
@@ -17,19 +18,21 @@ public abstract class Evidence
 
     internal OutcomeLabels Labels { get; }
 
-    /// <summary>The distributions that agree. Evidence that is built in steps is checked as a whole when this is first read.</summary>
+    /// <summary>The distributions that agree. Evidence built in steps is checked when this is first read.</summary>
     internal CredalSet Set => field ??= CreateSet();
 
     /// <summary>Plain scenarios with no probabilities: any distribution over them is possible.</summary>
     public static RandomSet Unknown(params IEnumerable<string> outcomes) => RandomSet.Over(outcomes).WithRestUnknown();
 
     /// <summary>
-    /// The least probability that one of the given outcomes occurs. For a possibility distribution, this is their necessity.
+    /// The least probability that one of the given outcomes occurs. For a possibility distribution, this is their
+    /// necessity.
     /// </summary>
     public double Belief(params IEnumerable<string> outcomes) => Set.Lower(Labels.IndicesOf(outcomes));
 
     /// <summary>
-    /// The largest probability that one of the given outcomes occurs. For a possibility distribution, this is their possibility.
+    /// The largest probability that one of the given outcomes occurs. For a possibility distribution, this is their
+    /// possibility.
     /// </summary>
     public double Plausibility(params IEnumerable<string> outcomes) => Set.Upper(Labels.IndicesOf(outcomes));
 
@@ -37,33 +40,38 @@ public abstract class Evidence
     public double LowerExpectation(params IEnumerable<double> values) => 0 - Set.Maximize(Negated(values), []);
 
     /// <summary>The largest expectation of a quantity with one value for each outcome.</summary>
-    public double UpperExpectation(params IEnumerable<double> values) => Set.Maximize(Labels.OneEach(values, "quantity"), []);
+    public double UpperExpectation(params IEnumerable<double> values) =>
+        Set.Maximize(Labels.OneEach(values, "quantity"), []);
 
     /// <summary>A distribution that attains <see cref="LowerExpectation"/>.</summary>
-    public ProbabilityDistribution LowerDistribution(params IEnumerable<double> values) => new(Labels, Set.Maximizer(Negated(values)));
+    public ProbabilityDistribution LowerDistribution(params IEnumerable<double> values) =>
+        new(Labels, Set.Maximizer(Negated(values)));
 
     /// <summary>A distribution that attains <see cref="UpperExpectation"/>.</summary>
     public ProbabilityDistribution UpperDistribution(params IEnumerable<double> values) =>
         new(Labels, Set.Maximizer(Labels.OneEach(values, "quantity")));
 
     /// <summary>The distribution that shares each mass equally among its outcomes, also called pignistic.</summary>
-    /// <remarks>Where <see cref="ToRandomSet"/> finds no masses, it is a central distribution that agrees with the evidence.</remarks>
+    /// <remarks>Where <see cref="ToRandomSet"/> finds no masses, it is a central one that agrees.</remarks>
     public ProbabilityDistribution EqualSplit() => new(Labels, Set.EqualSplit());
 
-    /// <summary>This evidence, trusted only in part: a share of the probability may go to any outcome (ε-contamination).</summary>
+    /// <summary>This evidence with ε-contamination: a share of the probability may go to any outcome.</summary>
     /// <exception cref="ModelException">The share is not between 0 and 1.</exception>
     public ContaminatedEvidence Contaminate(double share) => new(this, share);
 
     /// <summary>The random set that allows exactly the same distributions.</summary>
-    /// <exception cref="ModelException">There is none, or these are intervals or bounds on more than ten outcomes.</exception>
+    /// <exception cref="ModelException">There is none, or it has intervals or bounds on over ten outcomes.</exception>
     public RandomSet ToRandomSet() => Set.AsMasses() is { } masses
         ? new RandomSet(Labels, [.. masses.FocalSets.Select(set => new WeightedSet(Labels, set.Outcomes, set.Mass))])
         : throw new ModelException(Labels.Count > CredalSet.FewOutcomes
-            ? $"Masses are sought for at most {CredalSet.FewOutcomes} outcomes, and there are {Labels.Count}. Use the evidence as it is."
-            : "No random set allows the same distributions as this evidence: some mass would be negative. Use the evidence as it is.");
+            ? $"Masses are sought for at most {CredalSet.FewOutcomes} outcomes, and there are {Labels.Count}. "
+                + "Use the evidence as it is."
+            : "No random set allows the same distributions as this evidence: some mass would be negative. "
+                + "Use the evidence as it is.");
 
     /// <summary>
-    /// The tightest interval for each outcome's probability. Together they may allow more distributions than this evidence.
+    /// The tightest interval for each outcome's probability. Together they may allow more distributions than this
+    /// evidence.
     /// </summary>
     public ProbabilityIntervals ToIntervals()
     {
@@ -72,9 +80,10 @@ public abstract class Evidence
     }
 
     /// <summary>
-    /// A possibility distribution that allows every distribution that this evidence does, and no others if its masses are nested.
+    /// A possibility distribution that allows every distribution that this evidence does, and no others if its masses
+    /// are nested.
     /// </summary>
-    /// <remarks>Each outcome's degree is the plausibility of all the outcomes that are no more plausible than it is.</remarks>
+    /// <remarks>Each outcome's degree is the plausibility of all outcomes that are no more plausible.</remarks>
     public PossibilityDistribution ToPossibility()
     {
         double[] uppers = Set.Uppers();
@@ -86,7 +95,9 @@ public abstract class Evidence
     private protected abstract CredalSet CreateSet();
 
     private protected string Describe(string kind, Func<int, FormattableString> valueOf) =>
-        $"{kind} {OutcomeLabels.Describe([.. Outcomes.Select((name, j) => $"{name} {FormattableString.Invariant(valueOf(j))}")])}";
+        kind + " " + OutcomeLabels.Describe(
+            [.. Outcomes.Select((name, j) => $"{name} {FormattableString.Invariant(valueOf(j))}")]);
 
-    private double[] Negated(IEnumerable<double> values) => [.. Labels.OneEach(values, "quantity").Select(value => -value)];
+    private double[] Negated(IEnumerable<double> values) =>
+        [.. Labels.OneEach(values, "quantity").Select(value => -value)];
 }

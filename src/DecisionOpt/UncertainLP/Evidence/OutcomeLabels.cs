@@ -19,7 +19,8 @@ internal sealed class OutcomeLabels
             ArgumentNullException.ThrowIfNull(name, nameof(outcomes));
             if (string.IsNullOrWhiteSpace(name) || !_indices.TryAdd(name, _indices.Count))
             {
-                throw ModelException.Of($"The outcome '{name}' is blank or is listed twice. Give each outcome a name of its own.");
+                throw ModelException.Of(
+                    $"The outcome '{name}' is blank or is listed twice. Give each outcome a name of its own.");
             }
         }
 
@@ -67,13 +68,15 @@ internal sealed class OutcomeLabels
         double[] copy = [.. values];
         if (copy.Length != Count)
         {
-            throw ModelException.Of($"There are {Count} outcomes and {copy.Length} values for the {kind}. Give one for each outcome.");
+            throw ModelException.Of(
+                $"There are {Count} outcomes and {copy.Length} values for the {kind}. Give one for each outcome.");
         }
 
         int bad = Array.FindIndex(copy, value => !double.IsFinite(value));
         return bad < 0
             ? copy
-            : throw ModelException.Of($"The {kind} is {copy[bad]} in outcome '{Names[bad]}', but it must be a finite number.");
+            : throw ModelException.Of(
+                $"The {kind} is {copy[bad]} in outcome '{Names[bad]}', but it must be a finite number.");
     }
 
     /// <summary>A copy of some values, checked to be one number between 0 and 1 for each outcome.</summary>
@@ -89,7 +92,9 @@ internal sealed class OutcomeLabels
     {
         double[] copy = OneEach(values, "count");
         int bad = Array.FindIndex(copy, value => value < 0);
-        return bad < 0 ? copy : throw ModelException.Of($"The count of '{Names[bad]}' is {copy[bad]}, but it cannot be negative.");
+        return bad < 0
+            ? copy
+            : throw ModelException.Of($"The count of '{Names[bad]}' is {copy[bad]}, but it cannot be negative.");
     }
 
     /// <summary>A short list such as {poor, fair}.</summary>

@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>A degree of possibility for each outcome. No set of outcomes is more probable than the largest degree in it.</summary>
+/// <summary>A degree of possibility for each outcome. No set is more probable than its largest degree.</summary>
 public sealed class PossibilityDistribution : Evidence
 {
     internal PossibilityDistribution(OutcomeLabels labels, double[] degrees)
@@ -22,16 +22,16 @@ public sealed class PossibilityDistribution : Evidence
         return values.Max() >= 1 - OutcomeLabels.Rounding
             ? new PossibilityDistribution(labels, values)
             : throw ModelException.Of(
-                $"The largest possibility is {values.Max()}, but it must be 1, since some outcome occurs. Divide each by the largest.");
+                $"The largest possibility is {values.Max()}, but it must be 1. Divide each by the largest.");
     }
 
-    /// <summary>The degrees of a trapezoidal fuzzy number at the points of a grid. Each point, written out, names its outcome.</summary>
+    /// <summary>The degrees of a trapezoidal fuzzy number on a grid, whose points name the outcomes.</summary>
     /// <param name="grid">The values that the quantity can take. One must lie between the two usual values.</param>
     /// <param name="lowest">Below this, nothing is possible.</param>
     /// <param name="lowUsual">From here the degree is 1.</param>
     /// <param name="highUsual">Up to here the degree is 1.</param>
     /// <param name="highest">Above this, nothing is possible.</param>
-    /// <exception cref="ModelException">The corners do not ascend, or no point of the grid is fully possible.</exception>
+    /// <exception cref="ModelException">The corners do not ascend, or no grid point is fully possible.</exception>
     public static PossibilityDistribution FromTrapezoid(
         IEnumerable<double> grid, double lowest, double lowUsual, double highUsual, double highest)
     {
@@ -39,7 +39,7 @@ public sealed class PossibilityDistribution : Evidence
         if (!(lowest <= lowUsual && lowUsual <= highUsual && highUsual <= highest && double.IsFinite(highest - lowest)))
         {
             throw ModelException.Of(
-                $"The trapezoid is {lowest}, {lowUsual}, {highUsual}, {highest}, but its corners must be finite and ascend.");
+                $"The trapezoid is {lowest}, {lowUsual}, {highUsual}, {highest}, but these must be finite and ascend.");
         }
 
         double DegreeAt(double point) =>
@@ -47,10 +47,12 @@ public sealed class PossibilityDistribution : Evidence
             : point <= highUsual ? 1
             : Math.Max(0, (highest - point) / (highest - highUsual));
 
-        var degrees = grid.Select(point => (point.ToString("G15", CultureInfo.InvariantCulture), Degree: DegreeAt(point))).ToList();
+        var degrees = grid
+            .Select(point => (point.ToString("G15", CultureInfo.InvariantCulture), Degree: DegreeAt(point))).ToList();
         return degrees.Any(point => point.Degree >= 1 - OutcomeLabels.Rounding)
             ? Of(degrees)
-            : throw ModelException.Of($"No point of the grid lies between {lowUsual} and {highUsual}, so none is fully possible. Add one.");
+            : throw ModelException.Of(
+                $"No point of the grid lies between {lowUsual} and {highUsual}, so none is fully possible. Add one.");
     }
 
     /// <inheritdoc/>

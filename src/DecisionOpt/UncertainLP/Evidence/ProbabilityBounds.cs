@@ -3,15 +3,17 @@ using System.Collections.Immutable;
 namespace DecisionOpt.UncertainLP;
 
 /// <summary>
-/// Any list of beliefs (or necessities) and plausibilities: lower and upper bounds on the probabilities of sets of outcomes.
+/// Any list of beliefs (or necessities) and plausibilities: lower and upper bounds on the probabilities of sets of
+/// outcomes.
 /// </summary>
 /// <remarks>Some distribution must satisfy them all by the time the evidence is used.</remarks>
-/// <example><c>ProbabilityBounds.Over("poor", "fair", "good").WithBelief(0.5, "fair", "good").WithPlausibility(0.2, "good")</c></example>
+/// <example><c>ProbabilityBounds.Over("poor", "fair", "good").WithBelief(0.5, "fair", "good")</c></example>
 public sealed class ProbabilityBounds : Evidence
 {
     private readonly ImmutableList<WeightedSet> _beliefs, _plausibilities;
 
-    private ProbabilityBounds(OutcomeLabels labels, ImmutableList<WeightedSet> beliefs, ImmutableList<WeightedSet> plausibilities)
+    private ProbabilityBounds(
+        OutcomeLabels labels, ImmutableList<WeightedSet> beliefs, ImmutableList<WeightedSet> plausibilities)
         : base(labels) => (_beliefs, _plausibilities) = (beliefs, plausibilities);
 
     /// <summary>The lower bounds, in the order given.</summary>
@@ -21,9 +23,10 @@ public sealed class ProbabilityBounds : Evidence
     public IReadOnlyList<WeightedSet> Plausibilities => _plausibilities;
 
     /// <summary>Starts a list of bounds over the given outcomes, with none yet.</summary>
-    public static ProbabilityBounds Over(params IEnumerable<string> outcomes) => new(new OutcomeLabels(outcomes), [], []);
+    public static ProbabilityBounds Over(params IEnumerable<string> outcomes) =>
+        new(new OutcomeLabels(outcomes), [], []);
 
-    /// <summary>A copy in which one of the given outcomes occurs with at least this probability. A necessity says the same.</summary>
+    /// <summary>A copy in which one of these outcomes occurs with at least this probability, or necessity.</summary>
     /// <exception cref="ModelException">The value is not between 0 and 1, or an outcome is unknown.</exception>
     public ProbabilityBounds WithBelief(double atLeast, params IEnumerable<string> outcomes) =>
         new(Labels, _beliefs.Add(Labels.Weigh(outcomes, atLeast, "belief")), _plausibilities);
@@ -46,7 +49,8 @@ public sealed class ProbabilityBounds : Evidence
         {
             string[] statements = Statements();
             string culprits = string.Join("; ", conflict.Order().Select(k => statements[k]));
-            throw ModelException.Of($"No probabilities that add up to 1 satisfy all of these: {culprits}. Loosen one of them.");
+            throw ModelException.Of(
+                $"No probabilities that add up to 1 satisfy all of these: {culprits}. Loosen one of them.");
         }
 
         return set;

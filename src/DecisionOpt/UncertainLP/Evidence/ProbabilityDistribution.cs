@@ -13,17 +13,18 @@ public sealed class ProbabilityDistribution : Evidence
     public double this[string outcome] => Probabilities[Labels.IndexOf(outcome)];
 
     /// <summary>The given probabilities, such as <c>Of(("dry", 0.3), ("wet", 0.7))</c>.</summary>
-    /// <exception cref="ModelException">One is not between 0 and 1, or their total misses 1 by more than 1e-6.</exception>
+    /// <exception cref="ModelException">One is not between 0 and 1, or their total misses 1 by over 1e-6.</exception>
     public static ProbabilityDistribution Of(params IEnumerable<(string Outcome, double Probability)> probabilities)
     {
         ArgumentNullException.ThrowIfNull(probabilities);
         var given = probabilities.ToList();
         var labels = new OutcomeLabels(given.Select(entry => entry.Outcome));
         double[] values = labels.Fractions(given.Select(entry => entry.Probability), "probability");
+        string names = OutcomeLabels.Describe(labels.Names);
         return Math.Abs(values.Sum() - 1) <= OutcomeLabels.Rounding
             ? new ProbabilityDistribution(labels, values)
             : throw ModelException.Of(
-                $"The probabilities of {OutcomeLabels.Describe(labels.Names)} add up to {values.Sum():G9}, but they must add up to 1.");
+                $"The probabilities of {names} add up to {values.Sum():G9}, but they must add up to 1.");
     }
 
     /// <summary>The same probability for every outcome.</summary>

@@ -13,7 +13,7 @@ public sealed class ProbabilityIntervals : Evidence
     public IReadOnlyList<double> Upper { get; }
 
     /// <summary>The given ranges, such as <c>Of(("dry", 0.2, 0.4), ("wet", 0.6, 0.8))</c>.</summary>
-    /// <exception cref="ModelException">A range is reversed or leaves [0, 1], or no distribution fits them all.</exception>
+    /// <exception cref="ModelException">A range is reversed or leaves [0, 1], or no distribution fits.</exception>
     public static ProbabilityIntervals Of(params IEnumerable<(string Outcome, double Lower, double Upper)> intervals)
     {
         ArgumentNullException.ThrowIfNull(intervals);
@@ -23,14 +23,15 @@ public sealed class ProbabilityIntervals : Evidence
         double[] upper = labels.Fractions(given.Select(entry => entry.Upper), "upper probability");
         if (given.FindIndex(entry => entry.Lower > entry.Upper) is var bad and >= 0)
         {
+            var (name, from, to) = given[bad];
             throw ModelException.Of(
-                $"The probability of '{labels.Names[bad]}' runs from {lower[bad]} down to {upper[bad]}. Give the low end first.");
+                $"The probability of '{name}' runs from {from} down to {to}. Give the low end first.");
         }
 
         return lower.Sum() <= 1 + OutcomeLabels.Rounding && upper.Sum() >= 1 - OutcomeLabels.Rounding
             ? new ProbabilityIntervals(labels, lower, upper)
             : throw ModelException.Of(
-                $"The intervals allow totals from {lower.Sum():G9} to {upper.Sum():G9}, but probabilities add up to 1. Widen some.");
+                $"The intervals allow totals from {lower.Sum():G9} to {upper.Sum():G9}, but not 1. Widen some.");
     }
 
     /// <summary>The ranges that some counts leave open: the imprecise Dirichlet model of Walley (1996).</summary>
@@ -41,9 +42,10 @@ public sealed class ProbabilityIntervals : Evidence
     {
         ArgumentNullException.ThrowIfNull(counts);
         var given = counts.ToList();
-        double total = new OutcomeLabels(given.Select(entry => entry.Outcome)).Counts(given.Select(entry => entry.Count)).Sum() + unseen;
+        var labels = new OutcomeLabels(given.Select(entry => entry.Outcome));
+        double total = labels.Counts(given.Select(entry => entry.Count)).Sum() + unseen;
         return unseen > 0 && double.IsFinite(total)
-            ? Of(given.Select(entry => (entry.Outcome, entry.Count / total, Math.Min(1, (entry.Count + unseen) / total))))
+            ? Of(given.Select(seen => (seen.Outcome, seen.Count / total, Math.Min(1, (seen.Count + unseen) / total))))
             : throw ModelException.Of(
                 $"The number of unseen observations is {unseen}, but it must be positive and finite. 1 or 2 is usual.");
     }

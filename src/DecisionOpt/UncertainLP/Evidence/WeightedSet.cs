@@ -17,5 +17,6 @@ public sealed class WeightedSet
     internal int[] Indices { get; }
 
     /// <inheritdoc/>
-    public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"{OutcomeLabels.Describe(Outcomes)} {Value:G6}");
+    public override string ToString() =>
+        string.Create(CultureInfo.InvariantCulture, $"{OutcomeLabels.Describe(Outcomes)} {Value:G6}");
 }

@@ -1,94 +1,125 @@
+using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>Plans by the L-shaped method, which never holds more than one scenario of each batch.</summary>
-/// <remarks>
-/// Under a fixed distribution each run of a few batches is a term with cuts of its own. Under a maximum over distributions, a cut
-/// holds only for a sum that is taken under one of them, so the batches that share imprecise sources are added up into one term.
-/// </remarks>
-internal sealed class DecompositionPlanner(TwoStageProgram program, Pricer pricer, SolveContext context, double[]? start = null) : IPlanner
+/// <summary>Plans by Benders decomposition, and keeps what holds for every objective: the feasibility cuts.</summary>
+internal sealed class DecompositionPlanner(TwoStageProgram program, RecourseEvaluator evaluator, SolveContext context)
+    : IPlanner
 {
-    /// <summary>More terms mean more cuts a round, and so fewer rounds but a slower master.</summary>
-    private const int TargetTerms = 64;
+    /// <summary>The first trust region, as a share of the plan's size: for a guess, and for a sample's plan.</summary>
+    private const double WideRadius = 0.1, NarrowRadius = 0.01;
 
-    private readonly FeasibleRegion _region = new(program, context) { Start = start };
+    /// <summary>A sample has this share of the scenarios, to cost less than one round; and at most so many.</summary>
+    private const double SampleShare = 0.02, LargestSample = 5000;
 
-    public void MinimizeExpectation(double[][] distribution, Incumbent best)
+    /// <summary>A smaller sample would say too little, and a finer gap would be lost in its error.</summary>
+    private const double SmallestSample = 50, SampleGap = 1e-4;
+
+    private readonly HashSet<Batch> _witnesses = [];
+    private double[]? _lastInfeasible;
+
+    public TwoStageProgram Program => program;
+
+    public RecourseEvaluator Evaluator => evaluator;
+
+    /// <summary>Functions that are at most 0 at every plan that has recourse in every scenario.</summary>
+    public List<AffineForm> FeasibilityCuts { get; } = [];
+
+    /// <summary>The plan to try first, if there is a promising one.</summary>
+    public double[]? Start { get; set; }
+
+    public PlanVerdict Infeasible =>
+        new(SolveStatus.Infeasible) { Witnesses = program.HasIntegerRecourse ? null : [.. _witnesses] };
+
+    public PlanVerdict? Minimize(PlanObjective objective, Incumbent<Candidate> best)
     {
-        var fixedOdds = new Exposure(distribution, program.CellWeights(distribution), 0);
-        Minimize(fixedOdds, _ => fixedOdds, groupOf: _ => -1, best);
-    }
-
-    public void MinimizeWorstExpectation(UpperExpectation upper, Incumbent best)
-    {
-        Exposure Under(double[][] distribution) => new(distribution, program.CellWeights(distribution), 0);
-        Minimize(Under(program.EqualSplit), costs => Under(upper.Maximize(costs.Cells).Distribution), upper.GroupOf, best);
-    }
-
-    public void MinimizeExcess(IReadOnlyList<Exposure> exposures, Incumbent best) => Minimize(
-        exposures[^1], costs => exposures.MaxBy(exposure => exposure.ExcessOf(costs))!, piece => piece.ImpreciseLevels > 0 ? 0 : -1, best);
-
-    public void Dispose()
-    {
-    }
-
-    /// <summary>Minimises a maximum of excesses.</summary>
-    /// <param name="guess">The exposure to evaluate under first. Only when another is worse is a second pass needed for its cuts.</param>
-    /// <param name="worstFor">The exposure that attains the maximum at a plan.</param>
-    /// <param name="groupOf">The group whose term a piece's batches are added to, or −1 if they need share none.</param>
-    /// <param name="best">Receives the answer.</param>
-    private void Minimize(Exposure guess, Func<PlanCosts, Exposure> worstFor, Func<Piece, int> groupOf, Incumbent best)
-    {
-        int[][] terms =
-        [
-            .. from batch in pricer.Batches.Index()
-               let shared = groupOf(program.Pieces[batch.Item.Piece])
-               let run = batch.Index * TargetTerms / pricer.Batches.Count
-               group batch.Index by shared >= 0 ? (-1, shared) : (batch.Item.Piece, run) into term
-               orderby term.Key
-               select term.ToArray(),
-        ];
-        new LShaped(program, _region, Probe, OfferWhole, context).Minimize(best);
-
-        double OfferWhole(double[] plan)
+        double radius = WideRadius;
+        if (Start is null && program.Statement.IsPrecise && PlanOfSample() is { } sampled)
         {
-            if (pricer.Evaluate(new BatchRequest(plan)).Costs is not { } costs)
-            {
-                return double.PositiveInfinity;
-            }
-
-            var worst = worstFor(costs);
-            best.Offer(costs, worst.ExcessOf(costs), worst.Distribution);
-            return worst.ExcessOf(costs);
+            Start = sampled;
+            radius = NarrowRadius;
         }
 
-        Probe? Probe(double[] plan)
+        var first = FindFeasible(objective.Known[^1].CellWeights);
+        if (first?.Costs is null)
         {
-            var (costs, answers) = pricer.Evaluate(new BatchRequest(plan, guess.CellWeights, Relax: true));
-            if (costs is null)
-            {
-                _region.Refuse(plan, pricer.FeasibilityCuts(answers, plan));
-                return null;
-            }
+            return first?.Verdict ?? Infeasible;
+        }
 
-            var worst = worstFor(costs);
-            if (!worst.CellWeights.AsSpan().SequenceEqual(guess.CellWeights))
-            {
-                var again = pricer.Evaluate(new BatchRequest(plan, worst.CellWeights, Relax: true));
-                answers = again.Costs is null ? throw EarlyEnd.GaveUp(context) : again.Answers;
-            }
+        using var method = new LShapedMethod(this, objective, best, context);
+        return method.Run(first, new TrustRegion(radius * Math.Max(1, Dense.MaxNorm(first.Costs.Plan))));
+    }
 
-            guess = worst;
-            AffineForm[] cuts =
-                [.. terms.Select(term => term.Select(batch => pricer.Cut(batch, answers[batch], plan)).Aggregate((a, b) => a + b))];
-            if (worst.RivalCost != 0)
-            {
-                // The rival's cost belongs with the cut that was taken under its distribution, which is the first.
-                cuts[0] = cuts[0] with { Constant = cuts[0].Constant - worst.RivalCost };
-            }
+    /// <summary>Evaluates a plan with its recourse relaxed. If it is infeasible, that adds feasibility cuts.</summary>
+    public PlanEvaluation Evaluate(double[] plan, double[] cellWeights)
+    {
+        var evaluation = evaluator.Evaluate(new BatchRequest(plan, cellWeights, Relax: true));
+        if (evaluation.Verdict?.Witnesses is not { } witnesses)
+        {
+            return evaluation;
+        }
 
-            return new Probe(costs, worst.ExcessOf(costs), cuts, worst.Distribution);
+        // To be given the same plan twice running means that the master cannot tell it from a feasible one.
+        _lastInfeasible = _lastInfeasible?.SequenceEqual(plan) == true ? throw context.GaveUp() : plan;
+        _witnesses.UnionWith(witnesses);
+        FeasibilityCuts.AddRange(
+            from answer in evaluation.Answers.Index()
+            where answer.Item.Status == SolveStatus.Infeasible
+            let cut = evaluator.Cut(answer.Index, answer.Item, plan)
+            select 1 / Magnitude.Geometric(cut.Coefficients) * cut);
+        return evaluation;
+    }
+
+    /// <summary>The best plan for a small sample, which spares the first rounds. Null if there is none.</summary>
+    private double[]? PlanOfSample()
+    {
+        double size = Math.Min(LargestSample, SampleShare * program.ScenarioCount / program.Pieces.Length);
+        if (size < SmallestSample || program.Statement.HasIntegers)
+        {
+            return null;
+        }
+
+        var drawn = LatinHypercube.Draw(program.Statement, (int)size, new Random(0), context);
+        var sample = new TwoStageProgram(drawn, program.Scaling);
+        using var sampleEvaluator = RecourseEvaluator.Balanced(sample, context, manyPlans: false);
+        var best = new Incumbent<Candidate>(new GapRule(SampleGap, SampleGap));
+        new DecompositionPlanner(sample, sampleEvaluator, context)
+            .Minimize(PlanObjective.Expectation(sample, sample.EqualSplit), best);
+        return best.Solution?.Costs.Plan;
+    }
+
+    /// <summary>Tries the start, then the best plans for the mean scenario, then any. Null if all fail.</summary>
+    private PlanEvaluation? FindFeasible(double[] cellWeights)
+    {
+        // With uncertain coefficients, the mean scenario may be infeasible or unbounded when the model is not.
+        return (Start is null ? null : Try(Start))
+            ?? Search(new ExtensiveForm(new(program.Statement.AtMeans(), program.Scaling), context).Problem.Build())
+            ?? Search(program.FirstStage with { Cost = new double[program.PlanVariables.Length] });
+
+        PlanEvaluation? Try(double[] plan) =>
+            Evaluate(plan, cellWeights) is var found && found.Verdict?.Status != SolveStatus.Infeasible ? found : null;
+
+        PlanEvaluation? Search(LinearProblem guide)
+        {
+            using var lp = context.OpenWarm(guide);
+            while (true)
+            {
+                foreach (var cut in FeasibilityCuts.Skip(lp.RowCount - guide.RowCount))
+                {
+                    lp.AddRow(cut.Columns, cut.Coefficients, double.NegativeInfinity, -cut.Constant);
+                }
+
+                if (lp.SolveOrStop() != SolveStatus.Optimal)
+                {
+                    return null;
+                }
+
+                if (Try(lp.Point[..program.PlanVariables.Length].ToArray()) is { } found)
+                {
+                    return found;
+                }
+            }
         }
     }
 }

@@ -3,10 +3,10 @@ using static DecisionOpt.UncertainLP.Piece;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>The first stage with a copy of the recourse for each of some scenarios, as one linear or mixed-integer program.</summary>
+/// <summary>The first stage with a copy of the recourse for each scenario: the deterministic equivalent.</summary>
 /// <remarks>
-/// The plan's columns come first. A piece with known probabilities puts its expected cost straight into the objective. Each cell
-/// of the other pieces has a column θⱼ, with no cost yet, that equals the cell's expected recourse cost.
+/// The plan's columns come first. A piece with known probabilities puts its expected cost straight into the objective.
+/// Each cell of the other pieces has a column θⱼ, with no cost yet, that equals the cell's expected recourse cost.
 /// </remarks>
 internal sealed class ExtensiveForm
 {
@@ -16,20 +16,29 @@ internal sealed class ExtensiveForm
     private readonly TwoStageProgram _program;
     private readonly List<(int Column, double Cost)> _cellCost = [];
     private double _cellConstant;
+    private int? _one;
 
     /// <summary>Builds the form of the given scenarios, or of all.</summary>
     public ExtensiveForm(TwoStageProgram program, SolveContext context, IEnumerable<Batch>? scenarios = null)
     {
         if (scenarios is null && EntriesOf(program) > MaxEntries)
         {
-            throw new ModelException($"The extensive form would have {Wording.Number(EntriesOf(program))} entries, and the limit is "
-                + $"{Wording.Number(MaxEntries)}. Solve a sample of the scenarios, or keep the recourse continuous and decompose it.");
+            throw new ModelException($"The extensive form would have {Wording.Number(EntriesOf(program))} "
+                + $"entries, and the limit is {Wording.Number(MaxEntries)}. Solve a sample of the scenarios, "
+                + "or keep the recourse continuous and decompose it.");
         }
 
-        (_program, Problem) = (program, new LinearProblemBuilder(program.FirstStage));
-        (Variables, Constraints) = ([.. program.PlanVariables], [.. program.FirstStageConstraints]);
+        _program = program;
+        Problem = new LinearProblemBuilder(program.FirstStage, rows: []);
+        Variables = [.. program.PlanVariables];
         CellColumns = [.. Enumerable.Repeat(-1, program.CellCount)];
-        foreach (var batch in scenarios ?? program.Pieces.Select((piece, index) => new Batch(index, 0, (long)piece.ScenarioCount)))
+        foreach (var (row, constraint) in program.FirstStageConstraints.Index())
+        {
+            AddEntries(program.FirstStage.Matrix, row, column => column);
+            EndRow(constraint, shift: 0);
+        }
+
+        foreach (var batch in scenarios ?? program.AllScenarios)
         {
             Add(program.Pieces[batch.Piece], batch, context);
         }
@@ -44,10 +53,13 @@ internal sealed class ExtensiveForm
     public List<int> Variables { get; }
 
     /// <summary>The model's constraint in each row, or −1.</summary>
-    public List<int> Constraints { get; }
+    public List<int> Constraints { get; } = [];
+
+    public bool HasIntegers => Problem.IntegerColumns.Count > 0;
 
     public static double EntriesOf(TwoStageProgram program) => program.Pieces.Sum(piece => piece.ScenarioCount
-        * (piece.Problem.Matrix.Values.Length + piece.Technology.Values.Length + piece.Slots.Sum(slot => slot.Terms.Length)));
+        * (piece.Problem.Matrix.Values.Length + piece.Technology.Values.Length
+            + piece.Slots.Sum(slot => slot.Terms.Length)));
 
     /// <summary>How fast each of the model's variables moves along a ray of the form.</summary>
     public double[] ToModelRay(double[] ray)
@@ -68,12 +80,13 @@ internal sealed class ExtensiveForm
         long perCell = piece.ScenariosPerCell;
         for (long scenario = batch.Start; scenario < batch.End; scenario++)
         {
-            EarlyEnd.ThrowIfStopped(context);
+            context.Checkpoint();
             walk.MoveTo(scenario);
             int first = AddColumns(piece, walk.Probability);
             foreach (var slot in slotsByRow[-1])
             {
-                double charge = Expand(slot, piece, walk, first, (column, cost) => _cellCost.Add((column, walk.Probability * cost)));
+                void AddCost(int column, double cost) => _cellCost.Add((column, walk.Probability * cost));
+                double charge = Expand(slot, piece, walk, first, AddCost);
                 _cellConstant += walk.Probability * charge;
             }
 
@@ -94,8 +107,9 @@ internal sealed class ExtensiveForm
         int first = Problem.ColumnCount;
         for (int j = 0; j < piece.Problem.ColumnCount; j++)
         {
-            _cellCost.Add((Problem.AddColumn(piece.Problem.Lower[j], piece.Problem.Upper[j]), probability * piece.Problem.Cost[j]));
-            Variables.Add(j < piece.Variables.Length ? piece.Variables[j].Variable : -1);
+            int variable = j < piece.Variables.Length ? piece.Variables[j] : -1;
+            int column = AddColumn(variable, piece.Problem.Lower[j], piece.Problem.Upper[j]);
+            _cellCost.Add((column, probability * piece.Problem.Cost[j]));
         }
 
         Problem.IntegerColumns.AddRange(piece.Problem.IntegerColumns.Select(j => first + j));
@@ -104,23 +118,40 @@ internal sealed class ExtensiveForm
 
     private void AddRow(Piece piece, int row, IEnumerable<Slot> slots, ScenarioWalk walk, int first)
     {
-        var (recourse, technology) = (piece.Problem.Matrix, piece.Technology);
-        for (int k = technology.RowStarts[row]; k < technology.RowStarts[row + 1]; k++)
-        {
-            Problem.Add(piece.PlanColumns[technology.Columns[k]], technology.Values[k]);
-        }
-
-        for (int k = recourse.RowStarts[row]; k < recourse.RowStarts[row + 1]; k++)
-        {
-            Problem.Add(first + recourse.Columns[k], recourse.Values[k]);
-        }
-
-        double shift = slots.Sum(slot => Expand(slot, piece, walk, first, Problem.Add));
-        Problem.EndRow(piece.Problem.RowLower[row] - shift, piece.Problem.RowUpper[row] - shift);
-        Constraints.Add(piece.Constraints[row]);
+        AddEntries(piece.Technology, row, column => piece.PlanColumns[column]);
+        AddEntries(piece.Problem.Matrix, row, column => first + column);
+        EndRow(piece.Constraints[row], slots.Sum(slot => Expand(slot, piece, walk, first, Problem.Add)));
     }
 
-    /// <summary>Hands over each of a slot's uncertain terms that holds a column, and returns the sum of the others.</summary>
+    private void AddEntries(SparseMatrix matrix, int row, Func<int, int> columnOf)
+    {
+        for (int k = matrix.RowStarts[row]; k < matrix.RowStarts[row + 1]; k++)
+        {
+            Problem.Add(columnOf(matrix.Columns[k]), matrix.Values[k]);
+        }
+    }
+
+    /// <summary>Ends a constraint's row. Its offset goes to an integer column fixed at 1, to cancel exactly.</summary>
+    private void EndRow(int constraint, double shift)
+    {
+        var row = _program.Statement.Rows[constraint];
+        double size = _program.Scaling.Rows[constraint];
+        if (row.Offset != 0)
+        {
+            Problem.Add(_one ??= AddColumn(-1, 1, 1, isInteger: true), row.Offset / size);
+        }
+
+        Problem.EndRow(row.Lower / size - shift, row.Upper / size - shift);
+        Constraints.Add(constraint);
+    }
+
+    private int AddColumn(int variable, double lower, double upper, bool isInteger = false)
+    {
+        Variables.Add(variable);
+        return Problem.AddColumn(lower, upper, 0, isInteger);
+    }
+
+    /// <summary>Hands over a slot's uncertain terms that hold a column, and returns the sum of the others.</summary>
     private static double Expand(Slot slot, Piece piece, ScenarioWalk walk, int first, Action<int, double> add)
     {
         double constant = 0;
@@ -148,11 +179,10 @@ internal sealed class ExtensiveForm
         }
         else
         {
-            CellColumns[cell] = Problem.AddColumn(double.NegativeInfinity, double.PositiveInfinity);
+            CellColumns[cell] = AddColumn(-1, double.NegativeInfinity, double.PositiveInfinity);
             Problem.Add(CellColumns[cell], 1);
             _cellCost.ForEach(term => Problem.Add(term.Column, -term.Cost));
             Problem.EndRow(_cellConstant, _cellConstant);
-            Variables.Add(-1);
             Constraints.Add(-1);
         }
 

@@ -2,154 +2,143 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>
-/// Plans on the extensive form, which stays loaded: another distribution only changes the costs of the cells' columns θⱼ.
-/// </summary>
+/// <summary>Plans on the extensive form, which stays loaded from one objective to the next.</summary>
 /// <remarks>
-/// A maximum over distributions becomes a column η with one row η ≥ Σ wⱼ(f)·θⱼ for each distribution that has mattered so far.
-/// The engine supplies the plan and the bound. The plan's value comes from solving its recourse again, scenario by scenario.
+/// An expectation only sets the costs of the cells' columns θⱼ. A maximum over distributions has a column η for each
+/// group, and generates a row η ≥ Σ wⱼ(f)·θⱼ for each distribution that turns out to matter. The engine supplies the
+/// plan and the bound. The plan's value comes from solving its recourse again, scenario by scenario.
 /// </remarks>
-internal sealed class ExtensivePlanner(TwoStageProgram program, Pricer pricer, SolveContext context) : IPlanner
+internal sealed class ExtensivePlanner(TwoStageProgram program, RecourseEvaluator evaluator, SolveContext context)
+    : IPlanner, IDisposable
 {
     private readonly ExtensiveForm _form = new(program, context);
-    private ILinearSession? _expectation, _excess;
-    private int _exposureCount;
+    private WarmLp? _expectation, _maximum;
 
-    public void MinimizeExpectation(double[][] distribution, Incumbent best)
+    // The objective that the LP for maxima was made for, and the cuts that it has rows of.
+    private PlanObjective? _loaded;
+    private readonly List<RegretCut> _cuts = [];
+
+    /// <summary>In arithmetic operations: about one pivot for each row, and each pivot touches every row.</summary>
+    public static double EstimatedWork(TwoStageProgram program) => Math.Pow(program.ScenarioRows, 2);
+
+    public PlanVerdict? Minimize(PlanObjective objective, Incumbent<Candidate> best)
     {
-        double[] weights = program.CellWeights(distribution);
-        bool isLargeAndAlone = program.Statement.IsPrecise && _form.Problem.RowCount > ManagedSession.MaxRows;
-        var solve = isLargeAndAlone ? exact => exact.Solve(_form.Problem.Build()) : Weighted(weights);
-        foreach (double gap in Gaps(best).TakeWhile(_ => !best.IsProven))
+        var groups = program.Pieces.GroupBy(objective.GroupOf).Where(group => group.Key >= 0).ToList();
+        var lp = groups.Count == 0 ? LoadExpectation(objective.Known[^1]) : LoadMaximum(objective, groups);
+        double offset = groups.Count == 0 ? -objective.Known[^1].RivalCost : 0;
+
+        // An engine's gap is absolute below one scaled unit. If that is too coarse, its search is run again.
+        bool isCoarse = _form.HasIntegers && best.Gap.Absolute < best.Gap.Relative;
+        var gaps = new Queue<double>(isCoarse ? [best.Gap.Relative, best.Gap.Absolute] : [best.Gap.Relative]);
+        while (!best.IsProven && gaps.TryPeek(out double gap))
         {
-            var result = solve(context.WithGap(gap));
-            if (result is { Status: SolveStatus.Limit, Point: { } point } && context.ShouldStop)
+            var result = Solve(lp, gap);
+            if (result.Status == SolveStatus.Unbounded && groups.Count > 0)
             {
-                // There is no time left to price it, and the engine has checked its point.
-                best.Offer(new PlanCosts(point[..program.PlanVariables.Length], result.Objective, []), result.Objective, distribution);
+                // A gain under the distributions so far may be a loss under another.
+                double[] ray = result.Ray.Length > 0 ? result.Ray : throw context.GaveUp();
+                if (TryAdd(objective.WorstFor([.. _form.CellColumns.Select(j => j < 0 ? 0 : ray[j])]), groups))
+                {
+                    continue;
+                }
             }
 
-            var costs = Accept(result, best);
-            best.Offer(costs, costs.Expected(weights), distribution);
-        }
-    }
-
-    public void MinimizeWorstExpectation(UpperExpectation upper, Incumbent best)
-    {
-        using var session = Open();
-        int[] maxima = [.. upper.Groups.Select(_ => session.AddColumn(double.NegativeInfinity, double.PositiveInfinity, 1))];
-        List<double[]> collected = [];
-        bool Collect(double[][] distribution)
-        {
-            double[] weights = program.CellWeights(distribution);
-            if (collected.Exists(known => known.AsSpan().SequenceEqual(weights)))
+            if (result.Status is SolveStatus.Infeasible or SolveStatus.Unbounded)
             {
-                return false;
+                return new PlanVerdict(result.Status) { Ray = _form.ToModelRay(result.Ray) };
             }
 
-            collected.Add(weights);
-            foreach (var (column, cells) in maxima.Zip(upper.Groups))
+            best.RaiseBound(result.Bound + offset);
+            double[] plan = (result.Point ?? throw context.GaveUp())[..program.PlanVariables.Length];
+            if (groups.Count == 0 && context.ShouldStop)
             {
-                AddMaximumRow(session, column, cells, weights, 0);
+                // There is no time left to evaluate the plan, so the engine's figure stands until the recheck.
+                var costs = new PlanCosts(plan, result.Objective, new double[program.CellCount]);
+                objective.Offer(costs, best);
             }
 
-            return true;
-        }
-
-        Collect(program.EqualSplit);
-        foreach (double gap in Gaps(best))
-        {
-            while (!best.IsProven && Collect(WorstAgainst(session.Solve(context.WithGap(gap)), upper, best)))
+            var evaluation = evaluator.Evaluate(new BatchRequest(plan));
+            if (evaluation.Costs is null)
             {
-                EarlyEnd.ThrowIfStopped(context);
+                return evaluation.Verdict is { Status: SolveStatus.Unbounded } end ? end : throw context.GaveUp();
+            }
+
+            if (!TryAdd(objective.Offer(evaluation.Costs, best), groups))
+            {
+                gaps.Dequeue();
             }
         }
-    }
 
-    public void MinimizeExcess(IReadOnlyList<Exposure> exposures, Incumbent best)
-    {
-        if (_excess is null)
-        {
-            _excess = Open();
-            _excess.AddColumn(double.NegativeInfinity, double.PositiveInfinity, 1);
-        }
-
-        foreach (var exposure in exposures.Skip(_exposureCount))
-        {
-            AddMaximumRow(
-                _excess, _form.Problem.ColumnCount, Enumerable.Range(0, program.CellCount), exposure.CellWeights, -exposure.RivalCost);
-        }
-
-        _exposureCount = exposures.Count;
-        foreach (double gap in Gaps(best).TakeWhile(_ => !best.IsProven))
-        {
-            var costs = Accept(_excess.Solve(context.WithGap(gap)), best);
-            var worst = exposures.MaxBy(exposure => exposure.ExcessOf(costs))!;
-            best.Offer(costs, worst.ExcessOf(costs), worst.Distribution);
-        }
+        return null;
     }
 
     public void Dispose()
     {
         _expectation?.Dispose();
-        _excess?.Dispose();
+        _maximum?.Dispose();
     }
 
-    /// <summary>The engine's gap is absolute below one scaled unit, which may be too coarse; then an integer search is run again.</summary>
-    private double[] Gaps(Incumbent best) => _form.Problem.IntegerColumns.Count == 0 ? [1e-7]
-        : program.CostUnit <= 1 ? [best.Gap]
-        : [best.Gap, best.Gap / program.CostUnit];
-
-    private ILinearSession Open() => ManagedSession.Open(_form.Problem.Build(), context);
-
-    private Func<SolveContext, SolverResult> Weighted(double[] weights)
+    private SolverResult Solve(WarmLp lp, double gap)
     {
-        _expectation ??= Open();
-        foreach (var (column, weight) in _form.CellColumns.Zip(weights).Where(cell => cell.First >= 0))
+        // With known probabilities there is no second solve to keep a basis for.
+        if (_form.HasIntegers || program.Statement.IsPrecise)
+        {
+            return context.WithGap(_form.HasIntegers ? gap : Math.Max(gap, GapBudget.Subproblem * context.Options.Gap))
+                .Solve(lp.Problem);
+        }
+
+        var status = lp.SolveOrStop();
+        var result = new SolverResult { Status = status, Point = [.. lp.Point], Ray = lp.Ray };
+        return result with { Objective = lp.Objective, Bound = lp.Bound };
+    }
+
+    private WarmLp LoadExpectation(RegretCut cut)
+    {
+        _expectation ??= context.OpenWarm(_form.Problem.Build());
+        foreach (var (column, weight) in _form.CellColumns.Zip(cut.CellWeights).Where(cell => cell.First >= 0))
         {
             _expectation.SetCost(column, weight);
         }
 
-        return _expectation.Solve;
+        return _expectation;
     }
 
-    /// <summary>
-    /// The worst distribution for the master's plan; or for its ray, since a gain under those collected may be a loss under another.
-    /// </summary>
-    private double[][] WorstAgainst(SolverResult result, UpperExpectation upper, Incumbent best)
+    private WarmLp LoadMaximum(PlanObjective objective, List<IGrouping<int, Piece>> groups)
     {
-        if (result.Status == SolveStatus.Unbounded)
+        if (_maximum is null || !ReferenceEquals(objective, _loaded))
         {
-            double[] ray = result.Ray.Length > 0 ? result.Ray : throw EarlyEnd.GaveUp(context);
-            var (rise, against) = upper.Maximize([.. _form.CellColumns.Select(column => column < 0 ? 0 : ray[column])]);
-            double certain = _form.Problem.Cost.Zip(ray, (cost, step) => cost * step).Sum();
-            if (certain + rise >= -1e-9 * (Math.Abs(certain) + Math.Abs(rise)))
-            {
-                return against;
-            }
+            _maximum?.Dispose();
+            _maximum = context.OpenWarm(_form.Problem.Build());
+            groups.ForEach(_ => _maximum.AddColumn(double.NegativeInfinity, double.PositiveInfinity, 1));
+            _loaded = objective;
+            _cuts.Clear();
         }
 
-        var costs = Accept(result, best);
-        var (expected, worst) = upper.Maximize(costs.Cells);
-        best.Offer(costs, costs.FirstStage + expected, worst);
-        return worst;
-    }
-
-    private void AddMaximumRow(ILinearSession session, int maximum, IEnumerable<int> cells, double[] weights, double constant)
-    {
-        int[] used = [.. cells.Where(cell => _form.CellColumns[cell] >= 0 && weights[cell] != 0)];
-        int[] columns = [maximum, .. used.Select(cell => _form.CellColumns[cell])];
-        session.AddRow(columns, [1, .. used.Select(cell => -weights[cell])], constant, double.PositiveInfinity);
-    }
-
-    private PlanCosts Accept(SolverResult result, Incumbent best)
-    {
-        if (result.Status is SolveStatus.Infeasible or SolveStatus.Unbounded)
+        foreach (var cut in objective.Known)
         {
-            throw new EarlyEnd(result.Status) { Ray = _form.ToModelRay(result.Ray) };
+            TryAdd(cut, groups);
         }
 
-        best.Raise(result.Bound);
-        return pricer.Price((result.Point ?? throw EarlyEnd.GaveUp(context))[..program.PlanVariables.Length]);
+        return _maximum;
+    }
+
+    /// <summary>Adds a cut's row for each group, and says whether that is anything new.</summary>
+    private bool TryAdd(RegretCut cut, List<IGrouping<int, Piece>> groups)
+    {
+        if (groups.Count == 0 || _cuts.Exists(cut.IsSameAs))
+        {
+            return false;
+        }
+
+        _cuts.Add(cut);
+        foreach (var group in groups)
+        {
+            int[] cells = [.. group.SelectMany(piece => piece.Cells)];
+            int[] columns = [_form.Problem.ColumnCount + group.Key, .. cells.Select(cell => _form.CellColumns[cell])];
+            double[] coefficients = [1, .. cells.Select(cell => -cut.CellWeights[cell])];
+            _maximum!.AddRow(columns, coefficients, group.Key == 0 ? -cut.RivalCost : 0, double.PositiveInfinity);
+        }
+
+        return true;
     }
 }

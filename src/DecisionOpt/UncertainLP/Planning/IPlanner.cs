@@ -1,15 +1,22 @@
+using DecisionOpt.Solvers;
+
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>Solves the three convex problems in the plan that all criteria reduce to. Each leaves its answer in an incumbent.</summary>
-/// <remarks>A method returns when the incumbent is proven or can improve no more, and throws <see cref="EarlyEnd"/> otherwise.</remarks>
-internal interface IPlanner : IDisposable
+/// <summary>Solves the minimisations over the plan that all criteria reduce to.</summary>
+internal interface IPlanner
 {
-    /// <summary>min over x of z(f, x).</summary>
-    void MinimizeExpectation(double[][] distribution, Incumbent best);
+    /// <summary>Improves an incumbent until it is proven or can improve no more. Null if there is an optimum.</summary>
+    /// <exception cref="SolveStoppedException">A limit was met first.</exception>
+    PlanVerdict? Minimize(PlanObjective objective, Incumbent<Candidate> best);
+}
 
-    /// <summary>min over x of max over f of z(f, x).</summary>
-    void MinimizeWorstExpectation(UpperExpectation upper, Incumbent best);
+/// <summary>Why a minimisation has no optimum.</summary>
+/// <param name="Status">Infeasible or unbounded; or a limit, if plans ran away but nothing is proven.</param>
+internal sealed record PlanVerdict(SolveStatus Status)
+{
+    /// <summary>How fast each of the model's variables runs away.</summary>
+    public double[] Ray { get; init; } = [];
 
-    /// <summary>min over x of the largest excess in a list of exposures, which only ever grows from one call to the next.</summary>
-    void MinimizeExcess(IReadOnlyList<Exposure> exposures, Incumbent best);
+    /// <summary>Scenarios that no plan meets together; null for all of them.</summary>
+    public IReadOnlyList<Batch>? Witnesses { get; init; }
 }

@@ -12,10 +12,5 @@ internal sealed record PlanCosts(double[] Plan, double FirstStage, double[] Cell
     public double Expected(double[] cellWeights) => FirstStage + Dense.Dot(Cells, cellWeights);
 }
 
-/// <summary>
-/// A distribution f with the expected cost z(f, x′) of a rival plan. Any plan x has a regret of at least z(f, x) less that.
-/// </summary>
-internal sealed record Exposure(double[][] Distribution, double[] CellWeights, double RivalCost)
-{
-    public double ExcessOf(PlanCosts costs) => costs.Expected(CellWeights) - RivalCost;
-}
+/// <summary>A plan in an incumbent, with the distribution under which it has its objective.</summary>
+internal sealed record Candidate(PlanCosts Costs, double[][] Distribution);

@@ -11,11 +11,12 @@ internal sealed class SmallGroup
     private readonly int[] _cells;
 
     /// <summary>
-    /// The cells' weights under one extreme in each lane: all the cells for the first few extremes, then for the next few.
+    /// The cells' weights under one extreme in each lane: all the cells for the first few extremes, then for the next
+    /// few.
     /// </summary>
     private readonly Vector<double>[] _weights;
 
-    /// <summary>Takes the group's cells and, for each extreme distribution, the weights of all the program's cells.</summary>
+    /// <summary>Takes the group's cells and, for each extreme distribution, the weights of all cells.</summary>
     public SmallGroup(int[] cells, IEnumerable<double[]> extremes)
     {
         _cells = cells;
@@ -23,7 +24,8 @@ internal sealed class SmallGroup
         [
             .. from lanes in extremes.Chunk(Vector<double>.Count)
                from cell in cells
-               select new Vector<double>([.. Enumerable.Range(0, Vector<double>.Count).Select(lane => lanes[lane % lanes.Length][cell])]),
+               let indices = Enumerable.Range(0, Vector<double>.Count)
+               select new Vector<double>([.. indices.Select(lane => lanes[lane % lanes.Length][cell])]),
         ];
     }
 

@@ -5,11 +5,12 @@ namespace DecisionOpt.UncertainLP;
 
 /// <summary>Maximises Σ wⱼ(f)·uⱼ over all distributions f, exactly, for given values u of the cells.</summary>
 /// <remarks>
-/// The sum is linear in each source's distribution, so a maximum lies at a vertex of each. Pieces that share no imprecise source
-/// are maximised apart, and a single source needs only its own credal set. Where several are tied together, each vertex of one
-/// of them is tried: that averages the source out of every table, after which the rest may fall apart again.
-/// Where that would take long, a vertex is skipped if it cannot win even when each later source may wait for the earlier outcomes.
-/// The order is planned once and every table is allocated once, so one instance serves one thread.
+/// The sum is linear in each source's distribution, so a maximum lies at a vertex of each. Pieces that share no
+/// imprecise source are maximised apart, and a single source needs only its own credal set. Where several are tied
+/// together, each vertex of one of them is tried: that averages the source out of every factor, after which the rest
+/// may fall apart again. Where that would take long, a vertex is skipped if it cannot win even when each later source
+/// may wait for the earlier outcomes. The order is planned once and every factor is allocated once, so one instance
+/// serves one thread.
 /// </remarks>
 internal sealed class UpperExpectation
 {
@@ -18,33 +19,42 @@ internal sealed class UpperExpectation
     /// <summary>The most multiplications that one maximum may take.</summary>
     private const double MaxWork = 2e10;
 
+    /// <summary>In multiplications: a call's overhead, sorting per outcome, and work worth bounding.</summary>
+    private const double CallWork = 20, SortWork = 10, WorkWorthCeilings = 2000;
+
     private readonly TwoStageProgram _program;
     private readonly SolveContext _context;
     private readonly double[] _cells, _scratch;
     private readonly Dictionary<int, List<double[]>?> _vertices = [];
     private readonly Dictionary<int, int> _groupByFirstCell = [];
     private readonly int[] _certainCells;
-    private readonly Node[] _roots;
+    private readonly Elimination[] _roots;
     private readonly SmallGroup?[] _small;
     private double _work;
 
     public UpperExpectation(TwoStageProgram program, SolveContext context)
     {
-        (_program, _context, _cells) = (program, context, new double[program.CellCount]);
+        _program = program;
+        _context = context;
+        _cells = new double[program.CellCount];
         _scratch = new double[program.CellCount];
         _certainCells = [.. program.Pieces.Where(piece => piece.ImpreciseLevels == 0).Select(piece => piece.FirstCell)];
-        var groups = Separate([.. program.Pieces.Where(piece => piece.ImpreciseLevels > 0)
-            .Select(piece => new Table(piece.SourceIndices[..piece.ImpreciseLevels], _cells, piece.FirstCell, piece.CellCount))]);
+        var groups = Separate([..
+            from piece in program.Pieces
+            where piece.ImpreciseLevels > 0
+            select new Factor(piece.ImpreciseSources, _cells, piece.FirstCell, piece.CellCount)]);
         _roots = [.. groups.Select(Plan)];
-        Groups = [.. groups.Select(tables => tables.SelectMany(table => Enumerable.Range(table.Start, table.Length)).ToArray())];
-        _small = [.. groups.Zip(Groups, TryList)];
-        foreach (var (group, tables) in groups.Index())
+        _small = [.. groups.Select(TryList)];
+        foreach (var (group, factors) in groups.Index())
         {
-            Array.ForEach(tables, table => _groupByFirstCell[table.Start] = group);
+            Array.ForEach(factors, factor => _groupByFirstCell[factor.Start] = group);
         }
+
+        var members = Enumerable.Range(0, program.Pieces.Length).ToLookup(piece => GroupOf(program.Pieces[piece]));
+        Groups = [.. groups.Select((_, group) => members[group].ToArray())];
     }
 
-    /// <summary>The cells of each group of pieces that imprecise sources tie together.</summary>
+    /// <summary>The pieces of each group: those that imprecise sources tie together.</summary>
     public int[][] Groups { get; }
 
     /// <summary>A piece's place in <see cref="Groups"/>, or −1 if its probabilities are known.</summary>
@@ -53,10 +63,12 @@ internal sealed class UpperExpectation
     /// <summary>The maximum alone.</summary>
     public double Of(ReadOnlySpan<double> cells) => Search(cells, null);
 
-    public (double Value, double[][] Distribution) Maximize(ReadOnlySpan<double> cells)
+    /// <summary>A distribution that attains it.</summary>
+    public double[][] Maximizer(ReadOnlySpan<double> cells)
     {
         double[][] distribution = [.. _program.EqualSplit];
-        return (Search(cells, distribution), distribution);
+        Search(cells, distribution);
+        return distribution;
     }
 
     private double Search(ReadOnlySpan<double> cells, double[][]? distribution)
@@ -71,32 +83,36 @@ internal sealed class UpperExpectation
 
         for (int group = 0; group < _roots.Length; group++)
         {
-            sum += distribution is null && _small[group] is { } small ? small.Maximum(cells) : Search(_roots[group], distribution);
+            var small = distribution is null ? _small[group] : null;
+            sum += small?.Maximum(cells) ?? Search(_roots[group], distribution);
         }
 
         return sum;
     }
 
-    private double Search(Node node, double[][]? distribution)
+    private double Search(Elimination node, double[][]? distribution)
     {
         if (node.Vertices is null)
         {
             Array.Clear(node.Sum);
-            foreach (var table in node.Tables)
+            foreach (var factor in node.Factors)
             {
-                Dense.AddScaled(node.Sum, 1, table.Span);
+                Dense.AddScaled(node.Sum, 1, factor.Span);
             }
 
             var set = _program.Sources[node.Source].Set;
-            return set.Maximize(node.Sum, distribution is null ? [] : distribution[node.Source] = new double[set.Count]);
+            distribution?[node.Source] = new double[set.Count];
+            return set.Maximize(node.Sum, distribution?[node.Source]);
         }
 
         for (int vertex = 0; vertex < node.Ceilings.Length; vertex++)
         {
-            node.Ceilings[vertex] = AverageOut(node, node.Vertices[vertex]) + node.Children.Sum(child => child.Tables.Sum(Ceiling));
+            node.Ceilings[vertex] = AverageOut(node, node.Vertices[vertex])
+                + node.Children.Sum(child => child.Factors.Sum(Ceiling));
         }
 
-        var (best, largest) = (node.Vertices[0], double.NegativeInfinity);
+        double[] best = node.Vertices[0];
+        double largest = double.NegativeInfinity;
         for (int turn = 0; turn < node.Vertices.Count; turn++)
         {
             int vertex = node.Ceilings.Length == 0 ? turn : TakeHighest(node.Ceilings, largest);
@@ -106,13 +122,14 @@ internal sealed class UpperExpectation
             }
 
             double value = SearchWith(node, node.Vertices[vertex], null);
-            (best, largest) = value > largest ? (node.Vertices[vertex], value) : (best, largest);
+            best = value > largest ? node.Vertices[vertex] : best;
+            largest = Math.Max(largest, value);
         }
 
         return distribution is null ? largest : SearchWith(node, distribution[node.Source] = best, distribution);
     }
 
-    private double SearchWith(Node node, double[] vertex, double[][]? distribution)
+    private double SearchWith(Elimination node, double[] vertex, double[][]? distribution)
     {
         double sum = AverageOut(node, vertex);
         foreach (var child in node.Children)
@@ -123,31 +140,32 @@ internal sealed class UpperExpectation
         return sum;
     }
 
-    /// <summary>Fills the tables of a node's children, and returns the sum of those that have no source left.</summary>
-    private double AverageOut(Node node, double[] vertex)
+    /// <summary>Fills the factors of a node's children, and returns the sum of those with no source left.</summary>
+    private double AverageOut(Elimination node, double[] vertex)
     {
         double sum = 0, before = _work;
         foreach (var (from, to, stride) in node.Averages)
         {
             Average(from.Span, vertex, stride, to.Span);
-            (sum, _work) = (sum + (to.Sources.Length == 0 ? to.Span[0] : 0), _work + 20 + from.Length);
+            sum += to.Sources.Length == 0 ? to.Span[0] : 0;
+            _work += CallWork + from.Length;
         }
 
         if ((long)_work >> 20 != (long)before >> 20 && (_context.ShouldStop || _work > MaxWork))
         {
-            throw new EarlyEnd(SolveStatus.Limit, _context.ReasonOr(LimitReason.Iterations));
+            throw new SolveStoppedException(_context.ReasonOr(LimitReason.Iterations));
         }
 
         return sum;
     }
 
-    /// <summary>A table's largest expectation if each source's distribution may depend on the outcomes of the sources before it.</summary>
-    private double Ceiling(Table table)
+    /// <summary>A factor's largest expectation if each source's distribution may depend on earlier outcomes.</summary>
+    private double Ceiling(Factor factor)
     {
-        var values = table.Span;
-        for (int level = table.Sources.Length - 1; level >= 0; level--)
+        var values = factor.Span;
+        for (int level = factor.Sources.Length - 1; level >= 0; level--)
         {
-            var set = _program.Sources[table.Sources[level]].Set;
+            var set = _program.Sources[factor.Sources[level]].Set;
             var reduced = _scratch.AsSpan(0, values.Length / set.Count);
             for (int k = 0; k < reduced.Length; k++)
             {
@@ -157,22 +175,23 @@ internal sealed class UpperExpectation
             values = reduced;
         }
 
-        _work += 10 * table.Length;
+        _work += SortWork * factor.Length;
         return values[0];
     }
 
     /// <summary>
-    /// Strikes out the highest ceiling and returns its place; or −1 if it is no more than rounding above a value in hand.
+    /// Strikes out the highest ceiling and returns its place; or −1 if it is no more than rounding above a value in
+    /// hand.
     /// </summary>
     private static int TakeHighest(double[] ceilings, double inHand)
     {
         int highest = Array.IndexOf(ceilings, ceilings.Max());
-        bool canWin = ceilings[highest] - 1e-14 * Math.Abs(ceilings[highest]) > inHand;
+        bool canWin = ceilings[highest] - Tolerance.Rounding * Math.Abs(ceilings[highest]) > inHand;
         ceilings[highest] = double.MinValue;
         return canWin ? highest : -1;
     }
 
-    /// <summary>Averages a table over the index that advances once in every <paramref name="stride"/> entries.</summary>
+    /// <summary>Averages a factor over the index that advances every <paramref name="stride"/> entries.</summary>
     private static void Average(ReadOnlySpan<double> from, double[] probabilities, int stride, Span<double> to)
     {
         to.Clear();
@@ -188,29 +207,34 @@ internal sealed class UpperExpectation
         }
     }
 
-    /// <summary>Tries first the source that is in most tables, and leaves to the last the one with most vertices.</summary>
-    private Node Plan(Table[] tables)
+    /// <summary>Tries first the source that is in most factors, and last the one with most vertices.</summary>
+    private Elimination Plan(Factor[] factors)
     {
-        var uses = tables.SelectMany(table => table.Sources).CountBy(source => source).ToList();
+        var uses = factors.SelectMany(factor => factor.Sources).CountBy(source => source).ToList();
         if (uses.Count == 1)
         {
             int outcomes = _program.Sources[uses[0].Key].Count;
-            return new Node(uses[0].Key, 10.0 * outcomes * tables.Length) { Tables = tables, Sum = new double[outcomes] };
+            double sorting = SortWork * outcomes * factors.Length;
+            return new Elimination(uses[0].Key, sorting) { Factors = factors, Sum = new double[outcomes] };
         }
 
         int[] candidates =
-            [.. uses.OrderByDescending(use => use.Value).ThenBy(use => _program.Sources[use.Key].Count).Select(use => use.Key)];
+            [.. uses.OrderByDescending(use => use.Value).ThenBy(use => _program.Sources[use.Key].Count)
+                .Select(use => use.Key)];
         int source = candidates.FirstOrDefault(candidate => VerticesOf(candidate) is not null, -1);
-        var vertices = source >= 0 ? VerticesOf(source)! : throw EarlyEnd.TooLarge();
-        var averages = tables.Where(table => table.Sources.Contains(source)).Select(table => Without(source, table)).ToArray();
-        Table[] rest = [.. averages.Select(average => average.To), .. tables.Where(table => !table.Sources.Contains(source))];
-        Node[] children = [.. Separate(Array.FindAll(rest, table => table.Sources.Length > 0)).Select(Plan)];
-        double work = vertices.Count * (averages.Sum(average => (double)average.From.Length) + children.Sum(child => child.Work));
-        bool prunes = children.Any(child => child.Vertices is not null) && work > 2000;
+        var vertices = source >= 0 ? VerticesOf(source)! : throw new SolveStoppedException(LimitReason.Iterations);
+        var averages = factors.Where(factor => factor.Sources.Contains(source))
+            .Select(factor => Without(source, factor)).ToArray();
+        Factor[] rest =
+            [.. averages.Select(average => average.To), .. factors.Where(factor => !factor.Sources.Contains(source))];
+        Elimination[] children = [.. Separate(Array.FindAll(rest, factor => factor.Sources.Length > 0)).Select(Plan)];
+        double work =
+            vertices.Count * (averages.Sum(average => (double)average.From.Length) + children.Sum(child => child.Work));
+        bool prunes = children.Any(child => child.Vertices is not null) && work > WorkWorthCeilings;
         var ceilings = new double[prunes ? vertices.Count : 0];
-        return new Node(source, work)
+        return new Elimination(source, work)
         {
-            Tables = tables,
+            Factors = factors,
             Vertices = vertices,
             Averages = averages,
             Children = children,
@@ -218,64 +242,67 @@ internal sealed class UpperExpectation
         };
     }
 
-    private SmallGroup? TryList(Table[] tables, int[] cells)
+    private SmallGroup? TryList(Factor[] factors)
     {
-        int[] sources = [.. tables.SelectMany(table => table.Sources).Distinct()];
+        int[] cells = [.. factors.SelectMany(factor => Enumerable.Range(factor.Start, factor.Length))];
+        int[] sources = [.. factors.SelectMany(factor => factor.Sources).Distinct()];
         var sets = sources.Select(source => _program.Sources[source].Set);
         bool isSlow = sources.Length > 1 || !sets.First().IsSolvedBySorting;
+        double[] WeightsUnder(double[][] picks) => _program.CellWeights(_program.EqualSplitBut(sources, picks));
         return isSlow && _cells.Length <= SmallGroup.MaxSize
             && Combinations.ExtremesOf(sets, SmallGroup.MaxSize / cells.Length) is { } extremes
-            ? new SmallGroup(cells, Combinations.Of(extremes).Select(picks => _program.CellWeights(_program.EqualSplitBut(sources, picks))))
+            ? new SmallGroup(cells, Combinations.Of(extremes).Select(WeightsUnder))
             : null;
     }
 
-    private (Table From, Table To, int Stride) Without(int source, Table table)
+    private (Factor From, Factor To, int Stride) Without(int source, Factor factor)
     {
-        int length = table.Length / _program.Sources[source].Count;
-        int stride = table.Sources.SkipWhile(other => other != source).Skip(1)
+        int length = factor.Length / _program.Sources[source].Count;
+        int stride = factor.Sources.SkipWhile(other => other != source).Skip(1)
             .Aggregate(1, (size, other) => size * _program.Sources[other].Count);
-        return (table, new Table([.. table.Sources.Where(other => other != source)], new double[length], 0, length), stride);
+        int[] others = [.. factor.Sources.Where(other => other != source)];
+        return (factor, new Factor(others, new double[length], 0, length), stride);
     }
 
     private List<double[]>? VerticesOf(int source)
     {
-        EarlyEnd.ThrowIfStopped(_context);
+        _context.Checkpoint();
         return _vertices.TryGetValue(source, out var known)
             ? known
             : _vertices[source] = _program.Sources[source].Set.Extremes(MaxVertices);
     }
 
-    private Table[][] Separate(Table[] tables)
+    private Factor[][] Separate(Factor[] factors)
     {
         var tied = new DisjointSets(_program.Sources.Length);
-        foreach (var table in tables)
+        foreach (var factor in factors)
         {
-            Array.ForEach(table.Sources, source => tied.Union(table.Sources[0], source));
+            Array.ForEach(factor.Sources, source => tied.Union(factor.Sources[0], source));
         }
 
-        return [.. tables.GroupBy(table => tied.Find(table.Sources[0])).Select(group => group.ToArray())];
+        return [.. factors.GroupBy(factor => tied.Find(factor.Sources[0])).Select(group => group.ToArray())];
     }
 
-    /// <summary>A value for each combination of some sources' outcomes, with the last source changing fastest.</summary>
-    private sealed record Table(int[] Sources, double[] Storage, int Start, int Length)
+    /// <summary>A value for each combination of some sources' outcomes, the last source changing fastest.</summary>
+    private sealed record Factor(int[] Sources, double[] Storage, int Start, int Length)
     {
         public Span<double> Span => Storage.AsSpan(Start, Length);
     }
 
-    /// <summary>One step of the plan: either the last source of some tables, or a source whose vertices are each tried.</summary>
-    private sealed record Node(int Source, double Work)
+    /// <summary>One step: either the last source of some factors, or a source whose vertices are each tried.</summary>
+    private sealed record Elimination(int Source, double Work)
     {
-        public Table[] Tables { get; init; } = [];
+        public Factor[] Factors { get; init; } = [];
 
         public double[] Sum { get; init; } = [];
 
         public List<double[]>? Vertices { get; init; }
 
-        public (Table From, Table To, int Stride)[] Averages { get; init; } = [];
+        public (Factor From, Factor To, int Stride)[] Averages { get; init; } = [];
 
         /// <summary>Room for a bound for each vertex; empty if all are simply tried.</summary>
         public double[] Ceilings { get; init; } = [];
 
-        public Node[] Children { get; init; } = [];
+        public Elimination[] Children { get; init; } = [];
     }
 }

@@ -2,7 +2,8 @@ namespace DecisionOpt.UncertainLP;
 
 /// <summary>How one plan fares under every criterion. Expected values are in the model's own sense.</summary>
 /// <remarks>
-/// Reading a value that was not found, as for a plan that is not feasible, throws <see cref="InvalidOperationException"/>.
+/// Reading a value that was not found, as for a plan that is not feasible, throws
+/// <see cref="InvalidOperationException"/>.
 /// </remarks>
 [ResultJson]
 public sealed class PlanScore
@@ -12,8 +13,8 @@ public sealed class PlanScore
     internal PlanScore(Findings found) => _found = found;
 
     /// <summary>
-    /// <see cref="SolveStatus.Optimal"/> if every value is proven, <see cref="SolveStatus.Infeasible"/> if the plan fails in some
-    /// outcome, and <see cref="SolveStatus.Unbounded"/> if some other plan is better without end.
+    /// <see cref="SolveStatus.Optimal"/> if every value is proven, <see cref="SolveStatus.Infeasible"/> if the plan
+    /// fails in some outcome, and <see cref="SolveStatus.Unbounded"/> if some other plan is better without end.
     /// </summary>
     public SolveStatus Status => _found.Status;
 
@@ -23,7 +24,13 @@ public sealed class PlanScore
     /// <summary>For an infeasible plan, the constraints that it cannot meet.</summary>
     public Conflict? Conflict => _found.Conflict;
 
-    /// <summary>Its expected objective under the known probabilities, or else under each source's equal split.</summary>
+    /// <summary>
+    /// The most by which it, or its recourse in any scenario, misses a constraint or a bound; null if it is infeasible
+    /// or a limit came first.
+    /// </summary>
+    public ConstraintViolation? LargestViolation => _found.LargestViolation;
+
+    /// <summary>Its expected objective under the known probabilities, or else each source's equal split.</summary>
     public double ExpectedValue => Read(PlanCriterion.ExpectedValue);
 
     /// <summary>Its expected objective under the distribution that suits it best.</summary>
@@ -59,7 +66,8 @@ public sealed class PlanScore
 
     private double Read(PlanCriterion criterion) =>
         Under(criterion)
-            ?? throw new InvalidOperationException($"The score has no value for {criterion}: its status is {Status}. {Conflict}".TrimEnd());
+            ?? throw new InvalidOperationException(
+                $"The score has no value for {criterion}: its status is {Status}. {Conflict}".TrimEnd());
 
     /// <summary>What scoring has found so far.</summary>
     internal sealed record Findings(SolveStatus Status)
@@ -67,6 +75,8 @@ public sealed class PlanScore
         public LimitReason Limit { get; init; }
 
         public Conflict? Conflict { get; init; }
+
+        public ConstraintViolation? LargestViolation { get; init; }
 
         public double? ExpectedValue { get; init; }
 

@@ -2,9 +2,10 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>The plan that is best under one criterion. Its values are those of the variables that are decided now.</summary>
+/// <summary>The plan that is best under one criterion. Its values are those of the variables decided now.</summary>
 /// <remarks>
-/// The objective is the expected value, penalties included, in the model's own sense; for minimax regret it is the largest regret.
+/// The objective is the expected value, penalties included, in the model's own sense; for minimax regret it is the
+/// largest regret.
 /// </remarks>
 [ResultJson]
 public sealed class RecourseResult : SolveResult
@@ -13,10 +14,13 @@ public sealed class RecourseResult : SolveResult
     private readonly double[][]? _distribution;
     private readonly SolveOptions _options;
 
-    internal RecourseResult(Snapshot model, PlanCriterion criterion, Outcome outcome, double[][]? distribution, SolveContext context)
+    internal RecourseResult(
+        Snapshot model, PlanCriterion criterion, Outcome outcome, double[][]? distribution, SolveContext context)
         : base(model.Model, outcome, context)
     {
-        (_model, Criterion, _distribution) = (model, criterion, HasSolution ? distribution : null);
+        _model = model;
+        Criterion = criterion;
+        _distribution = HasSolution ? distribution : null;
         _options = context.Options with { TimeLimit = null, StopToken = default, Progress = null };
     }
 
@@ -24,19 +28,23 @@ public sealed class RecourseResult : SolveResult
     public PlanCriterion Criterion { get; }
 
     /// <summary>
-    /// The most by which the plan's expected objective can fall short of the best plan's, under any distribution allowed.
+    /// The most by which the plan's expected objective can fall short of the best plan's, under any distribution
+    /// allowed.
     /// </summary>
     /// <exception cref="InvalidOperationException">
     /// The criterion is another. <see cref="RecourseModel.Score"/> gives any plan's regret.
     /// </exception>
     public double MaxRegret =>
-        Criterion == PlanCriterion.MinimaxRegret ? Objective : throw Missing("regret, which RecourseModel.Score gives for any plan");
+        Criterion == PlanCriterion.MinimaxRegret
+            ? Objective
+            : throw Missing("regret, which RecourseModel.Score gives for any plan");
 
     /// <summary>The confidence bounds of a sampled solve; otherwise null.</summary>
     public SampleEstimate? Estimate { get; internal init; }
 
     /// <summary>
-    /// The distribution of a source under which the plan has its objective: the best, the worst, or the one most regretted.
+    /// The distribution of a source under which the plan has its objective: the best, the worst, or the one most
+    /// regretted.
     /// </summary>
     /// <exception cref="InvalidOperationException">There is no plan.</exception>
     /// <exception cref="ModelException">The source belongs to another model.</exception>
@@ -55,7 +63,8 @@ public sealed class RecourseResult : SolveResult
     }
 
     /// <summary>
-    /// The plan's best recourse in every scenario that can occur. Each is solved as it is reached, so take only what you need.
+    /// The plan's best recourse in every scenario that can occur. Each is solved as it is reached, so take only what
+    /// you need.
     /// </summary>
     /// <exception cref="InvalidOperationException">There is no plan.</exception>
     public IEnumerable<ScenarioResult> Scenarios(CancellationToken cancellationToken = default)
@@ -78,7 +87,8 @@ public sealed class RecourseResult : SolveResult
 
     private protected override string DescribeMissing(Variable variable) =>
         HasSolution && ((RecourseModel)_model.Model).Recourse.Contains(variable)
-            ? $"value of '{variable.Name}', which is decided once the outcome is known. Read it from In(outcomes) or Scenarios()"
+            ? $"value of '{variable.Name}', which is decided once the outcome is known. "
+                + "Read it from In(outcomes) or Scenarios()"
             : base.DescribeMissing(variable);
 
     private Replay Replay(CancellationToken token) =>

@@ -7,13 +7,13 @@ public sealed class SampleEstimate
     internal SampleEstimate(double lower, double upper, double standardError, Sampling sampling) =>
         (Lower, Upper, StandardError, Sampling) = (lower, upper, standardError, sampling);
 
-    /// <summary>The low end of the confidence interval, which holds both the true optimum and the true value of the plan.</summary>
+    /// <summary>The low end of the confidence interval, which holds the optimum and the plan's true value.</summary>
     public double Lower { get; }
 
     /// <summary>The high end of that interval.</summary>
     public double Upper { get; }
 
-    /// <summary>The standard error of the result's objective, which is the plan's mean over samples that it was not fitted to.</summary>
+    /// <summary>The standard error of the result's objective, which is the plan's mean over fresh samples.</summary>
     public double StandardError { get; }
 
     /// <summary>The size and number of the samples, and the confidence of the interval.</summary>
@@ -21,6 +21,7 @@ public sealed class SampleEstimate
 
     /// <summary>The interval in a sentence.</summary>
     public override string ToString() =>
-        $"With {Wording.Number(100 * Sampling.Confidence)}% confidence the optimum lies between {Wording.Number(Lower)} and "
+        $"With {Wording.Number(100 * Sampling.Confidence)}% confidence the optimum lies between "
+        + $"{Wording.Number(Lower)} and "
         + $"{Wording.Number(Upper)}, judging by {Sampling.Replications} samples of {Sampling.Size} scenarios.";
 }

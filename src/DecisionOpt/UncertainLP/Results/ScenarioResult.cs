@@ -9,17 +9,25 @@ public sealed class ScenarioResult
     private readonly double[] _point, _parameters;
 
     internal ScenarioResult(
-        Snapshot model, IReadOnlyList<string> outcomes, double probability, double objective, double[] point, double[] parameters) =>
-        (_model, Outcomes, Probability, _objective, _point, _parameters) = (model, outcomes, probability, objective, point, parameters);
+        Snapshot model, string[] outcomes, double probability, double objective, double[] point, double[] parameters)
+    {
+        _model = model;
+        Outcomes = Array.AsReadOnly(outcomes);
+        Probability = probability;
+        _objective = objective;
+        _point = point;
+        _parameters = parameters;
+    }
 
     /// <summary>The outcome of each source, in the order in which the sources were added.</summary>
     public IReadOnlyList<string> Outcomes { get; }
 
-    /// <summary>Its probability under the distributions that <see cref="RecourseResult.DistributionOf"/> gives.</summary>
+    /// <summary>Its probability under the distributions of <see cref="RecourseResult.DistributionOf"/>.</summary>
     public double Probability { get; }
 
     /// <summary>
-    /// Whether the plan has a best recourse here. Only a plan that was not checked in every scenario, such as a sampled one, can lack it.
+    /// Whether the plan has a best recourse here. Only a plan that was not checked in every scenario, such as a sampled
+    /// one, can lack it.
     /// </summary>
     public bool HasSolution => !double.IsNaN(_objective);
 
@@ -28,14 +36,14 @@ public sealed class ScenarioResult
     public double Objective => HasSolution ? _objective + 0.0 : throw NoRecourse();
 
     /// <summary>The value here of a variable of either stage, of a parameter, or of any expression in them.</summary>
-    /// <exception cref="InvalidOperationException">The plan has no recourse here, or a symbol was added after the solve.</exception>
+    /// <exception cref="InvalidOperationException">There is no recourse, or a symbol came after the solve.</exception>
     /// <exception cref="ModelException">The expression belongs to another model.</exception>
     public double this[Expression expression] => Evaluation.Of(
         _model.Model.CheckOwns(expression),
         variable => ValueOf(_point, variable.Index, variable.Name),
         parameter => ValueOf(_parameters, parameter.Index, parameter.Name));
 
-    /// <summary>The amount by which a constraint is missed here. Without a penalty, it is zero but for rounding.</summary>
+    /// <summary>How much a constraint is missed here. Without a penalty, it is zero but for rounding.</summary>
     /// <inheritdoc cref="this[Expression]" path="/exception"/>
     public double ShortfallOf(RecourseConstraint constraint)
     {
@@ -50,9 +58,11 @@ public sealed class ScenarioResult
         + (HasSolution ? Wording.Number(_objective) : "no recourse");
 
     private double ValueOf(double[] values, int index, string name) =>
-        index >= values.Length ? throw new InvalidOperationException($"'{name}' was added after the solve, so it has no value here.")
+        index >= values.Length
+            ? throw new InvalidOperationException($"'{name}' was added after the solve, so it has no value here.")
         : double.IsNaN(values[index]) ? throw NoRecourse()
         : values[index];
 
-    private InvalidOperationException NoRecourse() => new($"The plan has no best recourse in {Wording.List(Outcomes)}.");
+    private InvalidOperationException NoRecourse() =>
+        new($"The plan has no best recourse in {Wording.List(Outcomes)}.");
 }

@@ -3,98 +3,121 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
 
+/// <summary>A run of one piece's scenarios, in the order of its walk.</summary>
+internal readonly record struct Batch(int Piece, long Start, long End);
+
+/// <summary>A plan to evaluate.</summary>
+/// <param name="Plan">The value of each first-stage column.</param>
+/// <param name="CellWeights">The probability of each cell of the program, for the cuts; null for 1 each.</param>
+/// <param name="Relax">Whether to treat integer recourse as continuous, which gives cuts below the true cost.</param>
+internal sealed record BatchRequest(double[] Plan, double[]? CellWeights = null, bool Relax = false);
+
+/// <summary>What a batch costs under a plan, or why the plan fails there.</summary>
+/// <param name="Status">Optimal, or the trouble with some scenario.</param>
+/// <param name="Bound">A proven lower bound on the batch's part of the expected cost, or on its infeasibility.</param>
+/// <param name="Slopes">A subgradient of that, by the piece's plan columns. It means nothing with integers.</param>
+/// <param name="CellCosts">The batch's part of Qⱼ for each cell that it reaches into.</param>
+/// <param name="Scenario">The scenario with the trouble.</param>
+internal sealed record BatchAnswer(
+    SolveStatus Status, double Bound, double[] Slopes, double[] CellCosts, long Scenario = 0)
+{
+    public static BatchAnswer Stopped { get; } = new(SolveStatus.Limit, 0, [], []);
+}
+
 /// <summary>Evaluates one batch again and again, each time from the basis that it ended with.</summary>
 /// <remarks>
-/// With π the multipliers of a scenario's rows, a subgradient of its cost in the plan is ∇charge − πᵀ·(T + ∇shift). The certain
-/// T is the same in every scenario, so the multipliers are averaged first and multiplied by it once.
+/// With π the multipliers of a scenario's rows, a subgradient of its cost in the plan is ∇charge − πᵀ·(T + ∇shift).
+/// The certain T is the same in every scenario, so the multipliers are averaged first and multiplied by it once.
 /// </remarks>
 internal sealed class BatchWorker(Piece piece, Batch batch, SolveContext context) : IDisposable
 {
+    /// <summary>About how many rows are solved between two looks at the clock.</summary>
+    private const int RowsPerCheckpoint = 4096;
+
     private readonly RecourseProblem _problem = new(piece, context);
-    private readonly long _scenariosPerCell = piece.ScenariosPerCell;
     private readonly double[] _multipliers = new double[piece.Problem.RowCount];
 
     /// <summary>The terms that hold both a parameter and the plan, each with its row, or −1 for the charge.</summary>
     private readonly (int Row, Piece.SlotTerm Term)[] _uncertainSlopes =
-        [.. piece.Slots.SelectMany(slot => slot.Terms.Where(term => term.PlanColumn >= 0).Select(term => (slot.Row, term)))];
+        [.. from slot in piece.Slots from term in slot.Terms where term.PlanColumn >= 0 select (slot.Row, term)];
 
-    /// <summary>How many scenarios take about as long as a look at the clock should wait.</summary>
-    private readonly int _clockInterval = piece.HasIntegers ? 1 : 1 + 4096 / (1 + piece.Problem.RowCount);
-
-    public BatchAnswer Evaluate(BatchRequest request)
+    /// <summary>Evaluates a plan. With a recheck, the costs are those that it measures, and there is no cut.</summary>
+    public BatchAnswer Evaluate(BatchRequest request, ScenarioRecheck? recheck)
     {
-        long firstCell = batch.Start / _scenariosPerCell, leftInCell = (firstCell + 1) * _scenariosPerCell - batch.Start;
-        var (cells, slopes) = (new double[(batch.End - 1) / _scenariosPerCell - firstCell + 1], new double[piece.PlanColumns.Length]);
-        var (value, cell, untilClock) = (0.0, 0, _clockInterval);
+        long perCell = piece.ScenariosPerCell, firstCell = batch.Start / perCell;
+        var cells = new double[(batch.End - 1) / perCell - firstCell + 1];
+        double[] multipliers = _multipliers, slopes = new double[piece.PlanColumns.Length];
+        Array.Clear(multipliers);
+        bool makesCut = recheck is null && (request.Relax || !piece.HasIntegers);
+        int checkpointInterval = piece.HasIntegers ? 1 : 1 + RowsPerCheckpoint / (1 + multipliers.Length);
+        double bound = 0;
         BatchAnswer? trouble = null;
-        Array.Clear(_multipliers);
         _problem.Walk.MoveTo(batch.Start);
         _problem.Load(request.Plan);
-        for (long scenario = batch.Start; ; _problem.MoveNext())
+        long scenario = batch.Start, nextCheckpoint = batch.Start + checkpointInterval;
+        for (int cell = 0; cell < cells.Length; cell++)
         {
-            var status = _problem.Solve(request.Relax, request.Recheck);
-            if (status == SolveStatus.Optimal)
+            double cellWeight = request.CellWeights?[piece.FirstCell + firstCell + cell] ?? 1;
+            for (long end = Math.Min(batch.End, (firstCell + cell + 1) * perCell); scenario < end; scenario++)
             {
-                double weight = _problem.Walk.Probability * (request.CellWeights?[piece.FirstCell + firstCell + cell] ?? 1);
-                cells[cell] += _problem.Walk.Probability * _problem.Value;
-                value += weight * _problem.Value;
-                AddSlopes(weight, _multipliers, slopes);
-            }
-            else if (status == SolveStatus.Limit)
-            {
-                return new BatchAnswer(status, 0, [], []);
-            }
-            else
-            {
-                trouble = Worse(trouble, status, scenario);
-            }
+                if (scenario > batch.Start)
+                {
+                    _problem.MoveNext();
+                }
 
-            if (++scenario == batch.End)
-            {
-                return trouble ?? new BatchAnswer(SolveStatus.Optimal, value, Finish(_multipliers, slopes), cells);
-            }
+                var status = _problem.Solve(request.Relax, needsPoint: recheck is not null);
+                if (status == SolveStatus.Limit || (scenario == nextCheckpoint && context.ShouldStop))
+                {
+                    return BatchAnswer.Stopped;
+                }
 
-            (cell, leftInCell) = leftInCell == 1 ? (cell + 1, _scenariosPerCell) : (cell, leftInCell - 1);
-            untilClock = untilClock == 1 ? _clockInterval : untilClock - 1;
-            if (untilClock == 1 && context.ShouldStop)
-            {
-                return new BatchAnswer(SolveStatus.Limit, 0, [], []);
+                nextCheckpoint += scenario == nextCheckpoint ? checkpointInterval : 0;
+                if (status != SolveStatus.Optimal)
+                {
+                    trouble = Worse(trouble, status, scenario);
+                    continue;
+                }
+
+                double probability = _problem.Walk.Probability;
+                cells[cell] += probability * (recheck?.Measure(_problem) ?? _problem.Value);
+                if (makesCut)
+                {
+                    bound += cellWeight * probability * _problem.Bound;
+                    AddSubgradient(cellWeight * probability, isFeasible: true, multipliers, slopes);
+                }
             }
         }
+
+        return trouble ?? new BatchAnswer(SolveStatus.Optimal, bound, Finish(multipliers, slopes), cells);
     }
 
     public void Dispose() => _problem.Dispose();
 
-    /// <summary>The deepest infeasibility gives the strongest cut. Unboundedness counts only if the plan is feasible everywhere.</summary>
+    /// <summary>The deepest infeasibility gives the strongest cut. Unboundedness counts only with none.</summary>
     private BatchAnswer Worse(BatchAnswer? known, SolveStatus status, long scenario)
     {
-        if (status == SolveStatus.Unbounded)
+        if (status == SolveStatus.Unbounded || known?.Bound >= _problem.Bound)
         {
-            return known ?? new BatchAnswer(status, double.NegativeInfinity, [], [], Scenario: scenario);
+            return known ?? new BatchAnswer(status, double.NegativeInfinity, [], [], scenario);
         }
 
-        if (known?.Value >= _problem.Value)
+        var multipliers = new double[piece.Problem.RowCount];
+        var slopes = new double[piece.PlanColumns.Length];
+        if (_problem.Bound > 0)
         {
-            return known;
+            AddSubgradient(1, isFeasible: false, multipliers, slopes);
         }
 
-        var (multipliers, slopes) = (new double[_multipliers.Length], new double[piece.PlanColumns.Length]);
-        AddSlopes(1, multipliers, slopes);
-        return new BatchAnswer(status, _problem.Value, Finish(multipliers, slopes), [], Scenario: scenario);
+        return new BatchAnswer(status, _problem.Bound, Finish(multipliers, slopes), [], scenario);
     }
 
-    private void AddSlopes(double weight, double[] multipliers, double[] slopes)
+    private void AddSubgradient(double weight, bool isFeasible, double[] multipliers, double[] slopes)
     {
-        var rows = _problem.Multipliers;
-        if (rows.Length < multipliers.Length)
-        {
-            return;
-        }
-
-        Dense.AddScaled(multipliers, weight, rows);
+        var duals = _problem.Lp.RowDuals;
+        Dense.AddScaled(multipliers, weight, duals);
         foreach (ref readonly var entry in _uncertainSlopes.AsSpan())
         {
-            double rate = entry.Row >= 0 ? -rows[entry.Row] : _problem.IsFeasible ? 1 : 0;
+            double rate = entry.Row >= 0 ? -duals[entry.Row] : isFeasible ? 1 : 0;
             slopes[entry.Term.PlanColumn] += weight * rate * _problem.Walk.FactorOf(entry.Term);
         }
     }
@@ -104,7 +127,7 @@ internal sealed class BatchWorker(Piece piece, Batch batch, SolveContext context
         var technology = piece.Technology;
         for (int row = 0; row < multipliers.Length; row++)
         {
-            for (int k = technology.RowStarts[row]; k < technology.RowStarts[row + 1]; k++)
+            for (int k = technology.RowStarts[row]; multipliers[row] != 0 && k < technology.RowStarts[row + 1]; k++)
             {
                 slopes[technology.Columns[k]] -= multipliers[row] * technology.Values[k];
             }

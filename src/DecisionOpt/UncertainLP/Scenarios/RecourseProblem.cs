@@ -1,81 +1,58 @@
+using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
 using static DecisionOpt.UncertainLP.Piece;
 
 namespace DecisionOpt.UncertainLP;
 
 /// <summary>One piece's problem in the scenario at hand. It keeps its basis from each scenario to the next.</summary>
-/// <remarks>
-/// The managed simplex method solves it. The solve's general engine takes over for integer recourse, for a piece too large for
-/// an explicit inverse, and for any scenario on which the simplex method fails or its answer fails the recheck.
-/// </remarks>
-internal sealed class RecourseProblem : IDisposable
+internal sealed class RecourseProblem(Piece piece, SolveContext context) : IDisposable
 {
-    private readonly Piece _piece;
-    private readonly SolveContext _context;
-    private readonly LegacySimplex? _simplex;
-    private readonly double[] _plan, _certainShifts, _shifts, _point;
-    private ILinearSession? _session;
-    private SolverResult? _fallback;
+    private readonly double[] _plan = new double[piece.PlanColumns.Length];
+
+    // By row: what the plan and the offset add to it, its sides less that, and what the scenario adds.
+    private readonly CompensatedSum[] _certainShifts = new CompensatedSum[piece.Problem.RowCount];
+    private readonly double[] _lower = new double[piece.Problem.RowCount], _upper = new double[piece.Problem.RowCount];
+    private readonly double[] _uncertainShifts = new double[piece.Problem.RowCount];
+    private double[]? _integerPoint;
     private double _charge;
 
-    public RecourseProblem(Piece piece, SolveContext context)
-    {
-        (_piece, _context, Walk) = (piece, context, new ScenarioWalk(piece));
-        (_plan, _point) = (new double[piece.PlanColumns.Length], new double[piece.Problem.ColumnCount]);
-        (_certainShifts, _shifts) = (new double[piece.Problem.RowCount], new double[piece.Problem.RowCount]);
-        _simplex = piece.Problem.RowCount > LegacySimplex.MaxRows ? null : new LegacySimplex(piece.Problem, piece.Transpose)
-        {
-            ShouldStop = () => context.ShouldStop,
-            Leniency = Math.Min(1e-8, context.Options.FeasibilityTolerance / 10),
-        };
-    }
+    public ScenarioWalk Walk { get; } = new(piece);
 
-    public ScenarioWalk Walk { get; }
+    /// <summary>The linear relaxation, with its multipliers and its ray.</summary>
+    public WarmLp Lp { get; } = context.OpenWarm(piece.Problem, piece.ColumnUnits);
 
-    /// <summary>After an optimal solve, the piece's cost. After an infeasible one, a positive measure of that.</summary>
+    /// <summary>After an optimal solve, the piece's cost.</summary>
     public double Value { get; private set; }
 
-    /// <summary>The change of <see cref="Value"/> per unit of each row's bound. Empty for integer recourse.</summary>
-    public ReadOnlySpan<double> Multipliers =>
-        _fallback is not null ? _fallback.RowDuals : IsFeasible ? _simplex!.RowDuals : _simplex!.Farkas;
+    /// <summary>
+    /// After a solve of the relaxation, what its multipliers prove: a lower bound on the cost, or the infeasibility.
+    /// </summary>
+    public double Bound { get; private set; }
 
-    public bool IsFeasible { get; private set; }
-
-    /// <summary>After an unbounded solve, a direction in which the cost falls without end.</summary>
-    public double[] Ray => _fallback?.Ray ?? [];
-
-    /// <summary>After an optimal solve, the value of each column.</summary>
-    public ReadOnlySpan<double> Point
-    {
-        get
-        {
-            for (int j = 0; j < _point.Length; j++)
-            {
-                _point[j] = _fallback?.Point?[j] ?? _simplex!.ValueOf(j);
-            }
-
-            return _point;
-        }
-    }
+    /// <summary>After an optimal solve that asked for it, the value of each column.</summary>
+    public ReadOnlySpan<double> Point => _integerPoint ?? Lp.Point;
 
     /// <summary>Takes up a plan, in the scenario where <see cref="Walk"/> now stands.</summary>
     public void Load(double[] plan)
     {
         for (int k = 0; k < _plan.Length; k++)
         {
-            _plan[k] = plan[_piece.PlanColumns[k]];
+            _plan[k] = plan[piece.PlanColumns[k]];
         }
 
-        for (int row = 0; row < _shifts.Length; row++)
+        for (int row = 0; row < _lower.Length; row++)
         {
-            _shifts[row] = _certainShifts[row] = _piece.Technology.Dot(row, _plan);
+            var shift = piece.HasBigTerms ? ExactShift(row) : new(piece.Technology.Dot(row, _plan));
+            _certainShifts[row] = shift;
+            _lower[row] = piece.Problem.RowLower[row] - shift.Rounded - shift.Error;
+            _upper[row] = piece.Problem.RowUpper[row] - shift.Rounded - shift.Error;
+            if (!piece.HasUncertainShift[row])
+            {
+                Shift(row, 0);
+            }
         }
 
-        Fill(_piece.Slots);
-        for (int row = 0; row < _shifts.Length; row++)
-        {
-            _simplex?.SetShift(row, _shifts[row]);
-        }
+        Fill(piece.Slots);
     }
 
     public void MoveNext()
@@ -83,124 +60,92 @@ internal sealed class RecourseProblem : IDisposable
         var (first, last) = Walk.MoveNext();
         for (int level = first; level <= last; level++)
         {
-            Fill(_piece.SlotsByLevel[level]);
+            Fill(piece.SlotsByLevel[level]);
         }
     }
 
-    public SolveStatus Solve(bool relax, bool recheck)
+    /// <summary>Solves the scenario, with its integers or without. Limit means a stop, or numerical trouble.</summary>
+    public SolveStatus Solve(bool relax, bool needsPoint)
     {
-        _fallback = null;
-        var status = _simplex is null || (_piece.HasIntegers && !relax) ? SolveStatus.Limit : _simplex.Solve();
-        if (status is SolveStatus.Limit or SolveStatus.Unbounded
-            || (recheck && status == SolveStatus.Optimal && !_simplex!.Holds(_context.Options.FeasibilityTolerance)))
+        if (piece.HasIntegers && !relax)
         {
-            return FallBack(relax);
+            return SolveWithIntegers();
         }
 
-        IsFeasible = status == SolveStatus.Optimal;
-        Value = IsFeasible ? _charge + _simplex!.Objective : _simplex!.Infeasibility;
-        return status;
+        _integerPoint = null;
+        var status = needsPoint ? Lp.Solve() : Lp.SolveForBound();
+        Value = _charge + Lp.Objective;
+        Bound = status == SolveStatus.Infeasible ? Lp.Infeasibility : _charge + Lp.Bound;
+        return status == SolveStatus.Infeasible && Bound == 0 ? SolveStatus.Limit : status;
     }
 
-    public void Dispose() => _session?.Dispose();
+    public void Dispose() => Lp.Dispose();
 
     private void Fill(Slot[] slots)
     {
         foreach (var slot in slots)
         {
-            double value = ValueOf(slot);
+            double value = slot.Certain;
+            foreach (ref readonly var term in slot.Terms.AsSpan())
+            {
+                value += Walk.FactorOf(term) * (term.PlanColumn < 0 ? 1 : _plan[term.PlanColumn]);
+            }
+
             switch (slot.Kind)
             {
                 case SlotKind.Shift:
-                    _shifts[slot.Row] = _certainShifts[slot.Row] + value;
-                    _simplex?.SetShift(slot.Row, _shifts[slot.Row]);
+                    Shift(slot.Row, value);
                     break;
                 case SlotKind.Charge:
                     _charge = value;
                     break;
                 case SlotKind.Cost:
-                    _simplex?.SetCost(slot.Column, value);
+                    Lp.SetCost(slot.Column, value);
                     break;
                 default:
-                    _simplex?.SetEntry(slot.Row, slot.Column, value);
+                    Lp.SetCoefficient(slot.Row, slot.Column, value);
                     break;
             }
         }
     }
 
-    private double ValueOf(Slot slot)
+    private CompensatedSum ExactShift(int row)
     {
-        double value = slot.Certain;
-        foreach (ref readonly var term in slot.Terms.AsSpan())
+        var technology = piece.Technology;
+        var shift = new CompensatedSum(piece.Offsets[row]);
+        for (int k = technology.RowStarts[row]; k < technology.RowStarts[row + 1]; k++)
         {
-            value += Walk.FactorOf(term) * (term.PlanColumn < 0 ? 1 : _plan[term.PlanColumn]);
+            shift.AddProduct(technology.Values[k], _plan[technology.Columns[k]]);
         }
 
-        return value;
+        return shift;
     }
 
-    private SolveStatus FallBack(bool relax)
+    private void Shift(int row, double shift)
     {
-        var problem = CurrentProblem();
-        var exact = _context.WithGap(Math.Min(1e-9, _context.Options.Gap));
-        _fallback = _piece.HasIntegers && !relax ? exact.Solve(problem) : SolveWarm(problem, exact);
-        IsFeasible = _fallback.Status != SolveStatus.Infeasible;
-        Value = IsFeasible ? _charge + _fallback.Objective : 1;
-        if (!IsFeasible && (relax || !_piece.HasIntegers))
-        {
-            // The least total violation is convex in the plan, so its multipliers make a feasibility cut.
-            _fallback = exact.Solve(LinearDiagnosis.Elastic(problem));
-            Value = _fallback.Objective;
-            return _fallback.Status == SolveStatus.Optimal ? SolveStatus.Infeasible : SolveStatus.Limit;
-        }
-
-        return _fallback.Status;
+        _uncertainShifts[row] = shift;
+        Lp.SetRowBounds(row, _lower[row] - shift, _upper[row] - shift);
     }
 
-    private SolverResult SolveWarm(LinearProblem problem, SolveContext context)
+    /// <summary>A big shift goes to a column fixed at 1, where it can cancel an integer's big M exactly.</summary>
+    private SolveStatus SolveWithIntegers()
     {
-        _session ??= context.Open(problem with { IntegerColumns = [] });
-        for (int row = 0; row < problem.RowCount; row++)
+        var matrix = Lp.Problem.Matrix;
+        var problem = new LinearProblemBuilder(Lp.Problem, rows: []);
+        int one = problem.AddColumn(1, 1, integer: true);
+        foreach (var (row, certain) in _certainShifts.Index())
         {
-            _session.SetRowBounds(row, problem.RowLower[row], problem.RowUpper[row]);
+            double whole = Math.Abs(certain.Value) < AffineForm.BigConstant ? 0 : Math.Round(certain.Value);
+            double rest = certain.Plus(-whole) + _uncertainShifts[row];
+            double lower = piece.Problem.RowLower[row] - rest, upper = piece.Problem.RowUpper[row] - rest;
+            problem.Add(one, whole);
+            problem.AddRow(matrix.ColumnsOf(row), matrix.ValuesOf(row), lower, upper);
         }
 
-        foreach (var slot in _piece.Slots)
-        {
-            if (slot.Kind == SlotKind.Cost)
-            {
-                _session.SetCost(slot.Column, ValueOf(slot));
-            }
-            else if (slot.Kind == SlotKind.Entry)
-            {
-                _session.SetCoefficient(slot.Row, slot.Column, ValueOf(slot));
-            }
-        }
-
-        return _session.Solve(context);
-    }
-
-    private LinearProblem CurrentProblem()
-    {
-        var problem = new LinearProblemBuilder(_piece.Problem);
-        for (int row = 0; row < _shifts.Length; row++)
-        {
-            problem.RowLower[row] -= _shifts[row];
-            problem.RowUpper[row] -= _shifts[row];
-        }
-
-        foreach (var slot in _piece.Slots)
-        {
-            if (slot.Kind == SlotKind.Cost)
-            {
-                problem.Cost[slot.Column] = ValueOf(slot);
-            }
-            else if (slot.Kind == SlotKind.Entry)
-            {
-                problem.SetCoefficient(slot.Row, slot.Column, ValueOf(slot));
-            }
-        }
-
-        return problem.Build();
+        var result = context.WithGapShare(GapBudget.Subproblem * GapBudget.Evaluation).Solve(problem.Build());
+        _integerPoint = result.Point;
+        Value = _charge + result.Objective;
+        Bound = 0;
+        return result.Status;
     }
 }

@@ -1,9 +1,9 @@
 namespace DecisionOpt.UncertainLP;
 
-/// <summary>Generates the scenarios of a piece one at a time, in an order in which each differs little from the last.</summary>
+/// <summary>Generates the scenarios of a piece one at a time, so that each differs little from the last.</summary>
 /// <remarks>
-/// The imprecise levels count like an odometer, so the scenarios of a cell follow one another. The other levels follow a
-/// reflected Gray code: each step moves one of them to a neighbouring outcome.
+/// The imprecise levels count like an odometer, so the scenarios of a cell follow one another. The other levels follow
+/// a reflected Gray code: each step moves one of them to a neighbouring outcome.
 /// </remarks>
 internal sealed class ScenarioWalk
 {
@@ -17,10 +17,12 @@ internal sealed class ScenarioWalk
 
     public ScenarioWalk(Piece piece)
     {
-        (_piece, _impreciseLevels) = (piece, piece.ImpreciseLevels);
+        _piece = piece;
+        _impreciseLevels = piece.ImpreciseLevels;
         _counts = [.. piece.Levels.Select(source => source.Count)];
         _probabilities = [.. piece.Levels.Select(source => (source.Set as PreciseSet)?.Probabilities ?? [])];
-        (_outcomes, _directions) = (new int[_counts.Length], new int[_counts.Length]);
+        _outcomes = new int[_counts.Length];
+        _directions = new int[_counts.Length];
         _products = [.. Enumerable.Repeat(1.0, _counts.Length + 1)];
     }
 
@@ -39,7 +41,9 @@ internal sealed class ScenarioWalk
         MultiplyFrom(0);
     }
 
-    /// <summary>Moves to the scenario with the given outcome of each of the program's sources. The walk cannot go on from there.</summary>
+    /// <summary>
+    /// Moves to the scenario with the given outcome of each source. The walk cannot go on from there.
+    /// </summary>
     public void MoveTo(int[] outcomesBySource)
     {
         for (int level = 0; level < _counts.Length; level++)
@@ -48,7 +52,7 @@ internal sealed class ScenarioWalk
         }
     }
 
-    /// <summary>Steps to the next scenario, which must exist, and returns the first and last of the levels that changed.</summary>
+    /// <summary>Steps to the next scenario, which must exist, and returns the range of levels that changed.</summary>
     public (int First, int Last) MoveNext()
     {
         int level = _counts.Length - 1;
@@ -72,6 +76,19 @@ internal sealed class ScenarioWalk
     /// <summary>Coefficient · parameter, in this scenario.</summary>
     public double FactorOf(in Piece.SlotTerm term) =>
         term.Coefficient * _piece.Levels[term.Level].ValueOf(_outcomes[term.Level], term.Offset);
+
+    /// <summary>Writes the values of the piece's parameters in this scenario, by the model's indices.</summary>
+    public void CopyParameters(Span<double> values)
+    {
+        for (int level = 0; level < _counts.Length; level++)
+        {
+            var source = _piece.Levels[level];
+            for (int offset = 0; offset < source.Parameters.Length; offset++)
+            {
+                values[source.Parameters[offset]] = source.ValueOf(_outcomes[level], offset);
+            }
+        }
+    }
 
     private void MultiplyFrom(int first)
     {

@@ -2,10 +2,10 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>The explicit inverse of a simplex basis B of [A, −I], with the squared length of each of its rows.</summary>
+/// <summary>The explicit inverse of a simplex basis B of [A, −I], with the squared length of each row.</summary>
 /// <remarks>
-/// Where row i's slack is basic at position p, column i of B⁻¹ is −eₚ and is not stored. So with m rows of which k bind,
-/// it holds k dense columns and a pivot costs at most k·m: hundreds of idle cuts are cheap. FTRAN adds up a few
+/// Where row i's slack is basic at position p, column i of B⁻¹ is −eₚ and is not stored. So with m rows of which k
+/// bind, it holds k dense columns and a pivot costs at most k·m: hundreds of idle cuts are cheap. FTRAN adds up a few
 /// contiguous vectors, which up to a thousand rows or so beats traversing a factorisation.
 /// </remarks>
 internal sealed class BasisInverse

@@ -5,7 +5,7 @@ namespace DecisionOpt.Solvers;
 // The linear algebra: the exchange of one basic variable, and the recomputation that keeps errors from piling up.
 internal sealed partial class RevisedSimplex
 {
-    /// <summary>Values and reduced costs are recomputed after this many updates, of which a pivot counts as 20.</summary>
+    /// <summary>Values and reduced costs are recomputed after this many updates, where a pivot counts as 20.</summary>
     private const int UpdatesPerRefresh = 2000;
     private const int UpdatesPerPivot = 20;
     private const int RefreshesPerInversion = 50;
@@ -132,7 +132,7 @@ internal sealed partial class RevisedSimplex
         _place[variable] = Place.Basic;
         _basicLower[position] = _lower[variable];
         _basicUpper[position] = _upper[variable];
-        _value[variable] = 0;
+        _value[variable] = _canRise[variable] = _canFall[variable] = 0;
         _reduced[variable] = 0;
     }
 
@@ -277,19 +277,11 @@ internal sealed partial class RevisedSimplex
         _pivotRowCount = count;
     }
 
-    /// <summary>Exchanges the basic variable at a position for another. The pivot row and column must be loaded.</summary>
-    private void Exchange(int position, int entering, bool leavesAtUpper)
+    /// <summary>Exchanges the basic variable at a position for another, once the reduced costs are updated.</summary>
+    private void Exchange(int position, int entering, bool leavesAtUpper, double dualStep)
     {
         int leaving = _basis[position];
-        double pivot = _pivotColumn[position], dualStep = _reduced[entering] / pivot;
-        if (dualStep != 0)
-        {
-            foreach (int variable in _pivotRowIndices.AsSpan(0, _pivotRowCount))
-            {
-                _reduced[variable] -= IsNonbasic[(int)_place[variable]] * dualStep * _pivotRow[variable];
-            }
-        }
-
+        double pivot = _pivotColumn[position];
         MoveToBound(leaving, leavesAtUpper);
         _reduced[leaving] = -dualStep;
         double step = (_basicValue[position] - _value[leaving]) / pivot;

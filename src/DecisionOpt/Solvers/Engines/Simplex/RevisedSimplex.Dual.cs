@@ -14,13 +14,6 @@ internal sealed partial class RevisedSimplex
     private readonly SplitMix _random = new(seed: 0, stream: 0);
     private double _farkasSign;
 
-    // For each place in turn, 1 if a variable there can move that way, or is out of the basis at all.
-    private static ReadOnlySpan<double> CanRise => [0, 0, 1, 0, 1];
-
-    private static ReadOnlySpan<double> CanFall => [0, 0, 0, 1, 1];
-
-    private static ReadOnlySpan<double> IsNonbasic => [0, 1, 1, 1, 1];
-
     private int IterationLimit => 1000 + 30 * VariableCount;
 
     /// <summary>More pivots than this in one run suggest a stall.</summary>
@@ -92,7 +85,13 @@ internal sealed partial class RevisedSimplex
             _reduced[entering] = 0;
         }
 
-        Exchange(position, entering, isAbove);
+        double step = _reduced[entering] / _pivotColumn[position];
+        foreach (int variable in _pivotRowIndices.AsSpan(0, step == 0 ? 0 : _pivotRowCount))
+        {
+            _reduced[variable] -= _place[variable] == Place.Basic ? 0 : step * _pivotRow[variable];
+        }
+
+        Exchange(position, entering, isAbove, step);
         return true;
     }
 
@@ -115,7 +114,7 @@ internal sealed partial class RevisedSimplex
         return chosen;
     }
 
-    /// <summary>The largest pivot among the variables whose reduced cost reaches zero first, within tolerance.</summary>
+    /// <summary>The largest pivot among those whose reduced cost reaches zero first, within tolerance.</summary>
     private int ChooseEntering(double sign)
     {
         var listed = _pivotRowIndices.AsSpan(0, _pivotRowCount);
@@ -123,10 +122,10 @@ internal sealed partial class RevisedSimplex
         for (int k = 0; k < listed.Length; k++)
         {
             // The candidates are gathered at the front with no branch, since which they are cannot be predicted.
-            int variable = listed[k], place = (int)_place[variable];
+            int variable = listed[k];
             double rate = sign * _pivotRow[variable];
             (listed[k], listed[count]) = (listed[count], variable);
-            count += double.MaxNative(rate * CanRise[place], -rate * CanFall[place]) > Tolerance.Noise ? 1 : 0;
+            count += double.MaxNative(rate * _canRise[variable], -rate * _canFall[variable]) > Tolerance.Noise ? 1 : 0;
         }
 
         double longest = double.PositiveInfinity;
@@ -151,7 +150,7 @@ internal sealed partial class RevisedSimplex
         return chosen;
     }
 
-    /// <summary>Widens a bound to take in a violation that no pivot can mend, if it is only noise in its terms.</summary>
+    /// <summary>Widens a bound to take in a violation that no pivot can mend, if it is only noise.</summary>
     private bool TryAcceptResidual(int position, bool isAbove)
     {
         double[] bounds = isAbove ? _basicUpper : _basicLower;
@@ -193,10 +192,7 @@ internal sealed partial class RevisedSimplex
         _dualsAreUnchecked = false;
     }
 
-    /// <summary>How fast the cost falls as a variable leaves its bound; not positive if it is best where it is.</summary>
-    private double DualInfeasibility(int variable)
-    {
-        int place = (int)_place[variable];
-        return double.MaxNative(-_reduced[variable] * CanRise[place], _reduced[variable] * CanFall[place]);
-    }
+    /// <summary>How fast the cost falls as a variable leaves its bound; not positive if it should stay.</summary>
+    private double DualInfeasibility(int variable) =>
+        double.MaxNative(-_reduced[variable] * _canRise[variable], _reduced[variable] * _canFall[variable]);
 }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
@@ -7,7 +8,7 @@ internal sealed partial class RevisedSimplex
 {
     private int _unboundedVariable;
 
-    /// <summary>After an unbounded solve, the direction of the columns along which the cost falls without end.</summary>
+    /// <summary>After an unbounded solve, a direction in which the cost falls without end.</summary>
     public double[] ReadRay()
     {
         var ray = new double[VariableCount];
@@ -51,22 +52,65 @@ internal sealed partial class RevisedSimplex
         return SolveStatus.Optimal;
     }
 
-    /// <summary>The variable with the best reduced cost. In a stall the choice is random, which no cycle survives.</summary>
+    /// <summary>The variable with the best reduced cost. In a stall the choice is random, to end cycles.</summary>
     private int ChooseImproving(bool isStalling)
     {
-        int chosen = -1;
-        double best = 0;
-        for (int variable = 0; variable < VariableCount; variable++)
+        int chosen = -1, width = Vector<double>.Count;
+        double best = 0, least = _dualTolerance;
+        for (int first = 0; first < VariableCount; first += width)
         {
-            double gain = DualInfeasibility(variable);
-            if (gain > _dualTolerance && (isStalling ? gain * _random.NextDouble() : gain) is var score && score >= best)
+            if (first + width <= VariableCount && !HasGainAbove(first, least))
             {
-                chosen = variable;
-                best = score;
+                continue;
+            }
+
+            for (int variable = first; variable < Math.Min(first + width, VariableCount); variable++)
+            {
+                double gain = DualInfeasibility(variable), score = isStalling ? gain * _random.NextDouble() : gain;
+                if (gain > least && score >= best)
+                {
+                    chosen = variable;
+                    best = score;
+                    least = isStalling ? least : gain;
+                }
             }
         }
 
         return chosen;
+    }
+
+    /// <summary>Whether any of the next few variables has a dual infeasibility above a level.</summary>
+    private bool HasGainAbove(int first, double level)
+    {
+        var reduced = new Vector<double>(_reduced, first);
+        var rising = -reduced * new Vector<double>(_canRise, first);
+        var falling = reduced * new Vector<double>(_canFall, first);
+        return Vector.GreaterThanAny(Vector.MaxNative(rising, falling), new Vector<double>(level));
+    }
+
+    /// <summary>Subtracts a multiple of the pivot row. With no ratio test on it, it need not be gathered.</summary>
+    private void UpdateReducedCosts(int position, double step)
+    {
+        _inverse.LoadRow(position);
+        double[] reduced = _reduced;
+        for (int r = 0; r < _inverse.RowIndices.Length; r++)
+        {
+            int row = _inverse.RowIndices[r];
+            double factor = step * _inverse.RowValues[r];
+            var columns = _rows.IndicesOf(row);
+            var values = _rows.ValuesOf(row);
+            for (int k = 0; k < columns.Length; k++)
+            {
+                reduced[columns[k]] -= factor * values[k];
+            }
+
+            reduced[SlackOf(row)] += factor;
+        }
+
+        foreach (int variable in _basis.AsSpan(0, _rowCount))
+        {
+            reduced[variable] = 0;
+        }
     }
 
     /// <summary>Moves a variable until it or a basic one meets a bound. False if neither ever does.</summary>
@@ -84,8 +128,9 @@ internal sealed partial class RevisedSimplex
         _primalIsStale |= Math.Abs(_value[entering]) > LongMove;
         if (position >= 0)
         {
-            LoadPivotRow(position);
-            Exchange(position, entering, leavesAtUpper: direction * _pivotColumn[position] < 0);
+            double dualStep = _reduced[entering] / _pivotColumn[position];
+            UpdateReducedCosts(position, dualStep);
+            Exchange(position, entering, leavesAtUpper: direction * _pivotColumn[position] < 0, dualStep);
         }
         else
         {
@@ -97,7 +142,7 @@ internal sealed partial class RevisedSimplex
         return true;
     }
 
-    /// <summary>Among the positions that block almost as soon as the first, the one with the largest pivot; or −1.</summary>
+    /// <summary>Of the positions that block almost first, the one with the largest pivot; or −1.</summary>
     private int ChooseBlocking(double direction, double range)
     {
         double longest = range;

@@ -2,7 +2,7 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>The bounded revised simplex method, for a linear program that is changed a little and solved again.</summary>
+/// <summary>The bounded revised simplex method, for a linear program that is changed and solved again.</summary>
 /// <remarks>
 /// It minimises c·x subject to A·x − r = 0, with bounds on the columns x and on the slacks r. Every change keeps the
 /// basis, and a solve allocates nothing. It takes three steps, of which most changes need one or none:
@@ -29,6 +29,9 @@ internal sealed partial class RevisedSimplex
     // By variable: the columns, then the slacks. The value of a basic variable is kept by position, and is zero here.
     private double[] _unit = [], _lower = [], _upper = [], _cost = [], _reduced = [], _value = [];
     private Place[] _place = [];
+
+    // 1 if the variable is nonbasic and can move that way, and else 0. As numbers, they spare pricing its branches.
+    private double[] _canRise = [], _canFall = [];
     private int[] _position = [];
 
     // By position in the basis.
@@ -84,6 +87,11 @@ internal sealed partial class RevisedSimplex
 
     /// <summary>The smallest scaled cost: a change of the objective that is surely not noise.</summary>
     public double SmallestCost { get; private set; }
+
+    /// <summary>Whether the basis of an optimal solve is still feasible, with values that are up to date.</summary>
+    public bool IsStillOptimal =>
+        !(_inverseIsStale || _primalIsStale || _dualsAreStale || _dualsAreUnchecked || _boundsAreWidened)
+        && _updates < UpdatesPerRefresh && ChooseLeaving() < 0;
 
     private int VariableCount => _columnCount + _rowCount;
 
@@ -172,7 +180,7 @@ internal sealed partial class RevisedSimplex
         return new LinearBasis(statuses[.._columnCount], statuses[_columnCount..]);
     }
 
-    /// <summary>Starts from a basis of the first columns and rows. One that is singular or the wrong size is mended.</summary>
+    /// <summary>Starts from a basis of the first columns and rows. A singular or misshapen one is mended.</summary>
     public void SetBasis(LinearBasis basis)
     {
         for (int variable = 0; variable < VariableCount; variable++)
@@ -254,9 +262,11 @@ internal sealed partial class RevisedSimplex
     /// <summary>After an optimal solve, writes the change of the minimum per unit of each row's bound.</summary>
     public void ReadRowDuals(Span<double> duals)
     {
-        for (int i = 0; i < _rowCount; i++)
+        var scaled = _reduced.AsSpan(_columnCount, _rowCount);
+        double residue = Tolerance.Rounding * Dense.MaxNorm(scaled);
+        for (int i = 0; i < scaled.Length; i++)
         {
-            duals[i] = _reduced[SlackOf(i)] / _unit[SlackOf(i)];
+            duals[i] = Math.Abs(scaled[i]) <= residue ? 0 : scaled[i] / _unit[SlackOf(i)];
         }
     }
 
@@ -294,6 +304,8 @@ internal sealed partial class RevisedSimplex
             : double.IsFinite(lower) ? Place.AtLower
             : Place.Free;
         _value[variable] = atUpper ? upper : double.IsFinite(lower) ? lower : 0;
+        _canRise[variable] = _value[variable] < upper ? 1 : 0;
+        _canFall[variable] = _value[variable] > lower ? 1 : 0;
     }
 
     private void Reserve(int rows)
@@ -312,6 +324,8 @@ internal sealed partial class RevisedSimplex
         Array.Resize(ref _reduced, variables);
         Array.Resize(ref _value, variables);
         Array.Resize(ref _place, variables);
+        Array.Resize(ref _canRise, variables);
+        Array.Resize(ref _canFall, variables);
         Array.Resize(ref _position, variables);
         Array.Resize(ref _pivotRow, variables);
         Array.Resize(ref _pivotRowIndices, variables + 1);

@@ -2,9 +2,10 @@ namespace DecisionOpt.Solvers;
 
 /// <summary>An engine for small linear and mixed-integer programs, in managed code alone.</summary>
 /// <remarks>
-/// A revised simplex method, whose verdicts are certified as those of <see cref="OrToolsSolver"/> are. It is several times
-/// quicker than a call into native code on problems of up to some hundreds of rows, above all in a session. Integers get
-/// a plain branch and bound, with no cuts or heuristics. A problem too large for a dense basis ends at a limit.
+/// A revised simplex method, whose verdicts are certified as those of <see cref="OrToolsSolver"/> are. It is several
+/// times quicker than a call into native code on problems of up to some hundreds of rows, above all in a session.
+/// Integers get a plain branch and bound, with no cuts or heuristics. A problem too large for a dense basis ends at a
+/// limit.
 /// </remarks>
 public sealed class SimplexSolver : ILinearSolver
 {
@@ -14,7 +15,8 @@ public sealed class SimplexSolver : ILinearSolver
     private const long MaxInverseEntries = 50_000_000;
 
     /// <inheritdoc/>
-    public ILinearSession Open(LinearProblem problem) => new CheckedSession(new Session(LinearProblem.Checked(problem)));
+    public ILinearSession Open(LinearProblem problem) =>
+        new CheckedSession(new Session(LinearProblem.Checked(problem)));
 
     /// <inheritdoc/>
     public SolverResult Solve(
@@ -55,7 +57,8 @@ public sealed class SimplexSolver : ILinearSolver
             var context = _lp.Context = new SolveContext(options, cancellationToken);
             if (problem.IntegerColumns is not [])
             {
-                var alone = new SolveContext(context.Options with { LinearSolver = new SimplexSolver() }, context.Token);
+                var managed = context.Options with { LinearSolver = new SimplexSolver() };
+                var alone = new SolveContext(managed, context.Token);
                 return new MixedIntegerSearch(_lp.Problem, SearchToTheEnd, alone).Run();
             }
 
@@ -70,7 +73,8 @@ public sealed class SimplexSolver : ILinearSolver
                 _ => null,
             };
             var reason = CanHold(RowCount, ColumnCount) ? LimitReason.Numerical : LimitReason.Iterations;
-            return (result ?? SolverResult.Stopped(context.ReasonOr(reason))) with { Iterations = _lp.Iterations - before };
+            result ??= SolverResult.Stopped(context.ReasonOr(reason));
+            return result with { Iterations = _lp.Iterations - before };
         }
 
         public LinearBasis? GetBasis() => problem.IntegerColumns is [] ? _lp.GetBasis() : null;

@@ -1,6 +1,6 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>The rows, or the columns, of a matrix that grows. Each line's entries are contiguous, in any order.</summary>
+/// <summary>The rows, or the columns, of a matrix that grows. A line's entries are contiguous, in any order.</summary>
 internal sealed class SparseLines
 {
     private readonly List<Line> _lines;
