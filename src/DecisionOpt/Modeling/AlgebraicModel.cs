@@ -19,7 +19,8 @@ public abstract class AlgebraicModel : Model
     /// <param name="integer">Whether it must be a whole number.</param>
     /// <exception cref="ModelException">The name is empty or taken, or the bounds cross.</exception>
     public Variable AddVariable(
-        string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, bool integer = false)
+        string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity,
+        bool integer = false)
     {
         using var edit = Edit();
         _decisions.Add(NewVariable(name, lower, upper, integer));
@@ -36,6 +37,7 @@ public abstract class AlgebraicModel : Model
     /// <summary>Adds variables named <c>name.0</c>, <c>name.1</c> and so on, all with the same bounds.</summary>
     /// <exception cref="ModelException">A name is taken, or the bounds cross.</exception>
     public KeyedList<Variable> AddVariables(
-        string name, int count, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, bool integer = false) =>
+        string name, int count, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity,
+        bool integer = false) =>
         AddVariables(name, CountingKeys(name, count), lower, upper, integer);
 }

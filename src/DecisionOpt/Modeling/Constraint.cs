@@ -5,7 +5,12 @@ public class Constraint
 {
     private string? _name;
 
-    internal Constraint(Relation relation, string? name) => (Relation, _name, HasName) = (relation, name, name is not null);
+    internal Constraint(Relation relation, string? name)
+    {
+        Relation = relation;
+        _name = name;
+        HasName = name is not null;
+    }
 
     /// <summary>Its name; or, if it was given none, its text.</summary>
     public string Name => _name ??= Relation.ToString();

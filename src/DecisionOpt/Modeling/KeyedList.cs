@@ -9,7 +9,11 @@ public sealed class KeyedList<T> : IReadOnlyList<T>
     private readonly T[] _items;
     private Dictionary<string, int>? _positions;
 
-    internal KeyedList(IReadOnlyList<string> keys, T[] items) => (Keys, _items) = (keys, items);
+    internal KeyedList(IReadOnlyList<string> keys, T[] items)
+    {
+        Keys = keys;
+        _items = items;
+    }
 
     /// <summary>The key of each item, in order.</summary>
     public IReadOnlyList<string> Keys { get; }
@@ -23,7 +27,7 @@ public sealed class KeyedList<T> : IReadOnlyList<T>
     /// <summary>The item with a key.</summary>
     /// <exception cref="KeyNotFoundException">No item has that key.</exception>
     public T this[string key] =>
-        (_positions ??= Keys.Index().ToDictionary(entry => entry.Item, entry => entry.Index)).TryGetValue(key, out int position)
+        (_positions ??= Keys.Index().ToDictionary(at => at.Item, at => at.Index)).TryGetValue(key, out int position)
             ? _items[position]
             : throw new KeyNotFoundException($"There is no '{key}' here. The keys are {Wording.List(Keys)}.");
 
@@ -35,5 +39,6 @@ public sealed class KeyedList<T> : IReadOnlyList<T>
     /// <summary>The first keys with their items.</summary>
     public override string ToString() =>
         Wording.List(
-            [.. Keys.Zip(_items, (key, item) => $"{key}: {(item is double number ? Wording.Number(number) : item)}")], quote: false);
+            [.. Keys.Zip(_items, (key, item) => $"{key}: {(item is double number ? Wording.Number(number) : item)}")],
+            quote: false);
 }

@@ -5,8 +5,9 @@ namespace DecisionOpt;
 
 /// <summary>What every kind of model shares. Each method has its own kind, in its own namespace.</summary>
 /// <remarks>
-/// Build a model on one thread. After that, any number of solves may run on it at once; changing it while one runs throws
-/// <see cref="InvalidOperationException"/>. It may be changed and solved again, and earlier results stay as they were.
+/// Build a model on one thread. After that, any number of solves may run on it at once; changing it while one runs
+/// throws <see cref="InvalidOperationException"/>. It may be changed and solved again, and earlier results stay as they
+/// were.
 /// </remarks>
 public abstract class Model
 {
@@ -53,13 +54,14 @@ public abstract class Model
         if (double.IsNaN(lower) || double.IsNaN(upper) || Tolerance.AsLower(lower) > Tolerance.AsUpper(upper)
             || double.IsPositiveInfinity(lower) || double.IsNegativeInfinity(upper))
         {
-            throw ModelException.Of(
-                $"Variable '{name}' has the bounds {lower} and {upper}, but they must be numbers, the lower first. Correct or omit one.");
+            const string Rule = "they must be numbers, the lower first. Correct or omit one";
+            throw ModelException.Of($"Variable '{name}' has the bounds {lower} and {upper}, but {Rule}.");
         }
 
         using var edit = Edit();
         Claim(name, "variable");
-        _variables.Add(new Variable(this, _variables.Count, name, Tolerance.AsLower(lower), Tolerance.AsUpper(upper), integer));
+        _variables.Add(
+            new Variable(this, _variables.Count, name, Tolerance.AsLower(lower), Tolerance.AsUpper(upper), integer));
         return _variables[^1];
     }
 
@@ -83,7 +85,7 @@ public abstract class Model
         return new KeyedList<T>(members.AsReadOnly(), Array.ConvertAll(names, fullName => create(fullName)));
     }
 
-    /// <summary>Throws unless all the names are new and distinct, so that a call that adds several symbols adds all or none.</summary>
+    /// <summary>Throws unless all the names are new and distinct, so that a call adds all symbols or none.</summary>
     internal void CheckFree(IEnumerable<string> names)
     {
         var seen = new HashSet<string>();
@@ -109,7 +111,8 @@ public abstract class Model
             CheckName(constraint.Name, "constraint");
             if (!_constraintNames.Add(constraint.Name))
             {
-                throw ModelException.Of($"Two constraints are named '{constraint.Name}', but names must differ. Rename one.");
+                throw ModelException.Of(
+                    $"Two constraints are named '{constraint.Name}', but names must differ. Rename one.");
             }
         }
 
@@ -125,7 +128,7 @@ public abstract class Model
         return expression.Owner is null || ReferenceEquals(expression.Owner, this)
             ? expression
             : throw ModelException.Of(
-                $"'{ExpressionText.Brief(expression)}' belongs to another model. Use the variables that this model made.");
+                $"'{ExpressionText.Brief(expression)}' belongs to another model. Use this model's variables.");
     }
 
     /// <summary>Held around every change, so that none overlaps a solve. It may be nested.</summary>
@@ -142,7 +145,7 @@ public abstract class Model
         return scope;
     }
 
-    /// <summary>The front door of every solve: starts the clock, and keeps the model from changing until the solve ends.</summary>
+    /// <summary>The entry of every solve: starts the clock, and locks the model until the solve ends.</summary>
     internal T Run<T>(SolveOptions? options, Func<SolveContext, T> solve, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
@@ -165,7 +168,8 @@ public abstract class Model
     }
 
     private static ModelException NameTaken(string name) =>
-        ModelException.Of($"The name '{name}' is used twice, but each variable and parameter of a model needs its own. Rename one.");
+        ModelException.Of(
+            $"The name '{name}' is used twice, but each variable and parameter of a model needs its own. Rename one.");
 
     private void Claim(string name, string what)
     {

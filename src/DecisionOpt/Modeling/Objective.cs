@@ -3,7 +3,11 @@ namespace DecisionOpt;
 /// <summary>An expression to make as small or as large as possible.</summary>
 public class Objective
 {
-    internal Objective(ObjectiveSense sense, Expression expression) => (Sense, Expression) = (sense, expression);
+    internal Objective(ObjectiveSense sense, Expression expression)
+    {
+        Sense = sense;
+        Expression = expression;
+    }
 
     /// <summary>Whether less or more is better.</summary>
     public ObjectiveSense Sense { get; }
@@ -11,7 +15,7 @@ public class Objective
     /// <summary>What is measured.</summary>
     public Expression Expression { get; }
 
-    /// <summary>1 to minimise and −1 to maximise: the factor between the model's own sense and a minimisation, either way.</summary>
+    /// <summary>1 to minimise and −1 to maximise: the factor between the model's sense and a minimisation.</summary>
     internal double Sign => Sense == ObjectiveSense.Minimize ? 1 : -1;
 
     /// <summary>The expression whose minimum is this objective's optimum.</summary>

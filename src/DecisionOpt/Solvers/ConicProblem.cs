@@ -1,7 +1,8 @@
 namespace DecisionOpt.Solvers;
 
 /// <summary>
-/// A <see cref="LinearProblem"/> with ½·xᵀQx added to its objective, and with s = G·x + h in a product of second-order cones.
+/// A <see cref="LinearProblem"/> with ½·xᵀQx added to its objective, and with s = G·x + h in a product of second-order
+/// cones.
 /// </summary>
 /// <remarks>The cones take consecutive rows of s. A cone of rows (t, u₁, …, uₖ) requires ‖u‖ ≤ t.</remarks>
 public sealed record ConicProblem
@@ -32,21 +33,22 @@ public sealed record ConicProblem
         return sum;
     }
 
-    /// <summary>Throws unless the sizes agree and every number is one that a solver can take. Every engine calls this first.</summary>
+    /// <summary>Throws unless the sizes agree and a solver can take every number. Every engine calls this.</summary>
     internal void Validate()
     {
         Linear.Validate();
         int n = Linear.ColumnCount;
         if (Quadratic is not null && (Quadratic.RowCount != n || Quadratic.ColumnCount != n))
         {
-            throw ModelException.Of($"The quadratic term is {Quadratic.RowCount} × {Quadratic.ColumnCount}, but there are {n} columns.");
+            throw ModelException.Of(
+                $"The quadratic term is {Quadratic.RowCount} × {Quadratic.ColumnCount}, but there are {n} columns.");
         }
 
         if (ConeSizes.Any(size => size < 1) || ConeSizes.Sum(size => (long)size) != ConeOffsets.Length
             || (ConeMatrix?.RowCount ?? 0) != ConeOffsets.Length || (ConeMatrix?.ColumnCount ?? n) != n)
         {
             throw ModelException.Of(
-                $"The cones have {ConeOffsets.Length} offsets on {n} columns, but their sizes or matrix do not match that.");
+                $"The cones have {ConeOffsets.Length} offsets on {n} columns, but their sizes or matrix differ.");
         }
 
         LinearProblem.CheckCoefficients(ConeOffsets);

@@ -30,7 +30,7 @@ public interface ILinearSession : IDisposable
     /// <summary>Solves the problem as it now stands.</summary>
     SolverResult Solve(SolveOptions? options = null, CancellationToken cancellationToken = default);
 
-    /// <summary>The basis of the last solve; null unless that was an optimal continuous one and nothing has changed since.</summary>
+    /// <summary>The basis of the last solve; null unless that was an optimal LP and nothing has changed.</summary>
     LinearBasis? GetBasis();
 }
 

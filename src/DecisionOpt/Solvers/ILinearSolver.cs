@@ -9,7 +9,8 @@ public interface ILinearSolver
 
     /// <summary>Solves a problem once.</summary>
     /// <exception cref="ModelException">The problem holds NaN, or its sizes disagree.</exception>
-    SolverResult Solve(LinearProblem problem, SolveOptions? options = null, CancellationToken cancellationToken = default)
+    SolverResult Solve(
+        LinearProblem problem, SolveOptions? options = null, CancellationToken cancellationToken = default)
     {
         using var session = Open(problem);
         return session.Solve(options, cancellationToken);

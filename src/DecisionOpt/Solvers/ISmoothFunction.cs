@@ -2,8 +2,8 @@ namespace DecisionOpt.Solvers;
 
 /// <summary>A twice differentiable function of a few of a problem's columns, with sparse derivatives.</summary>
 /// <remarks>
-/// Every method takes the whole point x. Outside its domain the function gives NaN or an infinity, and the engine steps back.
-/// One thread uses an instance at a time.
+/// Every method takes the whole point x. Outside its domain the function gives NaN or an infinity, and the engine steps
+/// back. One thread uses an instance at a time.
 /// </remarks>
 public interface ISmoothFunction
 {
@@ -11,7 +11,8 @@ public interface ISmoothFunction
     int[] Columns { get; }
 
     /// <summary>
-    /// The entries of the Hessian's lower triangle (row ≥ column, both columns of the problem) that can be nonzero, each once.
+    /// The entries of the Hessian's lower triangle (row ≥ column, both columns of the problem) that can be nonzero,
+    /// each once.
     /// </summary>
     (int Row, int Column)[] HessianPattern { get; }
 

@@ -124,7 +124,7 @@ public sealed record LinearProblem
         }
     }
 
-    /// <summary>A copy with arrays of its own, apart from the matrix, in which every missing bound is an infinity.</summary>
+    /// <summary>A copy that shares only the matrix, and in which every missing bound is an infinity.</summary>
     internal LinearProblem Normalized() => this with
     {
         Cost = [.. Cost],
@@ -159,16 +159,18 @@ public sealed record LinearProblem
         return this with { Lower = lower, Upper = upper };
     }
 
-    /// <summary>Whether some lower bound exceeds its upper bound, which makes the problem infeasible on sight.</summary>
+    /// <summary>Whether some lower bound exceeds its upper bound, which is infeasible on sight.</summary>
     internal bool HasCrossedBounds => Crossed(Lower, Upper) || Crossed(RowLower, RowUpper);
 
-    /// <summary>Throws unless the sizes agree and every number is one that a solver can take. Every engine calls this first.</summary>
+    /// <summary>Throws unless the sizes agree and a solver can take every number. Every engine calls this.</summary>
     internal void Validate()
     {
         if (Lower.Length != ColumnCount || Upper.Length != ColumnCount || Matrix.ColumnCount != ColumnCount
-            || RowUpper.Length != RowCount || Matrix.RowCount != RowCount || IntegerColumns.Any(j => (uint)j >= ColumnCount))
+            || RowUpper.Length != RowCount || Matrix.RowCount != RowCount
+            || IntegerColumns.Any(j => (uint)j >= ColumnCount))
         {
-            throw ModelException.Of($"The problem has {ColumnCount} costs and {RowCount} rows, but its other parts have other sizes.");
+            throw ModelException.Of(
+                $"The problem has {ColumnCount} costs and {RowCount} rows, but its other parts have other sizes.");
         }
 
         CheckCoefficients([Offset]);
@@ -194,7 +196,8 @@ public sealed record LinearProblem
         {
             if (!(Math.Abs(value) < Tolerance.Infinity))
             {
-                throw ModelException.Of($"A coefficient is {value}, but each must be a number below 1e20 in size. Use larger units.");
+                throw ModelException.Of(
+                    $"A coefficient is {value}, but each must be a number below 1e20 in size. Use larger units.");
             }
         }
     }

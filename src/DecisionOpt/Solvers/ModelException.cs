@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace DecisionOpt;
 
-/// <summary>A mistake in a model or its options. The message gives the name, the value, the rule and the remedy.</summary>
+/// <summary>A mistake in a model or its options. The message gives the name, value, rule and remedy.</summary>
 public class ModelException : Exception
 {
     /// <summary>Creates the exception with the given message.</summary>

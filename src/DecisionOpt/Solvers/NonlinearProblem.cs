@@ -1,7 +1,8 @@
 namespace DecisionOpt.Solvers;
 
 /// <summary>
-/// A <see cref="LinearProblem"/> with a smooth function added to its objective, and with ranges on other smooth functions.
+/// A <see cref="LinearProblem"/> with a smooth function added to its objective, and with ranges on other smooth
+/// functions.
 /// </summary>
 public sealed record NonlinearProblem
 {
@@ -15,8 +16,8 @@ public sealed record NonlinearProblem
     public IReadOnlyList<SmoothConstraint> Constraints { get; init; } = [];
 
     /// <summary>
-    /// Whether, within the column bounds, the objective and every function with an upper bound are known to be convex and
-    /// every function with a lower bound concave. Only then can an engine prove a bound.
+    /// Whether, within the column bounds, the objective and every function with an upper bound are known to be convex
+    /// and every function with a lower bound concave. Only then can an engine prove a bound.
     /// </summary>
     public bool IsConvex { get; init; }
 
@@ -25,14 +26,15 @@ public sealed record NonlinearProblem
 
     internal double ObjectiveAt(ReadOnlySpan<double> x) => Linear.ObjectiveAt(x) + (Objective?.Evaluate(x) ?? 0);
 
-    /// <summary>Throws unless the sizes agree and every number is one that a solver can take. Every engine calls this first.</summary>
+    /// <summary>Throws unless the sizes agree and a solver can take every number. Every engine calls this.</summary>
     internal void Validate()
     {
         Linear.Validate();
         int n = Linear.ColumnCount;
         if (Start is not null && (Start.Length != n || !Start.All(double.IsFinite)))
         {
-            throw ModelException.Of($"The start has {Start.Length} values, but it needs a finite one for each of the {n} columns.");
+            throw ModelException.Of(
+                $"The start has {Start.Length} values, but it needs a finite one for each of the {n} columns.");
         }
 
         foreach (var constraint in Constraints)
@@ -40,7 +42,7 @@ public sealed record NonlinearProblem
             LinearProblem.CheckBounds(constraint.Lower, constraint.Upper);
         }
 
-        if (Constraints.Select(c => c.Function).Append(Objective).Any(f => f is not null && f.Columns.Any(j => (uint)j >= n)))
+        if (Constraints.Select(c => c.Function).Append(Objective).Any(f => f?.Columns.Any(j => (uint)j >= n) == true))
         {
             throw ModelException.Of($"A function reads a column outside the {n} that the problem has.");
         }

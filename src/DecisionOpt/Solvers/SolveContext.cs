@@ -2,7 +2,7 @@ using System.Diagnostics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>One running solve: its options, clock, cancellation, statistics and progress. Threads may share it.</summary>
+/// <summary>One running solve: its options, clock, cancellation, statistics and progress. Thread-safe.</summary>
 internal sealed class SolveContext(SolveOptions? options = null, CancellationToken token = default)
 {
     private readonly long _start = Stopwatch.GetTimestamp();
@@ -74,7 +74,7 @@ internal sealed class SolveContext(SolveOptions? options = null, CancellationTok
     /// <summary>What to throw when an engine has ended with no answer.</summary>
     public SolveStoppedException GaveUp() => new(ReasonOr(LimitReason.Numerical));
 
-    /// <summary>Why a method ends unproven: the clock or the stop token if either fired, else the given reason.</summary>
+    /// <summary>Why a method ends unproven: the clock or the stop token if one fired, else this reason.</summary>
     public LimitReason ReasonOr(LimitReason otherwise) =>
         StopReason is var reason and not LimitReason.None ? reason : otherwise;
 

@@ -29,8 +29,9 @@ public sealed record SolveOptions
 
     /// <summary>How far a plan may miss a constraint, in the constraint's own units. The default is 1e-6.</summary>
     /// <remarks>
-    /// It shrinks with a constraint whose terms are all below 1, and grows by a millionth of itself for each unit of the
-    /// largest continuous term. Constants and integer terms earn none: a constraint on integers alone holds exactly.
+    /// It shrinks with a constraint whose terms are all below 1, and grows by a millionth of itself for each unit of
+    /// the largest continuous term. Constants and integer terms earn none: a constraint on integers alone holds
+    /// exactly.
     /// </remarks>
     public double FeasibilityTolerance
     {

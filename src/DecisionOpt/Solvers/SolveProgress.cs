@@ -18,6 +18,6 @@ public sealed record SolveProgress
     /// <summary>The time since the solve began.</summary>
     public TimeSpan Elapsed { get; init; }
 
-    /// <summary>The distance from <see cref="Objective"/> to <see cref="Bound"/>, relative to max(1, |objective|).</summary>
-    public double? Gap => Objective is { } objective && Bound is { } bound ? Solvers.Tolerance.Gap(objective, bound) : null;
+    /// <summary>The distance from the objective to the bound, relative to max(1, |objective|).</summary>
+    public double? Gap => Objective is { } value && Bound is { } bound ? Solvers.Tolerance.Gap(value, bound) : null;
 }

@@ -4,15 +4,17 @@ namespace DecisionOpt;
 public enum SolveStatus
 {
     /// <summary>
-    /// Something ended the solve before a proof. The best point and bound so far are kept, and a <see cref="LimitReason"/> says why.
+    /// Something ended the solve before a proof. The best point and bound so far are kept, and a
+    /// <see cref="LimitReason"/> says why.
     /// </summary>
     Limit,
 
-    /// <summary>The point was rechecked on the model, and a proven bound lies within <see cref="SolveOptions.Gap"/> of its value.</summary>
+    /// <summary>The point was rechecked, and a proven bound is within <see cref="SolveOptions.Gap"/> of it.</summary>
     Optimal,
 
     /// <summary>
-    /// The point is a rechecked stationary point of a problem that was not proven convex. A better one may exist elsewhere.
+    /// The point is a rechecked stationary point of a problem that was not proven convex. A better one may exist
+    /// elsewhere.
     /// </summary>
     LocallyOptimal,
 

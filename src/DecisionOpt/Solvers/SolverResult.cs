@@ -2,9 +2,9 @@ namespace DecisionOpt.Solvers;
 
 /// <summary>What an engine found for a minimisation problem.</summary>
 /// <remarks>
-/// Every multiplier is the change of the minimum per unit of the bound that binds: at least 0 at a lower bound, and at most 0 at
-/// an upper one. So at an optimum, ∇objective = Aᵀ·RowDuals + Jᵀ·ConstraintDuals + Gᵀ·ConeDuals + ReducedCosts, with J the
-/// Jacobian of the smooth constraints. An array that the engine has no values for is empty.
+/// Every multiplier is the change of the minimum per unit of the bound that binds: at least 0 at a lower bound, and at
+/// most 0 at an upper one. So at an optimum, ∇objective = Aᵀ·RowDuals + Jᵀ·ConstraintDuals + Gᵀ·ConeDuals +
+/// ReducedCosts, with J the Jacobian of the smooth constraints. An array that the engine has no values for is empty.
 /// </remarks>
 public sealed record SolverResult
 {
@@ -23,7 +23,9 @@ public sealed record SolverResult
     /// <summary>A proven lower bound on the minimum, or −∞ if there is none.</summary>
     public double Bound { get; init; } = double.NegativeInfinity;
 
-    /// <summary>The multiplier of each linear row. For an infeasible linear program, a Farkas certificate if the engine has one.</summary>
+    /// <summary>
+    /// The multiplier of each linear row. For an infeasible LP, a Farkas certificate if there is one.
+    /// </summary>
     public double[] RowDuals { get; init; } = [];
 
     /// <summary>The multiplier of each column's bounds.</summary>

@@ -5,7 +5,7 @@ namespace DecisionOpt.Solvers;
 public sealed class SparseMatrix
 {
     /// <summary>Wraps the three arrays of the compressed-row format.</summary>
-    /// <exception cref="ModelException">The arrays do not describe a matrix, or an entry is not a finite number.</exception>
+    /// <exception cref="ModelException">The arrays do not describe a matrix of finite numbers.</exception>
     public SparseMatrix(int columnCount, int[] rowStarts, int[] columns, double[] values)
     {
         ArgumentNullException.ThrowIfNull(rowStarts);
@@ -14,10 +14,14 @@ public sealed class SparseMatrix
         if (columnCount < 0 || rowStarts.Length == 0 || rowStarts[0] != 0
             || rowStarts[^1] != columns.Length || values.Length != columns.Length)
         {
-            throw new ModelException("A sparse matrix needs row starts that run from 0 to the number of entries, and one column an entry.");
+            throw new ModelException(
+                "A sparse matrix needs row starts that run from 0 to the number of entries, and one column an entry.");
         }
 
-        (ColumnCount, RowStarts, Columns, Values) = (columnCount, rowStarts, columns, values);
+        ColumnCount = columnCount;
+        RowStarts = rowStarts;
+        Columns = columns;
+        Values = values;
         for (int i = 0; i < RowCount; i++)
         {
             CheckRow(i);
@@ -30,7 +34,7 @@ public sealed class SparseMatrix
     /// <summary>The number of columns.</summary>
     public int ColumnCount { get; }
 
-    /// <summary>Where each row begins in <see cref="Columns"/> and <see cref="Values"/>, and last the number of entries.</summary>
+    /// <summary>Where each row begins among the entries, and last the number of entries.</summary>
     public int[] RowStarts { get; }
 
     /// <summary>The column of each entry.</summary>
@@ -45,7 +49,7 @@ public sealed class SparseMatrix
     /// <summary>The values of one row's entries.</summary>
     public ReadOnlySpan<double> ValuesOf(int row) => Values.AsSpan(RowStarts[row], RowStarts[row + 1] - RowStarts[row]);
 
-    internal static SparseMatrix Empty(int rowCount, int columnCount) => new(columnCount, new int[rowCount + 1], [], []);
+    internal static SparseMatrix Empty(int rows, int columns) => new(columns, new int[rows + 1], [], []);
 
     internal double Dot(int row, ReadOnlySpan<double> x)
     {
@@ -58,7 +62,8 @@ public sealed class SparseMatrix
         return sum;
     }
 
-    internal double At(int row, int column) => ColumnsOf(row).BinarySearch(column) is >= 0 and var k ? ValuesOf(row)[k] : 0;
+    internal double At(int row, int column) =>
+        ColumnsOf(row).BinarySearch(column) is >= 0 and var k ? ValuesOf(row)[k] : 0;
 
     internal double[] Diagonal() => [.. Enumerable.Range(0, RowCount).Select(i => At(i, i))];
 
@@ -87,13 +92,15 @@ public sealed class SparseMatrix
             starts[j + 1] += starts[j];
         }
 
-        var (next, rows, values) = (starts[..^1], new int[Columns.Length], new double[Columns.Length]);
+        int[] next = starts[..^1], rows = new int[Columns.Length];
+        var values = new double[Columns.Length];
         for (int i = 0; i < RowCount; i++)
         {
             for (int k = RowStarts[i]; k < RowStarts[i + 1]; k++)
             {
                 int place = next[Columns[k]]++;
-                (rows[place], values[place]) = (i, Values[k]);
+                rows[place] = i;
+                values[place] = Values[k];
             }
         }
 
@@ -105,15 +112,16 @@ public sealed class SparseMatrix
         int start = RowStarts[row], end = RowStarts[row + 1], previous = -1;
         if (end < start || end > Columns.Length)
         {
-            throw ModelException.Of($"Row {row} of a sparse matrix runs from entry {start} to {end}, but row starts must ascend.");
+            throw ModelException.Of(
+                $"Row {row} of a sparse matrix runs from entry {start} to {end}, but row starts must ascend.");
         }
 
         for (int k = start; k < end; previous = Columns[k++])
         {
             if (Columns[k] <= previous || Columns[k] >= ColumnCount || !double.IsFinite(Values[k]))
             {
-                throw ModelException.Of(
-                    $"Row {row} has {Values[k]} in column {Columns[k]}, but needs finite entries in rising columns below {ColumnCount}.");
+                string rule = $"finite entries in rising columns below {ColumnCount}";
+                throw ModelException.Of($"Row {row} has {Values[k]} in column {Columns[k]}, but needs {rule}.");
             }
         }
     }

@@ -3,7 +3,8 @@ using System.Runtime.InteropServices;
 namespace DecisionOpt.Solvers;
 
 /// <summary>
-/// Builds a <see cref="SparseMatrix"/> a row at a time, from entries in any order. Repeated entries add up, and zeros are dropped.
+/// Builds a <see cref="SparseMatrix"/> a row at a time, from entries in any order. Repeated entries add up, and zeros
+/// are dropped.
 /// </summary>
 internal sealed class SparseMatrixBuilder(int rowCapacity = 0, int entryCapacity = 0)
 {
@@ -13,7 +14,7 @@ internal sealed class SparseMatrixBuilder(int rowCapacity = 0, int entryCapacity
 
     public int RowCount => _starts.Count - 1;
 
-    /// <summary>Makes room for more entries at once, which spares a large matrix the copies of growing by steps.</summary>
+    /// <summary>Makes room for more entries at once, which spares a large matrix many copies.</summary>
     public void Reserve(int entries)
     {
         _columns.EnsureCapacity(_columns.Count + entries);
@@ -38,7 +39,8 @@ internal sealed class SparseMatrixBuilder(int rowCapacity = 0, int entryCapacity
     public int EndRow()
     {
         int start = _starts[^1];
-        int end = start + Merge(CollectionsMarshal.AsSpan(_columns)[start..], CollectionsMarshal.AsSpan(_values)[start..]);
+        int end = start
+            + Merge(CollectionsMarshal.AsSpan(_columns)[start..], CollectionsMarshal.AsSpan(_values)[start..]);
         CollectionsMarshal.SetCount(_columns, end);
         CollectionsMarshal.SetCount(_values, end);
         _starts.Add(end);
@@ -100,7 +102,8 @@ internal sealed class SparseMatrixBuilder(int rowCapacity = 0, int entryCapacity
 
             if (sum != 0)
             {
-                (columns[count], values[count]) = (column, sum);
+                columns[count] = column;
+                values[count] = sum;
                 count++;
             }
         }

@@ -3,7 +3,7 @@ namespace DecisionOpt.Solvers;
 /// <summary>Builds symmetric sparse matrices.</summary>
 internal static class SymmetricMatrix
 {
-    /// <summary>Stores both triangles, given each pair of mirrored entries once. Repeats add up, to the same bits on both sides.</summary>
+    /// <summary>Stores both triangles, given each mirrored pair once. Repeats add up alike on both sides.</summary>
     public static SparseMatrix FromTriangle(int size, IReadOnlyList<(int Row, int Column, double Value)> entries)
     {
         var starts = new int[size + 1];
@@ -17,11 +17,13 @@ internal static class SymmetricMatrix
             starts[i + 1] += starts[i];
         }
 
-        var (next, columns, values) = (starts[..^1], new int[entries.Count], new double[entries.Count]);
+        int[] next = starts[..^1], columns = new int[entries.Count];
+        var values = new double[entries.Count];
         foreach (var (row, column, value) in entries)
         {
             int place = next[Math.Max(row, column)]++;
-            (columns[place], values[place]) = (Math.Min(row, column), value);
+            columns[place] = Math.Min(row, column);
+            values[place] = value;
         }
 
         var triangle = new SparseMatrixBuilder(size, entries.Count);

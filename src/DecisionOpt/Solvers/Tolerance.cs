@@ -2,7 +2,7 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>The tolerances that the whole library shares. The user's own two are in <see cref="SolveOptions"/>.</summary>
+/// <summary>The tolerances that the library shares. The user's two are in <see cref="SolveOptions"/>.</summary>
 internal static class Tolerance
 {
     /// <summary>A bound of this size or more is no bound.</summary>
@@ -54,7 +54,8 @@ internal static class Tolerance
     /// Near x = 0 the terms vanish, so the scale has a floor, taken from the coefficients.
     /// </remarks>
     public static double RowViolation(
-        ReadOnlySpan<int> columns, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> x, double lower, double upper)
+        ReadOnlySpan<int> columns, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> x,
+        double lower, double upper)
     {
         double activity = 0;
         for (int k = 0; k < columns.Length; k++)

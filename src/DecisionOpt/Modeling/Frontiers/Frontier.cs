@@ -6,10 +6,10 @@ namespace DecisionOpt;
 /// <remarks>
 /// Each plan comes from caps ε that slide along the diagonal of the objectives' ranges until they can just be met,
 ///   minimise t   subject to   f ≤ ε + t·range                  (Pascoletti and Serafini, 1984),
-/// and is then made efficient. Unlike weights, this reaches every efficient plan of a problem that is not convex; unlike fixed
-/// caps, it is never infeasible and does not crowd where the frontier is flat. With two objectives, ε takes even steps along the
-/// chord between the anchors. With more, the frontier can bulge past the anchors' simplex, so ε fills an enlarged one with spare
-/// candidates, and those farthest apart are kept.
+/// and is then made efficient. Unlike weights, this reaches every efficient plan of a problem that is not convex;
+/// unlike fixed caps, it is never infeasible and does not crowd where the frontier is flat. With two objectives, ε
+/// takes even steps along the chord between the anchors. With more, the frontier can bulge past the anchors' simplex,
+/// so ε fills an enlarged one with spare candidates, and those farthest apart are kept.
 /// </remarks>
 internal sealed class Frontier<TPlan>
     where TPlan : class
@@ -20,7 +20,8 @@ internal sealed class Frontier<TPlan>
     private readonly List<TradeOff<TPlan>> _points = [];
 
     /// <summary>
-    /// Traces at most this many plans. There are fewer if the problem has no more, and one if the objectives do not conflict.
+    /// Traces at most this many plans. There are fewer if the problem has no more, and one if the objectives do not
+    /// conflict.
     /// </summary>
     public Frontier(IMultiObjectiveProblem<TPlan> problem, int count, SolveContext context)
     {
@@ -40,12 +41,13 @@ internal sealed class Frontier<TPlan>
     /// <summary>The plans, from the best in the first objective to the worst. None is dominated by another.</summary>
     public IReadOnlyList<TradeOff<TPlan>> Points { get; }
 
-    /// <summary>The first solve that gave no optimum, if one did not. The points found are efficient all the same.</summary>
+    /// <summary>The first solve that gave no optimum, if any. The points found are still Pareto optimal.</summary>
     public TradeOff<TPlan>? Failure { get; }
 
     /// <summary>Optimal if every plan is proven efficient and none is missing.</summary>
     public SolveStatus Status =>
-        Failure?.Status ?? (Points.All(point => point.Status == SolveStatus.Optimal) ? SolveStatus.Optimal : SolveStatus.LocallyOptimal);
+        Failure?.Status
+        ?? (Points.All(one => one.Status == SolveStatus.Optimal) ? SolveStatus.Optimal : SolveStatus.LocallyOptimal);
 
     private TradeOff<TPlan>? Fill(IMultiObjectiveProblem<TPlan> problem, int count, SolveContext context)
     {
@@ -55,7 +57,8 @@ internal sealed class Frontier<TPlan>
         ParallelLoop.For(found.Length, problem.IsThreadSafe ? context.Options.Threads : 1, index =>
         {
             context.Report("Tracing the frontier", index, double.NaN, double.NaN);
-            double[] caps = [.. Table.Ideal.Select((_, k) => mixtures[index].Select((share, corner) => share * corners[corner][k]).Sum())];
+            double CapOf(int k) => mixtures[index].Select((share, corner) => share * corners[corner][k]).Sum();
+            double[] caps = [.. Enumerable.Range(0, Table.Ideal.Length).Select(CapOf)];
             var sliding = new Scalarization(new double[caps.Length], caps, Table.Ranges);
             found[index] = context.ShouldStop ? null : Table.MakeEfficient(problem.Minimize(sliding, null, context));
         });
@@ -76,10 +79,12 @@ internal sealed class Frontier<TPlan>
     {
         if (corners == 2)
         {
-            return Enumerable.Range(1, Math.Max(0, count - 2)).Select(step => step / (count - 1.0)).Select(t => new[] { 1 - t, t });
+            return Enumerable.Range(1, Math.Max(0, count - 2)).Select(step => step / (count - 1.0))
+                .Select(t => new[] { 1 - t, t });
         }
 
-        // Multiples of the powers of 1/φ, with φ^corners = φ + 1, fill a cube evenly. Sorted, their gaps fill a simplex.
+        // Multiples of the powers of 1/φ, with φ^corners = φ + 1, fill a cube evenly. Sorted, their gaps fill a
+        // simplex.
         double phi = 2;
         for (int round = 0; round < 50; round++)
         {
@@ -88,8 +93,10 @@ internal sealed class Frontier<TPlan>
 
         return Enumerable.Range(1, CandidatesPerPoint * count).Select(index =>
         {
-            double[] cuts = [0, .. Enumerable.Range(1, corners - 1).Select(axis => (0.5 + index * Math.Pow(phi, -axis)) % 1).Order(), 1];
-            return cuts.Zip(cuts.Skip(1), (from, to) => Enlargement * (to - from) + (1 - Enlargement) / corners).ToArray();
+            var coordinates = Enumerable.Range(1, corners - 1).Select(axis => (0.5 + index * Math.Pow(phi, -axis)) % 1);
+            double[] cuts = [0, .. coordinates.Order(), 1];
+            return cuts.Zip(cuts.Skip(1), (from, to) => Enlargement * (to - from) + (1 - Enlargement) / corners)
+                .ToArray();
         });
     }
 
@@ -114,7 +121,8 @@ internal sealed class Frontier<TPlan>
         double[] distances = [.. _points.Select(_ => double.MaxValue)];
         while (kept.Count < count)
         {
-            int next = Table.Anchors.Contains(_points[kept.Count]) ? kept.Count : Array.IndexOf(distances, distances.Max());
+            bool isAnchor = Table.Anchors.Contains(_points[kept.Count]);
+            int next = isAnchor ? kept.Count : Array.IndexOf(distances, distances.Max());
             kept.Add(_points[next]);
             for (int i = 0; i < distances.Length; i++)
             {

@@ -2,7 +2,7 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt;
 
-/// <summary>Several objectives f₁, …, fₖ to be minimised over one feasible set, as the code that trades them off sees them.</summary>
+/// <summary>Several objectives f₁, …, fₖ to be minimised over one feasible set.</summary>
 /// <typeparam name="TPlan">Whatever the method calls a solution.</typeparam>
 internal interface IMultiObjectiveProblem<TPlan>
     where TPlan : class
@@ -12,7 +12,7 @@ internal interface IMultiObjectiveProblem<TPlan>
     /// <summary>Whether several threads may call <see cref="Minimize"/> at once.</summary>
     bool IsThreadSafe => false;
 
-    /// <summary>A size, at most 1, below which an objective's value is measured absolutely and not relatively.</summary>
+    /// <summary>A size, at most 1, below which an objective's value is measured absolutely.</summary>
     double UnitOf(int objective) => 1;
 
     /// <summary>Solves one single-objective problem.</summary>
@@ -22,7 +22,9 @@ internal interface IMultiObjectiveProblem<TPlan>
     TradeOff<TPlan> Minimize(Scalarization scalarization, TPlan? start, SolveContext context);
 }
 
-/// <summary>Minimise Σ weightₖ·fₖ + t subject to fₖ ≤ capₖ + t·directionₖ for each finite cap. With no direction there is no t.</summary>
+/// <summary>
+/// Minimise Σ weightₖ·fₖ + t subject to fₖ ≤ capₖ + t·directionₖ, with no t if there is no direction.
+/// </summary>
 /// <param name="Weights">None is negative.</param>
 /// <param name="Caps">The ε of each objective, or +∞.</param>
 /// <param name="Direction">Null, or a positive number for each objective; t is then a free variable.</param>
@@ -30,7 +32,9 @@ internal sealed record Scalarization(double[] Weights, double[] Caps, double[]? 
 {
     /// <summary>One objective alone.</summary>
     public static Scalarization Only(int objective, int count) =>
-        new([.. Enumerable.Range(0, count).Select(k => k == objective ? 1.0 : 0)], [.. Enumerable.Repeat(double.PositiveInfinity, count)]);
+        new(
+            [.. Enumerable.Range(0, count).Select(k => k == objective ? 1.0 : 0)],
+            [.. Enumerable.Repeat(double.PositiveInfinity, count)]);
 }
 
 /// <summary>The answer to a <see cref="Scalarization"/>.</summary>

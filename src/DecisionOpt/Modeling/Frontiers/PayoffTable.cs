@@ -2,17 +2,21 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt;
 
-/// <summary>The best that each objective can do alone, the efficient plans that attain it, and the scales that follow from them.</summary>
+/// <summary>The ideal point, the Pareto optimal plans that attain it, and the scales that follow from them.</summary>
 /// <remarks>
-/// A plan that minimises one objective, or meets caps on the others, need not be efficient: a tie may hide a plan that is as good
-/// in everything and better in something. A second solve settles it (Haimes, Lasdon and Wismer, 1971; Benson, 1978):
+/// A plan that minimises one objective, or meets caps on the others, need not be efficient: a tie may hide a plan that
+/// is as good in everything and better in something. A second solve settles it (Haimes, Lasdon and Wismer, 1971;
+/// Benson, 1978):
 ///   minimise Σ fₖ/scaleₖ   subject to   f ≤ f(plan).
 /// </remarks>
 internal sealed class PayoffTable<TPlan>
     where TPlan : class
 {
-    /// <summary>Efficiency is settled no more finely than this, since caps that nearly meet magnify every error.</summary>
+    /// <summary>Efficiency is settled no more finely than this, as caps that nearly meet magnify errors.</summary>
     private const double UsualGap = 1e-6;
+
+    /// <summary>An objective that hardly varies is weighed as if its range were this share of its size.</summary>
+    private const double LeastRange = 1e-3;
 
     private readonly IMultiObjectiveProblem<TPlan> _problem;
     private readonly SolveContext _context;
@@ -20,7 +24,8 @@ internal sealed class PayoffTable<TPlan>
 
     public PayoffTable(IMultiObjectiveProblem<TPlan> problem, SolveContext context)
     {
-        (_problem, _context) = (problem, context);
+        _problem = problem;
+        _context = context;
         int count = problem.ObjectiveCount;
         var alone = new List<TradeOff<TPlan>>();
         for (int k = 0; k < count; k++)
@@ -35,7 +40,8 @@ internal sealed class PayoffTable<TPlan>
 
         Ideal = [.. Enumerable.Range(0, count).Select(k => alone.Min(best => best.Values[k]))];
         _magnitudes = [.. Ideal.Select((ideal, k) => Math.Max(problem.UnitOf(k), Math.Abs(ideal)))];
-        Resolutions = [.. _magnitudes.Select(magnitude => 10 * Math.Max(context.Options.Gap, 1e-7) * magnitude)];
+        double resolution = Math.Max(10 * context.Options.Gap, UsualGap);
+        Resolutions = [.. _magnitudes.Select(magnitude => resolution * magnitude)];
         Ranges = RangesOf(alone);
         Anchors = [.. alone.Select(MakeEfficient)];
         Failure = Anchors.FirstOrDefault(anchor => !anchor.IsSolved);
@@ -51,14 +57,14 @@ internal sealed class PayoffTable<TPlan>
     /// <summary>For each objective, an efficient plan that minimises it.</summary>
     public TradeOff<TPlan>[] Anchors { get; } = [];
 
-    /// <summary>How far each objective is from its minimum at the worst anchor. It is never less than the resolution.</summary>
+    /// <summary>How far each objective is from its minimum at the worst anchor; at least the resolution.</summary>
     public double[] Ranges { get; } = [];
 
     /// <summary>The difference in each objective below which two values count as the same.</summary>
     public double[] Resolutions { get; } = [];
 
     /// <summary>An objective's range; or its size, if the other objectives never pull it from its minimum.</summary>
-    public double ScaleOf(int objective) => Ranges[objective] > Resolutions[objective] ? Ranges[objective] : _magnitudes[objective];
+    public double ScaleOf(int k) => Ranges[k] > Resolutions[k] ? Ranges[k] : _magnitudes[k];
 
     /// <summary>An efficient plan that is no worse than a solved one in any objective, to within the gap.</summary>
     public TradeOff<TPlan> MakeEfficient(TradeOff<TPlan> start)
@@ -68,13 +74,14 @@ internal sealed class PayoffTable<TPlan>
             return start;
         }
 
-        // Exact caps would often leave a single point, on which no solver is at its best. So they are eased, more on a second try.
-        double[] weights = [.. Ranges.Select((range, k) => 1 / Math.Max(range, 1e-3 * _magnitudes[k]))];
+        // Exact caps would often leave a single point, on which no solver is at its best. So they are eased, more on a
+        // second try.
+        double[] weights = [.. Ranges.Select((range, k) => 1 / Math.Max(range, LeastRange * _magnitudes[k]))];
         double gap = Math.Max(_context.Options.Gap, UsualGap);
         foreach (double ease in (ReadOnlySpan<double>)[0.01, 0.5])
         {
             double share = ease * UsualGap;
-            double[] caps = [.. start.Values.Select((value, k) => value + share * Math.Max(_magnitudes[k], Math.Abs(value)))];
+            double[] caps = [.. start.Values.Zip(_magnitudes, (f, size) => f + share * Math.Max(size, Math.Abs(f)))];
             var better = _problem.Minimize(new Scalarization(weights, caps), start.Plan, _context.WithGap(gap));
             if (better.IsSolved)
             {
@@ -85,8 +92,9 @@ internal sealed class PayoffTable<TPlan>
         return start with { Status = SolveStatus.Limit, Limit = _context.ReasonOr(LimitReason.Numerical) };
     }
 
-    /// <summary>Whether the first values are at least as good as the second in every objective, to within the resolutions.</summary>
-    public bool Covers(double[] first, double[] second) => first.Select((value, k) => value <= second[k] + Resolutions[k]).All(met => met);
+    /// <summary>Whether the first values weakly dominate the second, to within the resolutions.</summary>
+    public bool Covers(double[] first, double[] second) =>
+        first.Select((value, k) => value <= second[k] + Resolutions[k]).All(met => met);
 
     private double[] RangesOf(IReadOnlyList<TradeOff<TPlan>> plans) =>
         [.. Ideal.Select((ideal, k) => Math.Max(Resolutions[k], plans.Max(plan => plan.Values[k]) - ideal))];

@@ -1,6 +1,6 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>What the built-in engines' public sessions share: a lock, checked arguments, and a refusal once disposed.</summary>
+/// <summary>What the built-in engines' public sessions share: a lock, and checks of arguments and disposal.</summary>
 /// <remarks>Native code answers misuse by ending the process, so nothing unchecked may reach it.</remarks>
 internal sealed class CheckedSession(ILinearSession session) : ILinearSession
 {

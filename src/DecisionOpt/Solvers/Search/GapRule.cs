@@ -11,8 +11,8 @@ internal readonly record struct GapRule(double Relative, double Absolute)
     public bool IsMet(double value, double bound) => double.IsFinite(value) && value - bound <= ToleranceAt(value);
 
     /// <summary>
-    /// The rule for an objective whose values have this size. Below 1 it gets a finer absolute gap, so that units do not
-    /// matter. For an objective that was divided by u, the size of the user's unit is 1/u.
+    /// The rule for an objective whose values have this size. Below 1 it gets a finer absolute gap, so that units do
+    /// not matter. For an objective that was divided by u, the size of the user's unit is 1/u.
     /// </summary>
     public GapRule ForSize(double size) => this with { Absolute = Absolute * Math.Min(1, size) };
 }

@@ -1,6 +1,6 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>How much branching on each column has raised the bound, per unit moved (Bénichou and others, 1971).</summary>
+/// <summary>How much branching on each column has raised the bound, per unit (Bénichou and others, 1971).</summary>
 internal sealed class PseudoCosts(int columnCount)
 {
     /// <summary>The observations after which an average is trusted (Achterberg, Koch and Martin, 2005).</summary>
@@ -26,5 +26,5 @@ internal sealed class PseudoCosts(int columnCount)
 
     private static int Slot(int column, bool up) => 2 * column + (up ? 1 : 0);
 
-    private static double Distance(double value, bool up) => up ? Math.Ceiling(value) - value : value - Math.Floor(value);
+    private static double Distance(double x, bool up) => up ? Math.Ceiling(x) - x : x - Math.Floor(x);
 }

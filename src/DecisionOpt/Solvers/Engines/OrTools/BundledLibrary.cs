@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace DecisionOpt.Solvers;
 
 /// <summary>A native library that OR-Tools ships, called through its own C interface.</summary>
-/// <remarks>OR-Tools does not promise these interfaces, so each caller checks the version and has another way.</remarks>
+/// <remarks>OR-Tools does not promise these interfaces, so each caller checks the version and has a fallback.</remarks>
 internal sealed class BundledLibrary
 {
     private readonly nint _handle;
@@ -19,8 +19,8 @@ internal sealed class BundledLibrary
     /// <summary>The address of a function.</summary>
     public nint this[string function] => NativeLibrary.GetExport(_handle, function);
 
-    /// <summary>The value of a function that needs no object, such as a version number; null if there is none.</summary>
-    public unsafe int? Ask(string function) => IsLoaded && NativeLibrary.TryGetExport(_handle, function, out nint address)
+    /// <summary>The value of a function that needs no object, such as a version; null if there is none.</summary>
+    public unsafe int? Ask(string name) => IsLoaded && NativeLibrary.TryGetExport(_handle, name, out nint address)
         ? ((delegate* unmanaged<nint, int>)address)(0)
         : null;
 }

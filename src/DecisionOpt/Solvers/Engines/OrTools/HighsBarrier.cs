@@ -4,11 +4,14 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>Solves one large linear program with the interior-point method and crossover of the HiGHS that OR-Tools ships.</summary>
+/// <summary>
+/// Solves one large LP with the interior-point method and crossover of the HiGHS that OR-Tools ships.
+/// </summary>
 /// <remarks>
-/// On programs with many thousands of rows it is several times faster than the simplex method. It is called through its own
-/// C interface, because OR-Tools' wrapper returns wrong multipliers and cannot interrupt it. OR-Tools does not promise that
-/// interface, so this is only ever a short cut: with another version, or any answer short of a certified optimum, GLOP takes over.
+/// On programs with many thousands of rows it is several times faster than the simplex method. It is called through its
+/// own C interface, because OR-Tools' wrapper returns wrong multipliers and cannot interrupt it. OR-Tools does not
+/// promise that interface, so this is only ever a short cut: with another version, or any answer short of a certified
+/// optimum, GLOP takes over.
 /// </remarks>
 internal static unsafe class HighsBarrier
 {
@@ -26,7 +29,9 @@ internal static unsafe class HighsBarrier
 
     /// <summary>A certified optimum, or null.</summary>
     public static SolverResult? TrySolve(LinearProblem problem, SolveContext context) =>
-        !Suits(problem) || Library.Value is null || context.ShouldStop ? null : NativeThread.Run(() => Solve(problem, context), context);
+        Suits(problem) && Library.Value is not null && !context.ShouldStop
+            ? NativeThread.Run(() => Solve(problem, context), context)
+            : null;
 
     private static BundledLibrary? Load()
     {
@@ -48,7 +53,8 @@ internal static unsafe class HighsBarrier
             SetOption(highs, "solver\0"u8, "ipm\0"u8);
             SetOption(highs, "threads\0"u8, "1\0"u8);
             delegate* unmanaged[Cdecl]<int, nint, nint, int*, nint, void> callback = &OnIteration;
-            ((delegate* unmanaged<nint, void*, nint, int>)Export("setCallback"))(highs, callback, GCHandle.ToIntPtr(handle));
+            var setCallback = (delegate* unmanaged<nint, void*, nint, int>)Export("setCallback");
+            setCallback(highs, callback, GCHandle.ToIntPtr(handle));
             var start = (delegate* unmanaged<nint, int, int>)Export("startCallback");
             start(highs, SimplexInterrupt);
             start(highs, BarrierInterrupt);
@@ -65,7 +71,7 @@ internal static unsafe class HighsBarrier
         }
     }
 
-    /// <summary>The first field of the callback's input is the request to interrupt. No exception may cross into native code.</summary>
+    /// <summary>The input's first field asks for an interrupt. No exception may cross into native code.</summary>
     [UnmanagedCallersOnly(CallConvs = [typeof(CallConvCdecl)])]
     private static void OnIteration(int kind, nint message, nint output, int* input, nint state)
     {
@@ -88,7 +94,8 @@ internal static unsafe class HighsBarrier
         var pass = (delegate* unmanaged<nint, int, int, int, int, int, double, double*,
             double*, double*, double*, double*, int*, int*, double*, int>)Export("passLp");
         var matrix = problem.Matrix;
-        fixed (double* cost = Array.ConvertAll(problem.Cost, value => value / costSize), lower = problem.Lower, upper = problem.Upper)
+        double[] costs = Array.ConvertAll(problem.Cost, value => value / costSize);
+        fixed (double* cost = costs, lower = problem.Lower, upper = problem.Upper)
         fixed (double* rowLower = problem.RowLower, rowUpper = problem.RowUpper, values = matrix.Values)
         fixed (int* starts = matrix.RowStarts, columns = matrix.Columns)
         {
@@ -103,7 +110,8 @@ internal static unsafe class HighsBarrier
         double[] point = new double[problem.ColumnCount], duals = new double[problem.RowCount];
         fixed (double* x = point, y = duals)
         {
-            ((delegate* unmanaged<nint, double*, double*, double*, double*, int>)Export("getSolution"))(highs, x, null, null, y);
+            var read = (delegate* unmanaged<nint, double*, double*, double*, double*, int>)Export("getSolution");
+            read(highs, x, null, null, y);
         }
 
         return LinearCertificate.Certify(problem, point, Array.ConvertAll(duals, dual => dual * costSize), context);

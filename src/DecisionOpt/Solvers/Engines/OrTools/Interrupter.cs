@@ -1,7 +1,7 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>Interrupts a native solve when either of the context's tokens fires, and never once it is disposed of.</summary>
-/// <remarks>A solver clears its interrupt flag as it begins, so a single request could be lost. It is repeated.</remarks>
+/// <summary>Interrupts a native solve when either of the context's tokens fires, until it is disposed of.</summary>
+/// <remarks>A solver clears its interrupt flag as it begins, so the request is repeated lest it be lost.</remarks>
 internal sealed class Interrupter : IDisposable
 {
     private const int RepeatMilliseconds = 50;

@@ -7,8 +7,9 @@ namespace DecisionOpt.Solvers;
 
 /// <summary>Owns one OR-Tools solver and all of its wrappers, and takes and gives unscaled numbers.</summary>
 /// <remarks>
-/// A wrapper does not keep its solver alive, so none leaves this class. Nothing is named, since duplicate names abort some
-/// back ends. Rows and the objective are divided by powers of two, so that absolute tolerances mean the same in any units.
+/// A wrapper does not keep its solver alive, so none leaves this class. Nothing is named, since duplicate names abort
+/// some back ends. Rows and the objective are divided by powers of two, so that absolute tolerances mean the same in
+/// any units.
 /// </remarks>
 internal sealed class NativeModel : IDisposable
 {
@@ -44,7 +45,8 @@ internal sealed class NativeModel : IDisposable
     public double CostSize { get; private set; } = 1;
 
     /// <summary>
-    /// Whether the last solve found a point. Only then may anything be read; otherwise OR-Tools writes to standard error.
+    /// Whether the last solve found a point. Only then may anything be read; otherwise OR-Tools writes to standard
+    /// error.
     /// </summary>
     public bool HasPoint { get; private set; }
 
@@ -69,9 +71,11 @@ internal sealed class NativeModel : IDisposable
 
     public void SetBounds(int column, double lower, double upper) => _columns[column].SetBounds(lower, upper);
 
-    public void SetRowBounds(int row, double lower, double upper) => _rows[row].SetBounds(lower / _rowSizes[row], upper / _rowSizes[row]);
+    public void SetRowBounds(int row, double lower, double upper) =>
+        _rows[row].SetBounds(lower / _rowSizes[row], upper / _rowSizes[row]);
 
-    public void SetCoefficient(int row, int column, double value) => _rows[row].SetCoefficient(_columns[column], value / _rowSizes[row]);
+    public void SetCoefficient(int row, int column, double value) =>
+        _rows[row].SetCoefficient(_columns[column], value / _rowSizes[row]);
 
     /// <summary>Passes on the costs that differ from those the solver has.</summary>
     public void SetObjective(double[] cost, double offset, double unit)
@@ -96,7 +100,8 @@ internal sealed class NativeModel : IDisposable
         }
 
         // Zero means no limit to OR-Tools.
-        _solver.SetTimeLimit(context.Remaining.TimeLimit is { } left ? (long)Math.Clamp(left.TotalMilliseconds + 2, 1, 1e12) : 0);
+        double? milliseconds = context.Remaining.TimeLimit?.TotalMilliseconds;
+        _solver.SetTimeLimit(milliseconds is { } left ? (long)Math.Min(left + 2, uint.MaxValue) : 0);
         using var interrupter = Interrupter.Watch(() => _solver.InterruptSolve(), context);
         var status = parameters is null ? _solver.Solve() : _solver.Solve(parameters);
         HasPoint = status is Solver.ResultStatus.OPTIMAL or Solver.ResultStatus.FEASIBLE;
@@ -127,19 +132,22 @@ internal sealed class NativeModel : IDisposable
         return duals;
     }
 
-    public double ReadBound() => _objective.BestBound() is var bound && Math.Abs(bound) < 1e19 ? bound * CostSize : double.NegativeInfinity;
+    public double ReadBound() => Tolerance.AsLower(_objective.BestBound()) * CostSize;
 
     public long ReadIterations() => _solver.Iterations();
 
     public LinearBasis ReadBasis() =>
-        new([.. _columns.Select(column => Translate(column.BasisStatus()))], [.. _rows.Select(row => Translate(row.BasisStatus()))]);
+        new(
+            [.. _columns.Select(column => Translate(column.BasisStatus()))],
+            [.. _rows.Select(row => Translate(row.BasisStatus()))]);
 
     public void Dispose() => _solver.Dispose();
 
     internal static PlatformNotSupportedException MissingLibrary(Exception? cause) => new(
-        $"The native OR-Tools library could not be loaded on {RuntimeInformation.RuntimeIdentifier}. It exists for linux-x64, linux-arm64 "
-        + "(with glibc), osx-x64, osx-arm64 and win-x64 (with the Visual C++ runtime). On one of those, deploy the application with its "
-        + "'runtimes' folder or publish it for that runtime identifier. Elsewhere, set SolveOptions.LinearSolver to another engine.",
+        $"The native OR-Tools library could not be loaded on {RuntimeInformation.RuntimeIdentifier}. It exists for "
+        + "linux-x64, linux-arm64 (with glibc), osx-x64, osx-arm64 and win-x64 (with the Visual C++ runtime). On one "
+        + "of those, deploy the application with its 'runtimes' folder or publish it for that runtime identifier. "
+        + "Elsewhere, set SolveOptions.LinearSolver to another engine, such as a SimplexSolver.",
         cause);
 
     private static Solver Create(string backEnd)
@@ -148,13 +156,14 @@ internal sealed class NativeModel : IDisposable
         {
             return Solver.CreateSolver(backEnd) ?? throw MissingLibrary(null);
         }
-        catch (Exception error) when (error is TypeInitializationException or DllNotFoundException or BadImageFormatException)
+        catch (Exception error)
+            when (error is TypeInitializationException or DllNotFoundException or BadImageFormatException)
         {
             throw MissingLibrary(error);
         }
     }
 
-    /// <summary>The solver frees the object behind a wrapper, so the wrapper's finaliser would only slow the collector.</summary>
+    /// <summary>The solver frees what a wrapper points to, so its finaliser would only slow the collector.</summary>
     private static T Unowned<T>(T wrapper)
         where T : class
     {

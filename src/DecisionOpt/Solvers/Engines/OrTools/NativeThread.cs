@@ -1,6 +1,6 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>Runs native work that is slow to notice an interrupt on a thread of its own, which the caller can walk away from.</summary>
+/// <summary>Runs native work that may be slow to stop on a thread of its own, which the caller can abandon.</summary>
 /// <remarks>The work owns all that it touches, and frees it when it does end.</remarks>
 internal static class NativeThread
 {
@@ -13,7 +13,8 @@ internal static class NativeThread
     public static T? Run<T>(Func<T?> work, SolveContext context)
         where T : class
     {
-        var task = Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        var task = Task.Factory.StartNew(
+            work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         while (Task.WaitAny([task], PollMilliseconds) < 0)
         {
             if (context.ShouldStop && Task.WaitAny([task], GraceMilliseconds) < 0)
