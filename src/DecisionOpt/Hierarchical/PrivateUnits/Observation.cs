@@ -73,9 +73,16 @@ internal sealed record Observation(double[] At, bool IsNeed, double Level, doubl
     }
 
     /// <summary>By how much an accepted allocation does better than this answer's cut allows.</summary>
-    public double Overstatement(Observation accepted) => IsNeed
-        ? Level + Dense.Dot(Slopes, accepted.At)
-        : Level - accepted.Level + Slopes!.Select((slope, r) => slope * (accepted.At[r] - At[r])).Sum();
+    public double Overstatement(Observation accepted)
+    {
+        double excess = IsNeed ? Level : Level - accepted.Level;
+        for (int r = 0; r < At.Length; r++)
+        {
+            excess += Slopes![r] * (IsNeed ? accepted.At[r] : accepted.At[r] - At[r]);
+        }
+
+        return excess;
+    }
 
     /// <summary>Whether this answer's cut rules out what the unit did in another.</summary>
     public bool Contradicts(Observation other) =>
