@@ -121,12 +121,22 @@ internal sealed class RltRelaxation
     /// <summary>The relaxation's stand-in for (1, x)(1, y)ᵀ.</summary>
     public TiledMatrix Moments() => _x.T.Times(_w).Times(_y.TransposedT);
 
-    /// <summary>A valid bound from the last step. The two LPs must hold the boxes of the frames.</summary>
-    public double Bound(WarmLp overX, WarmLp overY)
+    /// <summary>A valid bound from the last step. The LPs must hold the boxes of the frames.</summary>
+    /// <remarks>With no LP over y, each mₐ is a Lagrangian bound: far cheaper, but tight only on convergence.</remarks>
+    public double Bound(WarmLp overX, WarmLp? overY)
     {
         var multipliers = new TiledMatrix(_z.Rows, _z.Columns);
         Dense.AddScaled(multipliers.Cells, _penalty, _reflected.Cells);
         Dense.AddScaled(multipliers.Cells, -_penalty, _products.Cells);
+        for (var a = 0; a < multipliers.Rows && overY is null; a++)
+        {
+            // Dropping a row's slack with a positive multiplier is a Lagrangian relaxation, which leaves only a box.
+            foreach (ref var multiplier in multipliers.Row(a)[(1 + 2 * _y.Lower.Length)..])
+            {
+                multiplier = double.MinNative(multiplier, 0);
+            }
+        }
+
         var functions = multipliers.Times(_y.G);
         if (!double.IsFinite(Dense.MaxNorm(functions.Cells)))
         {
@@ -136,12 +146,19 @@ internal sealed class RltRelaxation
         var floor = new double[_x.G.Columns];
         for (var a = 0; a < functions.Rows; a++)
         {
-            if (overY.Minimize(functions.Row(a)[1..]) == SolveStatus.Infeasible)
+            var cost = functions.Row(a)[1..];
+            if (overY?.Minimize(cost) == SolveStatus.Infeasible)
             {
                 return double.PositiveInfinity;
             }
 
-            Dense.AddScaled(floor, functions[a, 0] + overY.Bound, _x.G.Row(a));
+            var least = overY?.Bound ?? 0;
+            for (var j = 0; j < cost.Length && overY is null; j++)
+            {
+                least += double.MinNative(cost[j] * _y.Lower[j], cost[j] * _y.Upper[j]);
+            }
+
+            Dense.AddScaled(floor, functions[a, 0] + least, _x.G.Row(a));
         }
 
         // The identity holds up to a residue of the costs. That shrinks with the box, so a search can still end.

@@ -3,7 +3,7 @@ using DecisionOpt.Solvers;
 namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>The box of one side. A child keeps its parent's frame for the side that was not split.</summary>
-internal sealed record SideBox(double[] Lower, double[] Upper, SlackFrame? Frame = null);
+internal sealed record SideBox(double[] Lower, double[] Upper, SlackFrame? Frame = null, RangedRow[]? Rows = null);
 
 /// <summary>A box for each side, and the state of the parent's relaxation.</summary>
 internal sealed record RltNode(SideBox X, SideBox Y, RltWarmStart? Start);
@@ -15,6 +15,9 @@ internal sealed class RltSearch(BilinearForm form, List<double[]>[] directions, 
 {
     private const int StepsPerCheck = 20;
     private const int StepLimit = 600;
+
+    /// <summary>A bound by LPs costs about as much as this many steps, so it is tried no more often.</summary>
+    private const int StepsPerLpBound = 120;
 
     /// <summary>How far a branching point leans from the middle of a range toward the relaxation's value.</summary>
     private const double Lean = 0.3;
@@ -45,8 +48,8 @@ internal sealed class RltSearch(BilinearForm form, List<double[]>[] directions, 
     {
         _overX.SetBox(node.X.Lower, node.X.Upper);
         _overY.SetBox(node.Y.Lower, node.Y.Upper);
-        if ((node.X.Frame ?? SlackFrame.Of(form.X, directions[0], _overX)) is not { } x
-            || (node.Y.Frame ?? SlackFrame.Of(form.Y, directions[1], _overY)) is not { } y)
+        if ((node.X.Frame ?? SlackFrame.Of(form.X, directions[0], _overX, node.X.Rows)) is not { } x
+            || (node.Y.Frame ?? SlackFrame.Of(form.Y, directions[1], _overY, node.Y.Rows)) is not { } y)
         {
             return;
         }
@@ -73,7 +76,8 @@ internal sealed class RltSearch(BilinearForm form, List<double[]>[] directions, 
 
         var rest = new RltNode(new(x.Lower, x.Upper, x), new(y.Lower, y.Upper, y), _relaxation.Save());
         var frame = splitsX ? x : y;
-        SideBox below = new(frame.Lower, [.. frame.Upper]), above = new([.. frame.Lower], frame.Upper);
+        SideBox below = new(frame.Lower, [.. frame.Upper], Rows: frame.Rows);
+        SideBox above = new([.. frame.Lower], frame.Upper, Rows: frame.Rows);
         below.Upper[variable] = at;
         above.Lower[variable] = at;
         children.Push((splitsX ? rest with { X = below } : rest with { Y = below }, bound));
@@ -125,7 +129,12 @@ internal sealed class RltSearch(BilinearForm form, List<double[]>[] directions, 
             var dual = relaxation.DualEstimate;
             var error = Math.Abs(relaxation.PrimalEstimate - dual) + Math.Abs(dual - previous);
             var isLast = steps >= StepLimit || dual + error < cutoff || context.ShouldStop;
-            var bound = isLast || dual >= cutoff ? relaxation.Bound(_overX, _overY) : double.NegativeInfinity;
+            var bound = isLast || dual >= cutoff ? relaxation.Bound(_overX, overY: null) : double.NegativeInfinity;
+            if (bound < cutoff && steps % StepsPerLpBound == 0 && (isLast || dual >= cutoff))
+            {
+                bound = relaxation.Bound(_overX, _overY);
+            }
+
             if (isLast || bound >= cutoff)
             {
                 return bound;

@@ -15,6 +15,7 @@ internal sealed class SlackFrame
 
     private SlackFrame(BilinearSide side, RangedRow[] stated, RangedRow[] tight, TiledMatrix span)
     {
+        Rows = tight[side.Size..];
         Lower = Array.ConvertAll(tight[..side.Size], bound => bound.Lower);
         Upper = Array.ConvertAll(tight[..side.Size], bound => bound.Upper);
         double[] sizes = [.. side.Units.Select((unit, j) => Math.Max(unit, Upper[j] - Lower[j]))];
@@ -56,6 +57,9 @@ internal sealed class SlackFrame
 
     public double[] Upper { get; }
 
+    /// <summary>The inequality rows, with the range of each over the box.</summary>
+    public RangedRow[] Rows { get; }
+
     /// <summary>What each slack was divided by.</summary>
     public double[] Widths { get; }
 
@@ -70,11 +74,15 @@ internal sealed class SlackFrame
     public TiledMatrix TransposedU { get; }
 
     /// <summary>The frame of an LP's box, after bound tightening. Null when the side has no point in the box.</summary>
-    public static SlackFrame? Of(BilinearSide side, List<double[]> directions, WarmLp lp)
+    public static SlackFrame? Of(BilinearSide side, List<double[]> directions, WarmLp lp, RangedRow[]? inherited)
     {
         var inequalities = side.Polytope.Rows.Where(row => row.Lower < row.Upper);
         RangedRow[] stated = [.. Polytope.AsRows(lp.Problem.Lower, lp.Problem.Upper), .. inequalities];
-        if (lp.Tighten(stated) is not { } tight)
+        RangedRow[] known = inherited is null ? stated : [.. stated[..side.Size], .. inherited];
+
+        // The far side of a one-sided row only sets the scale of its slack, for which the root's range will do.
+        bool IsWanted(int i, int sign) => inherited is null || double.IsFinite(sign > 0 ? stated[i].Lower : stated[i].Upper);
+        if (lp.Tighten(known, IsWanted) is not { } tight)
         {
             return null;
         }

@@ -63,6 +63,13 @@ internal sealed class Block
     /// <summary>The size at which each variable matters. Tolerances are relative to it.</summary>
     public double[] Units => field ??= FinerUnits();
 
+    /// <summary>The stated bounds, or where those are loose, some just beyond the ranges, which never bind.</summary>
+    /// <remarks>A dual bound charges the noise in a reduced cost across the whole box, so a finite one is tight.</remarks>
+    public Polytope OuterBox => field ??= IsSortable ? Polytope : new(
+        [.. Least.Select((least, j) => Math.Max(Polytope.Lower[j], least - Math.Abs(least) - Units[j]))],
+        [.. Most.Select((most, j) => Math.Min(Polytope.Upper[j], most + Math.Abs(most) + Units[j]))],
+        []);
+
     /// <summary>The block of a polytope, or null when the polytope is empty.</summary>
     public static Block? Of(Polytope polytope, SolveContext context)
     {

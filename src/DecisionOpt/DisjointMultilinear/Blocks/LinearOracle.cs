@@ -17,6 +17,8 @@ internal readonly record struct LinearMinimum(double Value, double Bound)
 internal sealed class LinearOracle(SolveContext context) : IDisposable
 {
     private readonly Dictionary<Block, WarmLp> _lps = [];
+
+    /// <summary>For a cost of zero, the part of a Lagrangian bound that the rows give.</summary>
     private readonly Dictionary<Block, DualBound> _duals = [];
     private double[] _scratch = [];
     private int[] _order = [];
@@ -32,7 +34,7 @@ internal sealed class LinearOracle(SolveContext context) : IDisposable
             return LinearMinimum.Exactly(Dense.Dot(cost, point));
         }
 
-        var minimum = Minimize(block, block.Polytope.Lower, block.Polytope.Upper, cost, point);
+        var minimum = Minimize(block, block.OuterBox.Lower, block.OuterBox.Upper, cost, point);
         return double.IsFinite(minimum.Bound) ? minimum : throw context.GaveUp();
     }
 
@@ -57,6 +59,7 @@ internal sealed class LinearOracle(SolveContext context) : IDisposable
             _lps[block] = lp = block.OpenLp(context);
         }
 
+        _duals.Remove(block);
         lp.SetBox(lower, upper);
         lp.Minimize(cost);
         lp.Point.CopyTo(point);
@@ -76,22 +79,22 @@ internal sealed class LinearOracle(SolveContext context) : IDisposable
         if (!_duals.TryGetValue(block, out var dual))
         {
             _duals[block] = dual = new DualBound(block.Size);
+            if (_lps.TryGetValue(block, out var lp))
+            {
+                dual.AddRows(block.Polytope.Problem, lp.RowDuals.ToArray());
+            }
         }
 
-        dual.Start(cost);
-        if (_lps.TryGetValue(block, out var lp))
+        double[] least = block.Least, most = block.Most;
+        double bound = dual.Value, size = dual.Size;
+        for (var j = 0; j < cost.Length; j++)
         {
-            var multipliers = Scratch(lp.RowCount);
-            lp.RowDuals.CopyTo(multipliers);
-            dual.AddRows(block.Polytope.Problem, multipliers);
+            var reducedCost = cost[j] + dual.ReducedCosts[j];
+            bound += double.MinNative(reducedCost * least[j], reducedCost * most[j]);
+            size += (Math.Abs(cost[j]) + dual.TermSizes[j]) * double.MaxNative(-least[j], most[j]);
         }
 
-        for (var j = 0; j < block.Size; j++)
-        {
-            dual.Add(DualBound.Term(dual.ReducedCosts[j], block.Least[j], block.Most[j]));
-        }
-
-        return dual.Value - Tolerance.Residue * dual.Size;
+        return double.IsFinite(size) ? bound - Tolerance.Residue * size : double.NegativeInfinity;
     }
 
     /// <summary>Zeros for the caller's own use, until its next call of this oracle.</summary>

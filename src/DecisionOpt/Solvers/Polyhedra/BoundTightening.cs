@@ -8,38 +8,42 @@ namespace DecisionOpt.Solvers;
 internal static class BoundTightening
 {
     /// <summary>The rows with their sides moved in as far as the set allows; null if the set is empty.</summary>
-    public static RangedRow[]? Tighten(this WarmLp lp, IReadOnlyList<RangedRow> rows)
+    /// <param name="lp">The set.</param>
+    /// <param name="rows">The rows, with sides that are known to hold.</param>
+    /// <param name="isWanted">Whether to tighten a row's lower side (1) or upper side (−1). By default, all.</param>
+    public static RangedRow[]? Tighten(this WarmLp lp, RangedRow[] rows, Func<int, int, bool>? isWanted = null)
     {
         RangedRow[] tightened = [.. rows];
         var cost = new double[lp.ColumnCount];
-        foreach (int sign in (ReadOnlySpan<int>)[1, -1])
+
+        // For each row, the least value seen so far, then the least of its negative.
+        var seen = new double[2 * rows.Length];
+        Array.Fill(seen, double.PositiveInfinity);
+        for (int k = 0; k < seen.Length; k++)
         {
-            var isAttained = new bool[rows.Count];
-            for (int i = 0; i < tightened.Length; i++)
+            int i = k % rows.Length, sign = k < rows.Length ? 1 : -1;
+            RangedRow row = tightened[i];
+            double side = sign > 0 ? row.Lower : -row.Upper;
+            if (seen[k] <= side + Tolerance.Residue * Math.Abs(side) || isWanted?.Invoke(i, sign) == false)
             {
-                if (isAttained[i])
-                {
-                    continue;
-                }
+                continue;
+            }
 
-                lp.Context.Checkpoint();
-                RangedRow row = tightened[i];
-                Array.Clear(cost);
-                row.AddTo(cost, sign);
-                SolveStatus status = lp.Minimize(cost);
-                if (status == SolveStatus.Infeasible)
-                {
-                    return null;
-                }
+            lp.Context.Checkpoint();
+            Array.Clear(cost);
+            row.AddTo(cost, sign);
+            if (lp.Minimize(cost) == SolveStatus.Infeasible)
+            {
+                return null;
+            }
 
-                double side = Math.Clamp(sign * lp.Bound, row.Lower, row.Upper);
-                tightened[i] = sign > 0 ? row with { Lower = side } : row with { Upper = side };
-                for (int k = i + 1; k < tightened.Length && status == SolveStatus.Optimal; k++)
-                {
-                    RangedRow later = tightened[k];
-                    isAttained[k] = isAttained[k]
-                        || (sign > 0 ? later.Dot(lp.Point) <= later.Lower : later.Dot(lp.Point) >= later.Upper);
-                }
+            side = Math.Clamp(sign * lp.Bound, row.Lower, row.Upper);
+            tightened[i] = sign > 0 ? row with { Lower = side } : row with { Upper = side };
+            for (int other = 0; other < rows.Length && double.IsFinite(lp.Bound); other++)
+            {
+                double value = rows[other].Dot(lp.Point);
+                seen[other] = double.MinNative(seen[other], value);
+                seen[rows.Length + other] = double.MinNative(seen[rows.Length + other], -value);
             }
         }
 

@@ -77,6 +77,9 @@ internal sealed class Tableau
 
     public double this[int row, int column] => _cells[row * _stride + column];
 
+    /// <summary>A vector of a row's entries from a column on. Rows are padded with zeros to whole vectors.</summary>
+    public Vector<double> VectorAt(int row, int column) => new(_cells, row * _stride + column);
+
     public void UpdateBasicValues()
     {
         Span<double> values = _stride <= 256 ? stackalloc double[_stride] : new double[_stride];

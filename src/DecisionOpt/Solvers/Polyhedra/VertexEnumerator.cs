@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace DecisionOpt.Solvers;
 
 /// <summary>Lists the vertices of a polytope by walking its graph of bases. The walk can pause and go on.</summary>
@@ -23,6 +25,7 @@ internal sealed class VertexEnumerator
 
     private readonly Tableau _tableau;
     private readonly double[] _perturbedLower, _perturbedUpper;
+    private readonly Vector<double>[] _shortestSteps;
     private readonly bool[] _isBasic;
     private readonly Stack<(VertexStatus[] Basis, ulong Key)> _pending = new();
     private readonly HashSet<ulong> _seenBases = [0], _seenPoints = [];
@@ -35,6 +38,7 @@ internal sealed class VertexEnumerator
         var t = _tableau = tableau;
         _perturbedLower = new double[t.Size];
         _perturbedUpper = new double[t.Size];
+        _shortestSteps = new Vector<double>[t.Rows];
         _isBasic = new bool[t.Size];
 
         var basis = new VertexStatus[t.Size];
@@ -80,9 +84,9 @@ internal sealed class VertexEnumerator
             var (basis, key) = _pending.Pop();
             _hasFailed = !TryRecord(basis);
             SetValues(basis, _perturbedLower, _perturbedUpper);
-            for (int column = 0; column < _tableau.Columns; column++)
+            for (int column = 0; column < _tableau.Columns; column += Vector<double>.Count)
             {
-                FollowEdge(basis, key, column);
+                FollowEdges(basis, key, column);
             }
         }
 
@@ -144,45 +148,51 @@ internal sealed class VertexEnumerator
         return isValid;
     }
 
-    private void FollowEdge(VertexStatus[] basis, ulong key, int column)
+    /// <summary>The ratio tests of a vector of columns, with the least and the most that rounding lets a step be.</summary>
+    private void FollowEdges(VertexStatus[] basis, ulong key, int first)
     {
         var t = _tableau;
-        int entering = t.Nonbasic[column];
-        if (basis[entering] is not (VertexStatus.AtLower or VertexStatus.AtUpper))
+        var entering = t.Nonbasic.AsSpan(first, Math.Min(Vector<double>.Count, t.Columns - first));
+        Span<double> directions = stackalloc double[Vector<double>.Count], widths = stackalloc double[Vector<double>.Count];
+        for (int k = 0; k < entering.Length; k++)
         {
-            return;
+            directions[k] = basis[entering[k]] switch { VertexStatus.AtLower => 1, VertexStatus.AtUpper => -1, _ => 0 };
+            widths[k] = _perturbedUpper[entering[k]] - _perturbedLower[entering[k]];
         }
 
-        int direction = basis[entering] == VertexStatus.AtLower ? 1 : -1;
-        double width = _perturbedUpper[entering] - _perturbedLower[entering];
-        double longest = width;
+        Vector<double> direction = new(directions), longest = new(widths), endless = new(double.PositiveInfinity);
         for (int i = 0; i < t.Rows; i++)
         {
-            longest = double.MinNative(longest, BlockingStep(i, direction * t[i, column], errorSign: 1));
+            int v = t.Basic[i];
+            var rate = direction * t.VectorAt(i, first);
+            Vector<double> above = new(_perturbedUpper[v] - t.Value[v]), below = new(t.Value[v] - _perturbedLower[v]);
+            var room = Vector.ConditionalSelect(Vector.IsPositive(rate), above, below);
+            var error = Tableau.RelativeError * Vector.Abs(room) + new Vector<double>(t.Rounding);
+            var blocks = Vector.GreaterThan(Vector.Abs(rate), new(Tableau.PivotTolerance)) & Vector.LessThan(room, endless);
+            var inverse = Vector<double>.One / Vector.Abs(rate);
+            _shortestSteps[i] = Vector.ConditionalSelect(blocks, (room - error) * inverse, new(double.NaN));
+            longest = Vector.MinNative(longest, Vector.ConditionalSelect(blocks, (room + error) * inverse, endless));
         }
 
-        for (int i = 0; i < t.Rows && double.IsFinite(longest); i++)
+        for (int i = 0; i < t.Rows; i++)
         {
-            if (BlockingStep(i, direction * t[i, column], errorSign: -1) <= longest)
+            var isFirst = Vector.LessThanOrEqual(_shortestSteps[i], longest);
+            for (int k = 0; isFirst != Vector<long>.Zero && k < entering.Length; k++)
             {
-                Visit(basis, key, entering, t.Basic[i], rises: direction * t[i, column] > 0);
+                if (isFirst[k] != 0)
+                {
+                    Visit(basis, key, entering[k], t.Basic[i], rises: directions[k] * t[i, first + k] > 0);
+                }
             }
         }
 
-        if (double.IsFinite(width) && width <= longest)
+        for (int k = 0; k < entering.Length; k++)
         {
-            Visit(basis, key, entering, entering, rises: direction > 0);
+            if (directions[k] != 0 && double.IsFinite(widths[k]) && widths[k] <= longest[k])
+            {
+                Visit(basis, key, entering[k], entering[k], rises: directions[k] > 0);
+            }
         }
-    }
-
-    /// <summary>The step at which a row blocks, plus or minus the most that rounding can have changed it.</summary>
-    private double BlockingStep(int row, double rate, int errorSign)
-    {
-        int v = _tableau.Basic[row];
-        double room = rate > 0 ? _perturbedUpper[v] - _tableau.Value[v] : _tableau.Value[v] - _perturbedLower[v];
-        return Math.Abs(rate) > Tableau.PivotTolerance && room < double.PositiveInfinity
-            ? (room + errorSign * (Tableau.RelativeError * Math.Abs(room) + _tableau.Rounding)) / Math.Abs(rate)
-            : double.PositiveInfinity;
     }
 
     private void Visit(VertexStatus[] basis, ulong key, int entering, int leaving, bool rises)
