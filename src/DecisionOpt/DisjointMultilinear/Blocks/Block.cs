@@ -65,10 +65,7 @@ internal sealed class Block
 
     /// <summary>The stated bounds, or where those are loose, some just beyond the ranges, which never bind.</summary>
     /// <remarks>A dual bound charges the noise in a reduced cost across the whole box, so a finite one is tight.</remarks>
-    public Polytope OuterBox => field ??= IsSortable ? Polytope : new(
-        [.. Least.Select((least, j) => Math.Max(Polytope.Lower[j], least - Math.Abs(least) - Units[j]))],
-        [.. Most.Select((most, j) => Math.Min(Polytope.Upper[j], most + Math.Abs(most) + Units[j]))],
-        []);
+    public Polytope OuterBox => field ??= IsSortable ? Polytope : Enclose(Units);
 
     /// <summary>The block of a polytope, or null when the polytope is empty.</summary>
     public static Block? Of(Polytope polytope, SolveContext context)
@@ -171,6 +168,9 @@ internal sealed class Block
 
     private bool TightenRanges(WarmLp lp, double[] units)
     {
+        BoundOneSidedVariables(lp, units);
+        var box = Enclose(units);
+        lp.SetBox(box.Lower, box.Upper);
         var isCheap = (double)Size * Size * Polytope.Rows.Count <= TighteningWorkLimit;
         var bounds = Polytope.AsRows(Polytope.Lower, Polytope.Upper)
             .Where((_, j) => isCheap || !double.IsFinite(Most[j] - Least[j]));
@@ -190,6 +190,28 @@ internal sealed class Block
 
         return ranges is not null;
     }
+
+    /// <summary>Bounds all variables that have only one finite end at once, by the most that they add up to.</summary>
+    private void BoundOneSidedVariables(WarmLp lp, double[] units)
+    {
+        int[] oneSided = [.. Enumerable.Range(0, Size).Where(j => double.IsFinite(Least[j]) != double.IsFinite(Most[j]))];
+        var cost = new double[Size];
+        Array.ForEach(oneSided, j => cost[j] = (double.IsFinite(Least[j]) ? -1 : 1) / units[j]);
+        if (oneSided.Length > 0 && lp.Minimize(cost) == SolveStatus.Optimal)
+        {
+            var room = 1 + oneSided.Sum(j => cost[j] * (cost[j] < 0 ? Least[j] : Most[j])) - lp.Bound;
+            foreach (var j in oneSided)
+            {
+                var (known, missing) = cost[j] < 0 ? (Least, Most) : (Most, Least);
+                missing[j] = known[j] - room / cost[j];
+            }
+        }
+    }
+
+    private Polytope Enclose(double[] units) => new(
+        [.. Least.Select((least, j) => Math.Max(Polytope.Lower[j], least - Math.Abs(least) - units[j]))],
+        [.. Most.Select((most, j) => Math.Min(Polytope.Upper[j], most + Math.Abs(most) + units[j]))],
+        []);
 
     /// <summary>Lowers, in place, each unit that exceeds all that its variable's bounds allow.</summary>
     private double[] WithinBounds(double[] units)
