@@ -1,3 +1,4 @@
+using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
@@ -5,6 +6,9 @@ namespace DecisionOpt.DisjointMultilinear;
 /// <summary>Takes a <see cref="MultilinearModel"/> through its blocks and a search to a rechecked result.</summary>
 internal sealed class MultilinearSolver(MultilinearModel model, SolveContext context)
 {
+    /// <summary>The relative error of a double.</summary>
+    private const double LastPlace = 2.2e-16;
+
     private readonly IReadOnlyList<Variable> _variables = model.AllVariables;
     private readonly Objective _objective = model.Objective
         ?? throw new ModelException("The model has no objective. Call Minimize or Maximize.");
@@ -21,14 +25,14 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
                 return new(model, verdict, context);
             }
 
-            var terms = monomials.WithCheckpoints(context).Select(monomial => ToTerm(monomial, partition));
-            var problem = new BlockProblem(partition.Region, terms);
+            var terms = monomials.WithCheckpoints(context).Select(monomial => ToTerm(monomial, partition)).ToList();
+            var problem = new BlockProblem(partition.Region, terms.WithCheckpoints(context));
             if (FindRay(problem, partition, constraints) is { } unbounded)
             {
                 return new(model, unbounded, context);
             }
 
-            var found = Search(PenaltyBounds.Tighten(problem, context), cuts);
+            var found = Search(PenaltyBounds.Tighten(problem, context), terms, cuts);
             var blocks = _variables.GroupBy(variable => partition.Region.BlockOf[partition.PositionOf[variable.Index]]);
             return new(model, Verify(found, partition.ToColumns(found.Point), constraints), context)
             {
@@ -125,7 +129,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
             : null;
     }
 
-    private Minimum<double[]> Search(BlockProblem problem, PolarCutSearch? cuts)
+    private Minimum<double[]> Search(BlockProblem problem, List<BlockTerm> terms, PolarCutSearch? cuts)
     {
         var sign = _objective.Sign;
         var stage = cuts is null ? "branch and bound" : "polar cuts";
@@ -142,9 +146,31 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
         settings.Report(context.Tally.ToStatistics(stage).Nodes, found.Value, found.Bound);
         return found;
 
-        // Products that cancel, as those of variables far from zero do, leave their rounding in each value compared.
         Minimum<double[]> LessRounding(Minimum<double[]> minimum) =>
-            minimum with { Bound = minimum.Bound - problem.RoundingAt(minimum.Point) };
+            minimum with { Bound = minimum.Bound - RoundingAt(minimum.Point, terms, problem.Region) };
+    }
+
+    /// <summary>How far rounding may have raised the bound of a search that ended at a point.</summary>
+    /// <remarks>
+    /// The value there is good to the last place of each term. Another point can have a value as small and yet huge
+    /// terms, if they cancel; so its error is that of the lesser of all positive and all negative terms. That counts
+    /// when it drowns the smallest term. Ranges are cut to a thousand units here, since loose bounds blur nothing.
+    /// </remarks>
+    private double RoundingAt(double[] point, List<BlockTerm> terms, BlockRegion region)
+    {
+        double here = 0, positive = 0, negative = 0;
+        var sizes = new MagnitudeRange();
+        foreach (var term in terms)
+        {
+            var range = term.RangeOver(region, reach: Block.Headroom);
+            here += Math.Abs(term.At(point));
+            positive += Math.Max(0, range.Upper);
+            negative += Math.Max(0, -range.Lower);
+            sizes.Include(Math.Max(range.Upper, -range.Lower));
+        }
+
+        var elsewhere = LastPlace * Math.Min(positive, negative);
+        return Math.Max(LastPlace * here, elsewhere > context.Options.Gap * sizes.Smallest ? elsewhere : 0);
     }
 
     /// <summary>Claims an optimum. The result demotes the claim if the point fails or the gap is open.</summary>

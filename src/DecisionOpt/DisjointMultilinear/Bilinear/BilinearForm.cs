@@ -44,11 +44,9 @@ internal sealed class BilinearForm
 
         var sides = Enumerable.Range(0, blocks.Length).ToLookup(block => sideOf[block]);
         var isSmall = sides.All(side => side.Sum(b => blocks[b].Size + blocks[b].Polytope.Rows.Count) <= SideLimit);
-        return sides.Count == 2 && isSmall && blocks.All(IsCompact) ? new(problem, [.. sides[1]], [.. sides[-1]]) : null;
+        var isCompact = blocks.All(block => block.IsBounded && (block.IsSortable || block.IsWithin(WidthLimit)));
+        return sides.Count == 2 && isSmall && isCompact ? new(problem, [.. sides[1]], [.. sides[-1]]) : null;
     }
-
-    private static bool IsCompact(Block block) => block.IsBounded
-        && (block.IsSortable || block.Units.Index().All(j => block.Most[j.Index] - block.Least[j.Index] <= WidthLimit * j.Item));
 
     /// <summary>Gives each block the side 1 or −1, opposite to its neighbors'. Null if that cannot be done.</summary>
     private static int[]? Color(BlockProblem problem)
@@ -121,6 +119,13 @@ internal sealed class BilinearSide(BlockProblem problem, int[] blocks)
     /// <summary>A basis of the directions that keep the equalities.</summary>
     public List<double[]> Directions(SolveContext context) =>
         new Tableau(Polytope, Units, Gather(_region.StartingPoint()), context).Edges().ConvertAll(edge => edge.Direction);
+
+    public WarmLp OpenLp(SolveContext context)
+    {
+        var lp = context.OpenWarm(Polytope.Problem, Units);
+        lp.ReducedCostNoise = Tolerance.Rounding;
+        return lp;
+    }
 
     private double[] Gather(double[] values) => Array.ConvertAll(Places, place => values[place]);
 

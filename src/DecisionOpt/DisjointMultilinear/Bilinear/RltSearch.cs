@@ -28,8 +28,7 @@ internal sealed class RltSearch(BilinearForm form, List<double[]>[] directions, 
     /// <summary>The entries of all the warm starts that may wait in order of their bounds.</summary>
     private const int OpenEntries = 1_000_000;
 
-    private readonly WarmLp _overX = context.OpenWarm(form.X.Polytope.Problem, form.X.Units);
-    private readonly WarmLp _overY = context.OpenWarm(form.Y.Polytope.Problem, form.Y.Units);
+    private readonly WarmLp _overX = form.X.OpenLp(context), _overY = form.Y.OpenLp(context);
     private readonly MountainClimber _climber = new(form.Problem, context);
     private RltRelaxation? _relaxation;
 

@@ -11,7 +11,7 @@ internal sealed class Block
     private const double TighteningWorkLimit = 3e6;
 
     /// <summary>How many times a block's finest number its units may be, and its bounds its total.</summary>
-    private const double Headroom = 1e3;
+    public const double Headroom = 1e3;
 
     /// <summary>A range of fewer units than this is the rounding error of a single point.</summary>
     private const double PointWidth = 1e-14;
@@ -96,6 +96,9 @@ internal sealed class Block
         }
     }
 
+    /// <summary>Whether no range is wider than so many units.</summary>
+    public bool IsWithin(double units) => Enumerable.Range(0, Size).All(j => Most[j] - Least[j] <= units * Units[j]);
+
     public WarmLp OpenLp(SolveContext context) => context.OpenWarm(Polytope.Problem, Units);
 
     /// <summary>Narrows a box in place by the rows. False if no point of the block is left in it.</summary>
@@ -163,6 +166,7 @@ internal sealed class Block
         }
 
         Start = start;
+        Polytope.Snap(Start, units);
         return TightenRanges(lp, units);
     }
 
@@ -184,7 +188,7 @@ internal sealed class Block
             // A variable that the rows pin down is fixed, or a large cost would magnify the rounding of its range.
             if (Most[j] - Least[j] < PointWidth * units[j])
             {
-                Most[j] = Start[j] = Least[j];
+                Least[j] = Most[j] = Start[j];
             }
         }
 

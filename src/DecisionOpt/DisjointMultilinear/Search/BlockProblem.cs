@@ -18,12 +18,15 @@ internal readonly record struct BlockTerm(double Coefficient, int[] Factors)
         return value;
     }
 
-    public Interval RangeOver(BlockRegion region)
+    /// <summary>The range over a region, or over the part of it within so many units of zero.</summary>
+    public Interval RangeOver(BlockRegion region, double? reach = null)
     {
         var range = new Interval(Coefficient, Coefficient);
         foreach (var factor in Factors)
         {
-            range *= new Interval(region.Least(factor), region.Most(factor));
+            double least = region.Least(factor), most = region.Most(factor);
+            var far = reach * region.Blocks[region.BlockOf[factor]].Units[region.IndexOf(factor)] ?? double.PositiveInfinity;
+            range *= new Interval(Math.Clamp(-far, least, most), Math.Clamp(far, least, most));
         }
 
         return range;
@@ -80,9 +83,6 @@ internal sealed class BlockProblem
 
         return value;
     }
-
-    /// <summary>The error of <see cref="ValueAt"/>: a unit in the last place of each term.</summary>
-    public double RoundingAt(double[] point) => Tolerance.Rounding / 10 * Terms.Sum(term => Math.Abs(term.At(point)));
 
     /// <summary>Writes one block's part of the gradient, which is its whole cost while the others are held.</summary>
     public Span<double> Gradient(double[] point, int block, double[] gradient)

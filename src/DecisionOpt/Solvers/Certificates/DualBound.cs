@@ -21,6 +21,9 @@ internal sealed class DualBound(int columnCount)
     /// <summary>For each column, |cⱼ| + Σᵢ |yᵢ·aᵢⱼ|: the scale of the error in its reduced cost.</summary>
     public ReadOnlySpan<double> TermSizes => _termSizes;
 
+    /// <summary>A reduced cost below this share of its terms may be zero, and is not charged far.</summary>
+    public double Noise { get; init; } = Tolerance.Noise;
+
     /// <summary>The bound so far.</summary>
     public double Value { get; private set; }
 
@@ -104,13 +107,13 @@ internal sealed class DualBound(int columnCount)
     /// <summary>Completes the bound. The point says how large each column's values are.</summary>
     public double AddColumns(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper, ReadOnlySpan<double> point)
     {
-        double sum = 0, size = 0;
+        double sum = 0, size = 0, zero = Math.Min(Noise, Tolerance.Rounding);
         for (int j = 0; j < _termSizes.Length; j++)
         {
             double reducedCost = ReducedCosts[j];
-            double term = Math.Abs(reducedCost) <= Tolerance.Rounding * _termSizes[j]
+            double term = Math.Abs(reducedCost) <= zero * _termSizes[j]
                 ? reducedCost * point[j]
-                : ColumnTerm(reducedCost, Tolerance.Noise * _termSizes[j], point[j], lower[j], upper[j]);
+                : ColumnTerm(reducedCost, Noise * _termSizes[j], point[j], lower[j], upper[j]);
             sum += term;
             size += Math.Abs(term);
         }
