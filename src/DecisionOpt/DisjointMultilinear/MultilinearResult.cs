@@ -2,7 +2,7 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>The global optimum of a <see cref="MultilinearModel"/>, or the best point and a valid bound at a limit.</summary>
+/// <summary>The global optimum of a <see cref="MultilinearModel"/>, or the best point and a bound at a limit.</summary>
 [ResultJson]
 public sealed class MultilinearResult : SolveResult
 {
@@ -11,7 +11,7 @@ public sealed class MultilinearResult : SolveResult
     {
     }
 
-    /// <summary>The independent groups of variables that the constraints define. Empty if the solve ended before finding them.</summary>
+    /// <summary>The groups of variables that constraints join. Empty if the solve ended before finding them.</summary>
     public IReadOnlyList<IReadOnlyList<Variable>> Blocks { get; internal init; } = [];
 
     /// <summary>The nodes of branch and bound that the proof took.</summary>

@@ -26,7 +26,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
             }
 
             var terms = monomials.WithCheckpoints(context).Select(monomial => ToTerm(monomial, partition)).ToList();
-            var problem = new BlockProblem(partition.Region, terms.WithCheckpoints(context));
+            var problem = new BlockProblem(partition.Region, terms.Select(own => own.Term).WithCheckpoints(context));
             if (FindRay(problem, partition, constraints) is { } unbounded)
             {
                 return new(model, unbounded, context);
@@ -68,8 +68,8 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
         return monomials;
     }
 
-    /// <summary>A monomial with its fixed variables multiplied in, once it is checked to be a disjoint product.</summary>
-    private BlockTerm ToTerm(Monomial monomial, Partition partition)
+    /// <summary>A monomial with its fixed variables multiplied in, checked to be a disjoint product.</summary>
+    private InexactTerm ToTerm(Monomial monomial, Partition partition)
     {
         var region = partition.Region;
         var coefficient = monomial.Coefficient;
@@ -104,7 +104,9 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
             }
         }
 
-        return new BlockTerm(coefficient, [.. factors]);
+        // A value that rows fix comes from solving them, and so is less exact than data.
+        var error = factors.Count < monomial.Symbols.Length ? Tolerance.Rounding : LastPlace;
+        return new InexactTerm(new BlockTerm(coefficient, [.. factors]), error);
 
         string NameAt(int position) => _variables[Array.IndexOf(partition.PositionOf, position)].Name;
     }
@@ -115,7 +117,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
         + ", but each factor of a product must come from a different block. "
         + "Separate them, or use a ProgramModel for a local optimum.");
 
-    /// <summary>Factors are bounded, so only linear terms can fall along a ray, and any one gradient finds it.</summary>
+    /// <summary>Factors are bounded, so only linear terms can fall along a ray.</summary>
     private Outcome? FindRay(BlockProblem problem, Partition partition, LinearProblem constraints)
     {
         if (Array.TrueForAll(problem.Region.Blocks, block => block.IsBounded))
@@ -129,7 +131,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
             : null;
     }
 
-    private Minimum<double[]> Search(BlockProblem problem, List<BlockTerm> terms, PolarCutSearch? cuts)
+    private Minimum<double[]> Search(BlockProblem problem, List<InexactTerm> terms, PolarCutSearch? cuts)
     {
         var sign = _objective.Sign;
         var stage = cuts is null ? "branch and bound" : "polar cuts";
@@ -156,21 +158,21 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
     /// terms, if they cancel; so its error is that of the lesser of all positive and all negative terms. That counts
     /// when it drowns the smallest term. Ranges are cut to a thousand units here, since loose bounds blur nothing.
     /// </remarks>
-    private double RoundingAt(double[] point, List<BlockTerm> terms, BlockRegion region)
+    private double RoundingAt(double[] point, List<InexactTerm> terms, BlockRegion region)
     {
         double here = 0, positive = 0, negative = 0;
         var sizes = new MagnitudeRange();
-        foreach (var term in terms)
+        foreach (var (term, error) in terms)
         {
             var range = term.RangeOver(region, reach: Block.Headroom);
-            here += Math.Abs(term.At(point));
-            positive += Math.Max(0, range.Upper);
-            negative += Math.Max(0, -range.Lower);
+            here += error * Math.Abs(term.At(point));
+            positive += error * Math.Max(0, range.Upper);
+            negative += error * Math.Max(0, -range.Lower);
             sizes.Include(Math.Max(range.Upper, -range.Lower));
         }
 
-        var elsewhere = LastPlace * Math.Min(positive, negative);
-        return Math.Max(LastPlace * here, elsewhere > context.Options.Gap * sizes.Smallest ? elsewhere : 0);
+        var elsewhere = Math.Min(positive, negative);
+        return Math.Max(here, elsewhere > context.Options.Gap * sizes.Smallest ? elsewhere : 0);
     }
 
     /// <summary>Claims an optimum. The result demotes the claim if the point fails or the gap is open.</summary>
@@ -189,4 +191,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
             Route = found.Routes.Describe(),
         };
     }
+
+    /// <summary>A term of the objective, and the relative error of its values.</summary>
+    private readonly record struct InexactTerm(BlockTerm Term, double Error);
 }

@@ -5,7 +5,7 @@ namespace DecisionOpt.DisjointMultilinear;
 /// <summary>The outcomes that the optimizer and decision analysis have in common.</summary>
 internal static class Verdicts
 {
-    /// <summary>For constraints in which no point was found. They are infeasible only if the LP engine agrees.</summary>
+    /// <summary>For constraints in which no point was found. The LP engine must prove that there is none.</summary>
     public static Outcome Infeasible(
         LinearProblem constraints, Func<int, string> rowName, IReadOnlyList<Variable> variables, SolveContext context)
     {

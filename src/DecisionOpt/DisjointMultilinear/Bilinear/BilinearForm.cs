@@ -8,10 +8,10 @@ internal sealed class BilinearForm
     /// <summary>The relaxation is dense, so its cost grows with the cube of a side's variables and rows.</summary>
     private const int SideLimit = 250;
 
-    /// <summary>A range of more units than this leaves the relaxation no digits for the block's finest detail.</summary>
+    /// <summary>A range of more units than this leaves the relaxation no digits for the finest detail.</summary>
     private const double WidthLimit = 1e8;
 
-    /// <summary>A node's work for each multiplication of a step: about a hundred steps, eight lanes at a time.</summary>
+    /// <summary>A node's work for each multiplication of a step: some 100 steps, eight lanes at a time.</summary>
     private const double NodeWorkPerStep = 100 / 8.0;
 
     private BilinearForm(BlockProblem problem, int[] xBlocks, int[] yBlocks)
@@ -118,7 +118,8 @@ internal sealed class BilinearSide(BlockProblem problem, int[] blocks)
 
     /// <summary>A basis of the directions that keep the equalities.</summary>
     public List<double[]> Directions(SolveContext context) =>
-        new Tableau(Polytope, Units, Gather(_region.StartingPoint()), context).Edges().ConvertAll(edge => edge.Direction);
+        new Tableau(Polytope, Units, Gather(_region.StartingPoint()), context)
+            .Edges().ConvertAll(edge => edge.Direction);
 
     public WarmLp OpenLp(SolveContext context)
     {

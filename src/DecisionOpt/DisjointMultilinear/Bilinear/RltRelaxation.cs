@@ -78,7 +78,8 @@ internal sealed class RltRelaxation
                 if (z < 0)
                 {
                     // A negative entry is a multiplier, which follows the new scales of its slacks and the penalty.
-                    z *= x.Widths[a] / start!.XWidths[a] * (y.Widths[b] / start.YWidths[b]) * (start.Penalty / _penalty);
+                    z *= x.Widths[a] / start!.XWidths[a] * (y.Widths[b] / start.YWidths[b]);
+                    z *= start.Penalty / _penalty;
                 }
 
                 _z[a, b] = z;

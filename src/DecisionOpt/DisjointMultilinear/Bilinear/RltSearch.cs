@@ -43,7 +43,8 @@ internal sealed class RltSearch(BilinearForm form, List<double[]>[] directions, 
             known, Routes.RltSearch, root, () => new RltSearch(form, directions, context), diveLength: 3, openLimit);
     }
 
-    public void Expand(RltNode node, double bound, Incumbent<double[]> best, Stack<(RltNode Node, double Bound)> children)
+    public void Expand(
+        RltNode node, double bound, Incumbent<double[]> best, Stack<(RltNode Node, double Bound)> children)
     {
         _overX.SetBox(node.X.Lower, node.X.Upper);
         _overY.SetBox(node.Y.Lower, node.Y.Upper);

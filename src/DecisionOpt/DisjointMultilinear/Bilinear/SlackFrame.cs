@@ -81,7 +81,8 @@ internal sealed class SlackFrame
         RangedRow[] known = inherited is null ? stated : [.. stated[..side.Size], .. inherited];
 
         // The far side of a one-sided row only sets the scale of its slack, for which the root's range will do.
-        bool IsWanted(int i, int sign) => inherited is null || double.IsFinite(sign > 0 ? stated[i].Lower : stated[i].Upper);
+        bool IsWanted(int i, int sign) =>
+            inherited is null || double.IsFinite(sign > 0 ? stated[i].Lower : stated[i].Upper);
         if (lp.Tighten(known, IsWanted) is not { } tight)
         {
             return null;

@@ -89,7 +89,8 @@ internal sealed class TiledMatrix
     private static int RoundUp(int count, int unit) => (count + unit - 1) / unit * unit;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Accumulate(double a, Vector<double> b0, Vector<double> b1, ref Vector<double> c0, ref Vector<double> c1)
+    private static void Accumulate(
+        double a, Vector<double> b0, Vector<double> b1, ref Vector<double> c0, ref Vector<double> c1)
     {
         var factor = new Vector<double>(a);
         c0 = Vector.MultiplyAddEstimate(factor, b0, c0);

@@ -7,7 +7,7 @@ namespace DecisionOpt.DisjointMultilinear;
 /// <remarks>Ranges, fixed totals and partial orders have their ranges in closed form. Other blocks need LPs.</remarks>
 internal sealed class Block
 {
-    /// <summary>Bound tightening by LPs takes about variables² × rows steps. Past this, propagation stands in.</summary>
+    /// <summary>Bound tightening by LPs takes about variables² × rows steps. Past this, propagation serves.</summary>
     private const double TighteningWorkLimit = 3e6;
 
     /// <summary>How many times a block's finest number its units may be, and its bounds its total.</summary>
@@ -64,7 +64,9 @@ internal sealed class Block
     public double[] Units => field ??= FinerUnits();
 
     /// <summary>The stated bounds, or where those are loose, some just beyond the ranges, which never bind.</summary>
-    /// <remarks>A dual bound charges the noise in a reduced cost across the whole box, so a finite one is tight.</remarks>
+    /// <remarks>
+    /// A dual bound charges the noise in a reduced cost across the whole box, so it needs a small one.
+    /// </remarks>
     public Polytope OuterBox => field ??= IsSortable ? Polytope : Enclose(Units);
 
     /// <summary>The block of a polytope, or null when the polytope is empty.</summary>
@@ -198,7 +200,8 @@ internal sealed class Block
     /// <summary>Bounds all variables that have only one finite end at once, by the most that they add up to.</summary>
     private void BoundOneSidedVariables(WarmLp lp, double[] units)
     {
-        int[] oneSided = [.. Enumerable.Range(0, Size).Where(j => double.IsFinite(Least[j]) != double.IsFinite(Most[j]))];
+        int[] oneSided = [.. Enumerable.Range(0, Size)
+            .Where(j => double.IsFinite(Least[j]) != double.IsFinite(Most[j]))];
         var cost = new double[Size];
         Array.ForEach(oneSided, j => cost[j] = (double.IsFinite(Least[j]) ? -1 : 1) / units[j]);
         if (oneSided.Length > 0 && lp.Minimize(cost) == SolveStatus.Optimal)
@@ -229,7 +232,7 @@ internal sealed class Block
         return units;
     }
 
-    /// <summary>The columns' units, all shrunk alike if a range is narrow beside them, as a tight budget's is.</summary>
+    /// <summary>The columns' units, all shrunk alike if a range is narrow beside them, as in a tight budget.</summary>
     private double[] FinerUnits()
     {
         if (Polytope.Rows.Count == 0)

@@ -37,6 +37,8 @@ internal sealed class BlockRegion
 
     public double Most(int variable) => Blocks[BlockOf[variable]].Most[IndexOf(variable)];
 
+    public double UnitOf(int variable) => Blocks[BlockOf[variable]].Units[IndexOf(variable)];
+
     public bool IsFixed(int variable) => Least(variable) == Most(variable);
 
     /// <summary>One block's part of a point or a gradient.</summary>

@@ -57,7 +57,7 @@ internal sealed class LinearOracle(SolveContext context) : IDisposable
         if (!_lps.TryGetValue(block, out var lp))
         {
             _lps[block] = lp = block.OpenLp(context);
-            lp.ReducedCostNoise = block.IsWithin(Block.Headroom) ? 0 : Tolerance.Rounding;
+            lp.ReducedCostNoise = block.IsWithin(Block.Headroom) ? 0 : Tolerance.Residue;
         }
 
         _duals.Remove(block);

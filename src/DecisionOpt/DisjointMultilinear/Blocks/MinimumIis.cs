@@ -92,11 +92,12 @@ internal sealed class MinimumIis(LinearProblem problem, SolveContext context)
             var before = lp.Iterations;
             var isFeasible = lp.SolveOrStop() != SolveStatus.Infeasible;
             var pivots = lp.Iterations - before;
-            search.Spend(SolveWork * (lp.RowCount + lp.ColumnCount) + PivotWork * pivots * lp.RowCount * lp.ColumnCount);
+            search.Spend(SolveWork * (lp.RowCount + lp.ColumnCount));
+            search.Spend(PivotWork * pivots * lp.RowCount * lp.ColumnCount);
             return isFeasible;
         }
 
-        /// <summary>Adds at most so many rows to the chosen ones that they conflict. Null if that cannot be done.</summary>
+        /// <summary>Adds at most so many rows to the chosen ones that they conflict. Null if none do.</summary>
         public int[]? Find(int more)
         {
             search.Spend(SolveWork * rows.Length + _correctionSets.Sum(set => PivotWork * set.Length));
@@ -124,7 +125,7 @@ internal sealed class MinimumIis(LinearProblem problem, SolveContext context)
             return null;
         }
 
-        /// <summary>The rows left out when as many as fit join the chosen ones. Null if those conflict already.</summary>
+        /// <summary>The rows left out when as many as fit join the chosen ones. Null if those conflict.</summary>
         private int[]? NewCorrectionSet()
         {
             for (var i = 0; i < rows.Length; i++)

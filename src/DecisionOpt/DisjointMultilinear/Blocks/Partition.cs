@@ -13,7 +13,7 @@ internal sealed class Partition
     /// <summary>The most rows times variables in one block, whose tableau is dense.</summary>
     private const int CellLimit = 4_000_000;
 
-    /// <summary>A singleton can fix a variable and so make another singleton. Such chains are followed this far.</summary>
+    /// <summary>A singleton can fix a variable and so make another singleton. Chains are followed this far.</summary>
     private const int PresolvePasses = 20;
 
     private readonly LinearProblem _constraints;
@@ -127,7 +127,7 @@ internal sealed class Partition
         return least >= row.Lower && most <= row.Upper;
     }
 
-    /// <summary>Applies a row with at most one free variable. False if it misses even at that one's best value.</summary>
+    /// <summary>Applies a row with at most one free variable. False if it misses even at its best value.</summary>
     private bool TryTurnIntoBound(int index, RangedRow row, RowActivity activity)
     {
         if (row is { Columns: [var j], Values: [var coefficient] })

@@ -7,7 +7,8 @@ public sealed class Assessment
         (Name, Alternative, ExpectedUtility, MaxRegret) = (name, alternative, expectedUtility, maxRegret);
 
     /// <summary>
-    /// The alternative's name; for a strategy, followed by its later choices, as in <c>test (positive: drill, negative: stop)</c>.
+    /// The alternative's name; for a strategy, followed by its later choices, as in <c>test (positive: drill, negative:
+    /// stop)</c>.
     /// </summary>
     public string Name { get; }
 
@@ -17,7 +18,7 @@ public sealed class Assessment
     /// <summary>The range of its expected utility.</summary>
     public ValueRange ExpectedUtility { get; }
 
-    /// <summary>For each rival, the range of this expected utility less the rival's, both taken at the same values.</summary>
+    /// <summary>For each rival, the range of this expected utility less the rival's, at the same values.</summary>
     public KeyedList<ValueRange> Leads { get; internal init; } = new([], []);
 
     /// <summary>The range of its expected utility less the average of its rivals'. Null if it has no rival.</summary>

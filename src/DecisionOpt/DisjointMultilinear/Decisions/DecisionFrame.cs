@@ -16,14 +16,20 @@ internal sealed class DecisionFrame
     private readonly BlockValues _noValues = [];
 
     private DecisionFrame(
-        DecisionModel model, Strategy[] strategies, StatementSystem statements, Partition partition, SolveContext context)
+        DecisionModel model,
+        Strategy[] strategies,
+        StatementSystem statements,
+        Partition partition,
+        SolveContext context)
     {
         Model = model;
         Strategies = strategies;
         Context = context;
         _statements = statements;
-        Layout = new ValueLayout(model, partition.Region, Array.ConvertAll(statements.MergedOf, j => partition.PositionOf[j]));
-        var utilities = model.Alternatives.SelectMany(root => root.Subtree()).Select(node => node.Value).OfType<Variable>();
+        var positions = Array.ConvertAll(statements.MergedOf, column => partition.PositionOf[column]);
+        Layout = new ValueLayout(model, partition.Region, positions);
+        var utilities = model.Alternatives.SelectMany(root => root.Subtree())
+            .Select(node => node.Value).OfType<Variable>();
         Magnitude = Numerics.Magnitude.OrOne(utilities.Max(utility => Math.Max(-utility.Lower, utility.Upper)));
         if (!statements.Admits(Enumerable.Range(0, Region.Blocks.Length), Layout, _noValues, context))
         {
@@ -44,7 +50,7 @@ internal sealed class DecisionFrame
     /// <summary>The size of the largest utility.</summary>
     public double Magnitude { get; }
 
-    /// <summary>Expected utilities that differ by no more than this tie. A huge utility adds only its rounding.</summary>
+    /// <summary>Expected utilities this near are a tie. A huge utility adds only its rounding.</summary>
     public double Tie => Math.Max(TieTolerance * Math.Min(1, Magnitude), Tolerance.Rounding * Magnitude);
 
     /// <summary>The frame of a model, or null when no values are admissible.</summary>
@@ -62,7 +68,8 @@ internal sealed class DecisionFrame
         var names = NamesOfStrategies();
         return Array.IndexOf(names, strategy) is >= 0 and var index
             ? index
-            : throw ModelException.Of($"There is no alternative or strategy '{strategy}'. Use one of {Wording.List(names)}.");
+            : throw ModelException.Of(
+                $"There is no alternative or strategy '{strategy}'. Use one of {Wording.List(names)}.");
     }
 
     public string[] NamesOfStrategies() => Array.ConvertAll(Strategies, strategy => strategy.Name);
@@ -88,14 +95,16 @@ internal sealed class DecisionFrame
         }
 
         var position = Layout.PositionOf[factor.Index];
-        return Region.IsFixed(position) ? (sum, coefficient * Region.Least(position)) : (sum.Times(position), coefficient);
+        return Region.IsFixed(position)
+            ? (sum, coefficient * Region.Least(position))
+            : (sum.Times(position), coefficient);
     }
 
     /// <summary>A strategy's expected utility, from the user's own tree.</summary>
     public double Evaluate(int strategy, BlockValues? values = null) =>
         Evaluate(Strategies[strategy], Strategies[strategy].Root, values ?? _noValues);
 
-    /// <summary>Rechecks values on the user's own statements, and repairs in place a block that misses narrowly.</summary>
+    /// <summary>Rechecks values on the user's own statements, and repairs in place a narrow miss.</summary>
     public bool Admits(BlockValues values)
     {
         if (_statements.Admits(values.Keys, Layout, values, Context))

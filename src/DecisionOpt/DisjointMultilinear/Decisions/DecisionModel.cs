@@ -2,11 +2,12 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>A choice among alternatives whose probabilities, utilities and weights are known only by ranges and comparisons.</summary>
+/// <summary>A choice among alternatives whose probabilities, utilities and weights are imprecise.</summary>
 /// <remarks>
-/// Values are <i>admissible</i> when they meet every range and statement. <see cref="Solve"/> proves what holds over all admissible
-/// values. When that leaves more than one alternative standing, the other solves help to choose or to see what to find out next.
-/// An alternative with later choices is assessed as its strategies, each under a name of its own.
+/// Values are <i>admissible</i> when they meet every range and statement. <see cref="Solve"/> proves what holds over
+/// all admissible values. When that leaves more than one alternative standing, the other solves help to choose or to
+/// see what to find out next. An alternative with later choices is assessed as its strategies, each under a name of its
+/// own.
 /// </remarks>
 /// <example>
 /// <code>
@@ -29,7 +30,8 @@ public sealed class DecisionModel : Model
     public static int MaxStrategies => 256;
 
     /// <summary>The root of each alternative's tree, by name.</summary>
-    public KeyedList<DecisionNode> Alternatives => new([.. _alternatives.Select(node => node.Name)], [.. _alternatives]);
+    public KeyedList<DecisionNode> Alternatives =>
+        new([.. _alternatives.Select(node => node.Name)], [.. _alternatives]);
 
     /// <summary>The weight of each criterion, by the criterion's name.</summary>
     public KeyedList<Variable> Weights => new([.. _weights.Keys], [.. _weights.Values]);
@@ -37,7 +39,7 @@ public sealed class DecisionModel : Model
     /// <summary>Every probability, utility and weight.</summary>
     public IReadOnlyList<Variable> Variables => AllVariables;
 
-    /// <summary>The statements, in the order in which they were required. A ranking of criteria is among them.</summary>
+    /// <summary>The statements, in the order that they were required. A ranking of criteria is among them.</summary>
     public IReadOnlyList<Constraint> Statements => AllConstraints;
 
     /// <summary>The level that <see cref="SetSecurityLevel"/> set, if any.</summary>
@@ -46,7 +48,7 @@ public sealed class DecisionModel : Model
     /// <summary>The criterion that the security level applies to, if any.</summary>
     public string? SecurityCriterion { get; private set; }
 
-    /// <summary>Adds a criterion and returns its weight, named <c>w.</c> and the name. The weights add up to 1.</summary>
+    /// <summary>Adds a criterion. Returns its weight, named <c>w.</c> and the name. The weights add up to 1.</summary>
     /// <param name="name">The name that branches of <see cref="Tree.Criteria"/> use.</param>
     /// <param name="weight">A number or a range. By default it is anything from 0 to 1.</param>
     /// <exception cref="ModelException">
@@ -58,11 +60,12 @@ public sealed class DecisionModel : Model
         var range = Estimate.AsShare(weight, $"weight of '{name}'");
         using var edit = Edit();
         return _usesCriteria
-            ? throw ModelException.Of($"Criterion '{name}' comes after an alternative that lists the criteria. Add all criteria first.")
+            ? throw ModelException.Of(
+                $"Criterion '{name}' comes after an alternative that lists the criteria. Add all criteria first.")
             : _weights[name] = NewVariable($"w.{name}", range.Low, range.High);
     }
 
-    /// <summary>Adds an alternative and returns its root, from which statements reach its probabilities and utilities.</summary>
+    /// <summary>Adds an alternative and returns its root, from which statements reach its values.</summary>
     /// <exception cref="ModelException">
     /// The name is taken, or a criteria node is inside another or does not list exactly the criteria.
     /// </exception>
@@ -83,7 +86,7 @@ public sealed class DecisionModel : Model
         return _alternatives[^1];
     }
 
-    /// <summary>Adds a linear statement on any probabilities, utilities and weights, of one alternative or several.</summary>
+    /// <summary>Adds a linear statement on probabilities, utilities and weights, of any alternatives.</summary>
     /// <param name="statement">
     /// A comparison of linear expressions. Make two probabilities equal to say that they are the same event.
     /// </param>
@@ -91,16 +94,17 @@ public sealed class DecisionModel : Model
     /// <exception cref="ModelException">The name is taken, or the statement belongs to another model.</exception>
     public Constraint Require(Relation statement, string? name = null) => Register(new Constraint(statement, name));
 
-    /// <summary>States the order of importance of criteria, as comparisons of their weights or as exact surrogate weights.</summary>
+    /// <summary>Ranks criteria by importance, as comparisons of their weights or as exact surrogate weights.</summary>
     /// <param name="mostImportantFirst">Names of criteria. Surrogate weights need all of them.</param>
     /// <param name="surrogate">How to turn the order into numbers, if at all.</param>
-    /// <exception cref="ModelException">A name is unknown or repeated, or surrogate weights lack a criterion.</exception>
+    /// <exception cref="ModelException">A name is unknown or repeated, or surrogate weights lack one.</exception>
     public void RankCriteria(IEnumerable<string> mostImportantFirst, SurrogateWeights surrogate = SurrogateWeights.None)
     {
         ArgumentNullException.ThrowIfNull(mostImportantFirst);
         using var edit = Edit();
         string[] names = [.. mostImportantFirst];
-        var (weights, n) = (Array.ConvertAll(names, name => WeightOf(name, "The ranking")), names.Length);
+        var weights = Array.ConvertAll(names, name => WeightOf(name, "The ranking"));
+        var n = names.Length;
         if (names.Distinct().Count() < n || (surrogate != SurrogateWeights.None && n < _weights.Count))
         {
             throw new ModelException(
@@ -111,9 +115,11 @@ public sealed class DecisionModel : Model
         var statements = surrogate switch
         {
             SurrogateWeights.None => weights.Zip(weights.Skip(1), (more, less) => more >= less),
-            SurrogateWeights.RankOrderCentroid => weights.Select((w, k) => w == Enumerable.Range(k + 1, n - k).Sum(rank => 1.0 / rank) / n),
+            SurrogateWeights.RankOrderCentroid =>
+                weights.Select((w, k) => w == Enumerable.Range(k + 1, n - k).Sum(rank => 1.0 / rank) / n),
             SurrogateWeights.RankSum => weights.Select((w, k) => w == 2.0 * (n - k) / (n * (n + 1.0))),
-            _ => throw ModelException.Of($"{surrogate} is not a kind of surrogate weights. Use a member of SurrogateWeights."),
+            _ => throw ModelException.Of(
+                $"{surrogate} is not a kind of surrogate weights. Use a member of SurrogateWeights."),
         };
         foreach (var statement in statements)
         {
@@ -133,46 +139,63 @@ public sealed class DecisionModel : Model
             WeightOf(criterion, "The security level");
         }
 
-        (SecurityLevel, SecurityCriterion) = double.IsFinite(level)
-            ? (level, criterion)
+        SecurityLevel = double.IsFinite(level)
+            ? level
             : throw ModelException.Of($"The security level is {level}, but it must be a finite number.");
+        SecurityCriterion = criterion;
     }
 
-    /// <summary>Proves each alternative's range of expected utility, its leads and its largest regret, and who dominates whom.</summary>
-    /// <exception cref="ModelException">There is no alternative, a statement is not linear, or there are too many strategies.</exception>
+    /// <summary>Proves each alternative's range of expected utility, leads and largest regret, and dominance.</summary>
+    /// <exception cref="ModelException">
+    /// There is no alternative, a statement is not linear, or there are too many strategies.
+    /// </exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public DecisionResult Solve(SolveOptions? options = null, CancellationToken cancellationToken = default) =>
         Analyze(Assessor.Run, (outcome, context) => new(this, outcome, context), options, cancellationToken);
 
-    /// <summary>Finds how far all ranges must contract toward a central point before one alternative dominates the rest.</summary>
+    /// <summary>
+    /// Finds how far all ranges must contract toward a central point before one alternative dominates.
+    /// </summary>
     /// <inheritdoc cref="Solve" path="/exception"/>
-    public ContractionResult SolveContraction(SolveOptions? options = null, CancellationToken cancellationToken = default) =>
+    public ContractionResult SolveContraction(
+        SolveOptions? options = null, CancellationToken cancellationToken = default) =>
         Analyze(Contraction.Run, (outcome, context) => new(this, outcome, context), options, cancellationToken);
 
-    /// <summary>Finds which ranges matter most, by moving one value at a time from the central point to its two ends.</summary>
+    /// <summary>Finds which ranges matter most, by moving each value from the central point to its two ends.</summary>
     /// <param name="alternative">The alternative or strategy whose expected utility is measured.</param>
     /// <param name="rival">If given, the measure is the lead over this one.</param>
     /// <param name="options">The limits of the solve.</param>
     /// <param name="cancellationToken">Abandons the solve.</param>
     /// <exception cref="ModelException">A name is unknown, or the model has a mistake.</exception>
     public TornadoResult SolveTornado(
-        string alternative, string? rival = null, SolveOptions? options = null, CancellationToken cancellationToken = default) =>
+        string alternative,
+        string? rival = null,
+        SolveOptions? options = null,
+        CancellationToken cancellationToken = default) =>
         Analyze(
-            frame => Tornado.Run(frame, alternative, rival), (outcome, context) => new(this, outcome, context), options, cancellationToken);
+            frame => Tornado.Run(frame, alternative, rival),
+            (outcome, context) => new(this, outcome, context),
+            options,
+            cancellationToken);
 
-    /// <summary>Estimates the share of the admissible values, taken uniformly, at which one alternative beats another.</summary>
+    /// <summary>Estimates the uniform share of the admissible values at which one alternative beats another.</summary>
     /// <param name="alternative">The alternative or strategy.</param>
     /// <param name="rival">The one that it must beat.</param>
     /// <param name="samples">How many points to draw, at least 100. <see cref="SolveOptions.Seed"/> fixes them.</param>
     /// <param name="options">The seed and the limits of the solve.</param>
     /// <param name="cancellationToken">Abandons the solve.</param>
-    /// <exception cref="ModelException">A name is unknown, there are too few samples, or the model has a mistake.</exception>
+    /// <exception cref="ModelException">A name is unknown, samples are too few, or the model has a mistake.</exception>
     public WinShareResult SolveWinShare(
-        string alternative, string rival, int samples = 20_000, SolveOptions? options = null, CancellationToken cancellationToken = default)
+        string alternative,
+        string rival,
+        int samples = 20_000,
+        SolveOptions? options = null,
+        CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(rival);
         return samples < 100
-            ? throw ModelException.Of($"{samples} samples are asked for, but an estimate of the error needs at least 100.")
+            ? throw ModelException.Of(
+                $"{samples} samples are asked for, but an estimate of the error needs at least 100.")
             : Analyze(
                 frame => WinShare.Run(frame, alternative, rival, samples),
                 (outcome, context) => new(this, outcome, context),
@@ -180,14 +203,16 @@ public sealed class DecisionModel : Model
                 cancellationToken);
     }
 
-    /// <summary>Proves, for each alternative, the largest probability of an outcome whose utility is below the security level.</summary>
-    /// <exception cref="ModelException">No level was set, or it names no criterion though the trees have criteria.</exception>
+    /// <summary>Proves, for each alternative, the largest probability of a utility below the security level.</summary>
+    /// <exception cref="ModelException">No level was set, or it names no criterion though there are some.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public SecurityResult SolveSecurity(SolveOptions? options = null, CancellationToken cancellationToken = default)
     {
-        var level = SecurityLevel ?? throw new ModelException("The model has no security level. Call SetSecurityLevel first.");
+        var level = SecurityLevel
+            ?? throw new ModelException("The model has no security level. Call SetSecurityLevel first.");
         return _usesCriteria && SecurityCriterion is null
-            ? throw ModelException.Of($"The security level names no criterion, but it must apply to one of {Wording.List(_weights.Keys)}.")
+            ? throw ModelException.Of(
+                $"The security level names no criterion, but it must apply to one of {Wording.List(_weights.Keys)}.")
             : Analyze(
                 frame => Security.Run(frame, level, SecurityCriterion),
                 (outcome, context) => new(this, outcome, context),
@@ -196,7 +221,10 @@ public sealed class DecisionModel : Model
     }
 
     private T Analyze<T>(
-        Func<DecisionFrame, T> analyze, Func<Outcome, SolveContext, T> fail, SolveOptions? options, CancellationToken token) =>
+        Func<DecisionFrame, T> analyze,
+        Func<Outcome, SolveContext, T> fail,
+        SolveOptions? options,
+        CancellationToken token) =>
         Run(options, context =>
         {
             try
@@ -215,9 +243,11 @@ public sealed class DecisionModel : Model
     private Variable WeightOf(string criterion, string place) => _weights.TryGetValue(criterion, out var weight)
         ? weight
         : throw new ModelException($"{place} names the criterion '{criterion}', but "
-            + (_weights.Count == 0 ? "the model has none. Add the criteria first." : $"the criteria are {Wording.List(_weights.Keys)}."));
+            + (_weights.Count == 0
+                ? "the model has none. Add the criteria first."
+                : $"the criteria are {Wording.List(_weights.Keys)}."));
 
-    /// <summary>Finds a tree's mistakes and the names that it will take, so that a refused tree leaves the model as it was.</summary>
+    /// <summary>Finds a tree's mistakes and the names that it will take, so that a refusal changes nothing.</summary>
     private void Check(Tree tree, string path, bool isUnderCriteria, List<string> names)
     {
         if (tree.Kind == NodeKind.Criteria)
@@ -225,12 +255,14 @@ public sealed class DecisionModel : Model
             Array.ForEach(tree.Branches, branch => WeightOf(branch.Name, $"'{path}'"));
             if (isUnderCriteria)
             {
-                throw ModelException.Of($"'{path}' lists criteria inside a criterion, but a path may do so only once. Remove one list.");
+                throw ModelException.Of(
+                    $"'{path}' lists criteria inside a criterion, but a path may do so only once. Remove one list.");
             }
 
             if (_weights.Keys.Except(tree.Branches.Select(branch => branch.Name)).ToList() is { Count: > 0 } missing)
             {
-                throw ModelException.Of($"'{path}' leaves out {Wording.List(missing)}, but it needs a branch for every criterion.");
+                throw ModelException.Of(
+                    $"'{path}' leaves out {Wording.List(missing)}, but it needs a branch for every criterion.");
             }
         }
 
@@ -248,7 +280,8 @@ public sealed class DecisionModel : Model
         var utility = tree.Kind == NodeKind.Utility ? NewVariable($"u.{path}", tree.Value.Low, tree.Value.High) : null;
         return new DecisionNode(name, path, tree.Kind, share, utility, Array.ConvertAll(tree.Branches, branch =>
         {
-            var (below, range) = ($"{path}.{branch.Name}", branch.Probability ?? new Estimate(0, 1));
+            var below = $"{path}.{branch.Name}";
+            var range = branch.Probability ?? new Estimate(0, 1);
             return Plant(branch.Tree, branch.Name, below, tree.Kind switch
             {
                 NodeKind.Chance => NewVariable($"p.{below}", range.Low, range.High),

@@ -16,13 +16,19 @@ public enum NodeKind
     Choice,
 }
 
-/// <summary>A place in an alternative's tree. It gives the variables that statements compare, as in <c>launch["hit"].Utility</c>.</summary>
+/// <summary>
+/// A place in an alternative's tree. It gives the variables that statements compare, as in
+/// <c>launch["hit"].Utility</c>.
+/// </summary>
 public sealed class DecisionNode
 {
-    internal DecisionNode(string name, string path, NodeKind kind, Variable? share, Variable? utility, DecisionNode[] children)
+    internal DecisionNode(
+        string name, string path, NodeKind kind, Variable? share, Variable? utility, DecisionNode[] children)
     {
         (Name, Path, Kind, Share, Value, Children) = (name, path, kind, share, utility, children);
-        Branches = children.Length == 0 ? NoBranches : new(Array.ConvertAll(children, child => child.Name).AsReadOnly(), children);
+        Branches = children.Length == 0
+            ? NoBranches
+            : new(Array.ConvertAll(children, child => child.Name).AsReadOnly(), children);
     }
 
     /// <summary>The name of the alternative or branch that leads here.</summary>
@@ -41,12 +47,14 @@ public sealed class DecisionNode
     /// <exception cref="InvalidOperationException">This is not a branch of a chance node.</exception>
     public Variable Probability => Share is { } share && share.Name[0] == 'p'
         ? share
-        : throw new InvalidOperationException($"'{Path}' has no probability, because it is not a branch of a chance node.");
+        : throw new InvalidOperationException(
+            $"'{Path}' has no probability, because it is not a branch of a chance node.");
 
     /// <summary>The utility of this outcome, named <c>u.</c> and the path.</summary>
     /// <exception cref="InvalidOperationException">The tree does not end here.</exception>
     public Variable Utility =>
-        Value ?? throw new InvalidOperationException($"'{Path}' has no utility of its own. Go on to {Wording.List(Branches.Keys)}.");
+        Value ?? throw new InvalidOperationException(
+            $"'{Path}' has no utility of its own. Go on to {Wording.List(Branches.Keys)}.");
 
     /// <summary>The probability or weight that multiplies this node's value, if any.</summary>
     internal Variable? Share { get; }

@@ -2,25 +2,31 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>What holds of the alternatives over all admissible values. It is optimal when every end of every range is proven.</summary>
-/// <remarks>There is no single plan, so it has no <see cref="SolveResult.Objective"/>: read <see cref="Alternatives"/>.</remarks>
+/// <summary>What holds of the alternatives over all admissible values. Optimal proves every range.</summary>
+/// <remarks>
+/// With no single plan it has no <see cref="SolveResult.Objective"/>: read <see cref="Alternatives"/>.
+/// </remarks>
 [ResultJson]
 public sealed class DecisionResult : SolveResult
 {
     private readonly double _tie;
 
     internal DecisionResult(
-        DecisionModel model, Outcome outcome, SolveContext context, KeyedList<Assessment>? alternatives = null, double tie = 0)
+        DecisionModel model, Outcome outcome, SolveContext context,
+        KeyedList<Assessment>? alternatives = null, double tie = 0)
         : base(model, outcome, context) => (Alternatives, _tie) = (alternatives ?? new([], []), tie);
 
-    /// <summary>Each alternative or strategy, by name. Empty if the statements conflict, or a limit came before any answer.</summary>
+    /// <summary>
+    /// Each alternative or strategy, by name. Empty if the statements conflict or a limit came first.
+    /// </summary>
     public KeyedList<Assessment> Alternatives { get; }
 
     /// <summary>The alternative that dominates every other, or null if there is none.</summary>
     public Assessment? Dominant =>
-        Alternatives.FirstOrDefault(own => Alternatives.All(other => other == own || other.DominatedBy.Contains(own.Name)));
+        Alternatives.FirstOrDefault(
+            own => Alternatives.All(other => other == own || other.DominatedBy.Contains(own.Name)));
 
-    /// <summary>The cautious choice: the greatest least expected utility. Of several that tie, the first that is not dominated.</summary>
+    /// <summary>The cautious choice: the greatest least expected utility. In a tie, the first undominated.</summary>
     /// <exception cref="InvalidOperationException">There are no <see cref="Alternatives"/>.</exception>
     public Assessment Maximin => Best(own => own.ExpectedUtility.Min.Value);
 

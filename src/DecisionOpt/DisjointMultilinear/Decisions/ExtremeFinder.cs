@@ -5,7 +5,7 @@ using Answer = DecisionOpt.DisjointMultilinear.Minimum<DecisionOpt.DisjointMulti
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>Answers many questions of one frame, each for the minimum of a weighted sum of expected utilities.</summary>
+/// <summary>Answers questions of one frame, each for the minimum of a weighted sum of expected utilities.</summary>
 /// <remarks>
 /// Strategies that share no block reach their extremes independently, so most answers are sums of those for single
 /// strategies, which are found once. Every question first gets a short search, in parallel, so that a time limit finds
@@ -153,7 +153,8 @@ internal sealed class ExtremeFinder(DecisionFrame frame)
             }
         }
 
-        return [.. Enumerable.Range(0, question.Length).GroupBy(sets.Find, i => question[i]).Select(Enumerable.ToArray)];
+        var groups = Enumerable.Range(0, question.Length).GroupBy(sets.Find, i => question[i]);
+        return [.. groups.Select(Enumerable.ToArray)];
     }
 
     /// <summary>Searches strategies together. At a stop, or if the recheck fails, the starting point answers.</summary>

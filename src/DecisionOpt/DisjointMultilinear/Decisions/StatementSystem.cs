@@ -3,10 +3,11 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>All that a decision model says of its values, as linear constraints: ranges, statements, and the sums that make 1.</summary>
+/// <summary>All that a decision model says of its values, as constraints: ranges, statements and sums of 1.</summary>
 /// <remarks>
-/// For the search, values that are stated to be equal become one variable. Two alternatives that face the same event then share its
-/// probabilities, and their difference is a single tree instead of two that must be made to agree at every node.
+/// For the search, values that are stated to be equal become one variable. Two alternatives that face the same event
+/// then share its probabilities, and their difference is a single tree instead of two that must be made to agree at
+/// every node.
 /// </remarks>
 internal sealed class StatementSystem
 {
@@ -18,7 +19,7 @@ internal sealed class StatementSystem
     /// <summary>The transpose of the constraints' matrix.</summary>
     private readonly SparseMatrix _rowsOf;
 
-    /// <summary>The largest miss of any values that were admitted, and its row, or the complement of its column.</summary>
+    /// <summary>The largest miss of any admitted values, and its row, or the complement of its column.</summary>
     private (RowMiss Miss, int Place) _largest;
 
     public StatementSystem(DecisionModel model)
@@ -120,7 +121,7 @@ internal sealed class StatementSystem
         return recheck;
     }
 
-    /// <summary>The constraints with equal values as one variable, and with the given ranges for the model's variables.</summary>
+    /// <summary>The constraints with equal values as one variable, and with the given ranges.</summary>
     public LinearProblem Merged(double[] lower, double[] upper)
     {
         var builder = new LinearProblemBuilder();

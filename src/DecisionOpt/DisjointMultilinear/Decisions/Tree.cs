@@ -1,7 +1,7 @@
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>What follows an alternative or a branch: a utility, a chance event, a set of criteria or a later choice.</summary>
-/// <remarks>A tree is an immutable description. It can be used in several places, and each gets variables of its own.</remarks>
+/// <summary>What follows an alternative or a branch: a utility, a chance event, criteria or a later choice.</summary>
+/// <remarks>A tree is immutable. It can be used in several places, and each gets variables of its own.</remarks>
 /// <example>
 /// With <c>using static DecisionOpt.DisjointMultilinear.Tree;</c>:
 /// <code>
@@ -18,31 +18,33 @@ public sealed class Tree
     /// <summary>The most nodes that a tree may have, counting a part that is used twice as two.</summary>
     public static int MaxNodes => 5_000_000;
 
-    private Tree(Estimate utility) => (Kind, Value, Branches, Size) = (NodeKind.Utility, utility, [], 1);
+    private Tree(Estimate utility) => Value = utility;
 
     private Tree(NodeKind kind, IEnumerable<TreeBranch> branches)
     {
         ArgumentNullException.ThrowIfNull(branches);
-        (Kind, Branches) = (kind, [.. branches]);
+        Kind = kind;
+        Branches = [.. branches];
         CheckBranches();
         Depth = 1 + Branches.Max(branch => branch.Tree.Depth);
         Size = 1 + Branches.Sum(branch => branch.Tree.Size);
         if (Depth > MaxDepth || Size > MaxNodes)
         {
             throw ModelException.Of(
-                $"A tree has {Depth} levels and {Size} nodes, but the limits are {MaxDepth} and {MaxNodes}. Merge some outcomes.");
+                $"A tree has {Depth} levels and {Size} nodes, but the limits are {MaxDepth} and {MaxNodes}. "
+                + $"Merge some outcomes.");
         }
     }
 
-    internal NodeKind Kind { get; }
+    internal NodeKind Kind { get; } = NodeKind.Utility;
 
     internal Estimate Value { get; }
 
-    internal TreeBranch[] Branches { get; }
+    internal TreeBranch[] Branches { get; } = [];
 
     private int Depth { get; }
 
-    private long Size { get; }
+    private long Size { get; } = 1;
 
     /// <summary>An outcome whose utility is a number or a range.</summary>
     public static Tree Utility(Estimate utility) => new(utility);
@@ -59,11 +61,11 @@ public sealed class Tree
     /// <exception cref="ModelException">There are no branches, two have one name, or one has a probability.</exception>
     public static Tree Criteria(params IEnumerable<TreeBranch> branches) => new(NodeKind.Criteria, branches);
 
-    /// <summary>A later decision among these options. Each way of making an alternative's later decisions is a strategy.</summary>
+    /// <summary>A later decision among these options. Each way of making the later decisions is a strategy.</summary>
     /// <inheritdoc cref="Criteria" path="/exception"/>
     public static Tree Choice(params IEnumerable<TreeBranch> branches) => new(NodeKind.Choice, branches);
 
-    /// <summary>A criterion, an option, or an outcome whose probability is whatever the others and the statements leave.</summary>
+    /// <summary>A criterion, an option, or an outcome whose probability is whatever the rest leave.</summary>
     /// <exception cref="ModelException">The name is empty.</exception>
     public static TreeBranch Branch(string name, Tree tree) => new(name, null, tree);
 
@@ -74,19 +76,22 @@ public sealed class Tree
 
     private void CheckBranches()
     {
-        var (names, what) = (new HashSet<string>(), Kind.ToString().ToLowerInvariant());
+        var names = new HashSet<string>();
+        var what = Kind.ToString().ToLowerInvariant();
         foreach (var branch in Branches)
         {
             ArgumentNullException.ThrowIfNull(branch);
             if (!names.Add(branch.Name))
             {
-                throw ModelException.Of($"Two branches of a {what} node are named '{branch.Name}', but names must differ. Rename one.");
+                throw ModelException.Of(
+                    $"Two branches of a {what} node are named '{branch.Name}', but names must differ. Rename one.");
             }
 
             if (branch.Probability is not null && Kind != NodeKind.Chance)
             {
                 throw ModelException.Of(
-                    $"Branch '{branch.Name}' of a {what} node has a probability, but only a chance node's may. Leave it out.");
+                    $"Branch '{branch.Name}' of a {what} node has a probability, but only a chance node's may. "
+                    + $"Leave it out.");
             }
         }
 

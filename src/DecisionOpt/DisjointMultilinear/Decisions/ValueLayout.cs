@@ -1,13 +1,15 @@
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>Where each variable of a decision model stands among the blocks. Results keep it, to name their values when asked.</summary>
+/// <summary>Where each variable of a decision model stands among the blocks. Witnesses keep it.</summary>
 internal sealed class ValueLayout
 {
     private Dictionary<string, int>? _columnsByName;
 
     public ValueLayout(DecisionModel model, BlockRegion region, int[] positionOf)
     {
-        (Region, PositionOf, Variables) = (region, positionOf, [.. model.Variables]);
+        Region = region;
+        PositionOf = positionOf;
+        Variables = [.. model.Variables];
         ColumnsOf = [.. region.Blocks.Select(block => new List<int>(block.Size))];
         for (var column = 0; column < positionOf.Length; column++)
         {
@@ -40,7 +42,8 @@ internal sealed class ValueLayout
     }
 
     public bool TryFind(string name, out int column) =>
-        (_columnsByName ??= Variables.ToDictionary(variable => variable.Name, variable => variable.Index)).TryGetValue(name, out column);
+        (_columnsByName ??= Variables.ToDictionary(variable => variable.Name, variable => variable.Index))
+            .TryGetValue(name, out column);
 
     private HashSet<int> BlocksUnder(DecisionNode root)
     {

@@ -17,7 +17,7 @@ public sealed class ValueRange
     internal ValueRange Negated() => new(Max.Negated(), Min.Negated());
 }
 
-/// <summary>A least or greatest value, with the admissible values that attain it. It formats as its <see cref="Value"/>.</summary>
+/// <summary>A least or greatest value, with values that attain it. It formats as its <see cref="Value"/>.</summary>
 [ResultJson]
 public sealed class Extreme : IFormattable
 {
@@ -27,11 +27,12 @@ public sealed class Extreme : IFormattable
     /// <summary>The most extreme value that was found, computed on the model's own trees.</summary>
     public double Value { get; }
 
-    /// <summary>What no admissible values can pass. In an optimal result it is within the gap of <see cref="Value"/>.</summary>
+    /// <summary>What no admissible values can pass. If optimal, it is within the gap of <see cref="Value"/>.</summary>
     public double Bound { get; }
 
     /// <summary>
-    /// Values that attain it, by <see cref="Variable.Name"/>: those of the alternatives concerned, and those tied to them.
+    /// Values that attain it, by <see cref="Variable.Name"/>: those of the alternatives concerned, and those tied to
+    /// them.
     /// </summary>
     public IReadOnlyDictionary<string, double> At { get; }
 

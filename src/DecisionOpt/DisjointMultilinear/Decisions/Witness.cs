@@ -2,8 +2,8 @@ using System.Collections;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>Admissible values of some alternatives' variables, and of those that statements tie to them, by name.</summary>
-/// <remarks>It is a view of parts that many answers share, so the hundreds of witnesses of a large model cost almost no memory.</remarks>
+/// <summary>Admissible values of some alternatives' variables, and of those tied to them, by name.</summary>
+/// <remarks>It is a view of parts that many answers share, so hundreds of witnesses cost almost no memory.</remarks>
 internal sealed class Witness(ValueLayout layout, int[] alternatives, BlockValues[] parts)
     : IReadOnlyDictionary<string, double>
 {
@@ -15,13 +15,15 @@ internal sealed class Witness(ValueLayout layout, int[] alternatives, BlockValue
 
     public double this[string key] => TryGetValue(key, out var value)
         ? value
-        : throw new KeyNotFoundException($"'{key}' has no part in this answer. Its values are {Wording.List([.. Keys])}.");
+        : throw new KeyNotFoundException(
+            $"'{key}' has no part in this answer. Its values are {Wording.List([.. Keys])}.");
 
     public bool ContainsKey(string key) => TryGetValue(key, out _);
 
     public bool TryGetValue(string key, out double value)
     {
-        var isKnown = layout.TryFind(key, out var column) && alternatives.Any(a => layout.BlocksOf[a].Contains(layout.BlockOf(column)));
+        var isKnown = layout.TryFind(key, out var column)
+            && alternatives.Any(a => layout.BlocksOf[a].Contains(layout.BlockOf(column)));
         value = isKnown ? ValueOf(column) : 0;
         return isKnown;
     }
@@ -32,7 +34,8 @@ internal sealed class Witness(ValueLayout layout, int[] alternatives, BlockValue
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
     private IEnumerable<int> Columns() =>
-        alternatives.SelectMany(a => layout.BlocksOf[a]).Distinct().SelectMany(block => layout.ColumnsOf[block]).Order();
+        alternatives.SelectMany(a => layout.BlocksOf[a]).Distinct()
+            .SelectMany(block => layout.ColumnsOf[block]).Order();
 
     private double ValueOf(int column)
     {

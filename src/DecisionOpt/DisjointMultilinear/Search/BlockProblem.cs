@@ -25,7 +25,7 @@ internal readonly record struct BlockTerm(double Coefficient, int[] Factors)
         foreach (var factor in Factors)
         {
             double least = region.Least(factor), most = region.Most(factor);
-            var far = reach * region.Blocks[region.BlockOf[factor]].Units[region.IndexOf(factor)] ?? double.PositiveInfinity;
+            var far = reach is null ? double.PositiveInfinity : reach.Value * region.UnitOf(factor);
             range *= new Interval(Math.Clamp(-far, least, most), Math.Clamp(far, least, most));
         }
 
@@ -33,7 +33,7 @@ internal readonly record struct BlockTerm(double Coefficient, int[] Factors)
     }
 }
 
-/// <summary>Minimize a constant plus a sum of products over a region. Every variable in a product of two or more is bounded.</summary>
+/// <summary>Minimize a constant plus a sum of products over a region. Every factor of a product is bounded.</summary>
 internal sealed class BlockProblem
 {
     private readonly List<(int Variable, BlockTerm Term)>[] _termsOf;
@@ -138,7 +138,9 @@ internal sealed class BlockProblem
     /// <summary>The same objective over another region of the same shape.</summary>
     public BlockProblem Over(BlockRegion region) => new(region, Terms, Constant);
 
-    /// <summary>The problems that no product joins, each with its variables' places here. The constant is in none of them.</summary>
+    /// <summary>
+    /// The problems that no product joins, each with its variables' places here. None has the constant.
+    /// </summary>
     public List<(BlockProblem Problem, int[] Places)> Components()
     {
         var sets = new DisjointSets(Region.Blocks.Length);
@@ -159,7 +161,8 @@ internal sealed class BlockProblem
             }
 
             var region = new BlockRegion([.. blocksOf[terms.Key].Select(block => Region.Blocks[block])]);
-            var own = terms.Select(term => term with { Factors = Array.ConvertAll(term.Factors, factor => renumbered[factor]) });
+            var own = terms.Select(
+                term => term with { Factors = Array.ConvertAll(term.Factors, factor => renumbered[factor]) });
             components.Add((new BlockProblem(region, [.. own], 0), places));
         }
 
@@ -175,6 +178,7 @@ internal sealed class BlockProblem
         }
 
         constant = sums.GetValueOrDefault([]);
-        return [.. sums.Where(sum => sum.Value != 0 && sum.Key.Length > 0).Select(sum => new BlockTerm(sum.Value, sum.Key))];
+        return [.. sums.Where(sum => sum.Value != 0 && sum.Key.Length > 0)
+            .Select(sum => new BlockTerm(sum.Value, sum.Key))];
     }
 }

@@ -2,7 +2,7 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>Which blocks to try vertex by vertex, so that the objective is linear in the rest, and in what order.</summary>
+/// <summary>Which blocks to try vertex by vertex, so that the objective is linear in the rest.</summary>
 internal sealed class EnumerationPlan
 {
     /// <summary>The most bases, and the most coordinates of them, that the list of one block may hold.</summary>
@@ -40,7 +40,7 @@ internal sealed class EnumerationPlan
     /// <summary>The estimated multiplications of trying every combination.</summary>
     public double Work { get; }
 
-    /// <summary>A plan whose listing and whose trials each take at most the given work; null if none was found.</summary>
+    /// <summary>A plan whose listing and whose trials each take at most the given work; or null.</summary>
     public static EnumerationPlan? For(BlockProblem problem, double workLimit, SolveContext context)
     {
         var blocks = problem.Region.Blocks;

@@ -2,7 +2,7 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>Finds a proven minimum of each independent part of a problem, by the route of least estimated work.</summary>
+/// <summary>Proves the minimum of each independent part of a problem, by the route of least estimated work.</summary>
 /// <remarks>
 /// Mountain climbing gives a first point. The work of vertex enumeration can be counted beforehand, but of a branch and
 /// bound only the work of one node can. So, with work in multiplications:

@@ -13,7 +13,7 @@ internal static class PenaltyBounds
     /// <summary>Tightening pays when L can vary this many times more than W.</summary>
     private const double LeastRatio = 10;
 
-    /// <summary>The row stays this far clear of the optima, relative to L, so that no LP's noise cuts one off.</summary>
+    /// <summary>The row stays this far from the optima, relative to L, so that no LP's noise cuts one off.</summary>
     private const double Clearance = 1e3 * Tolerance.Noise;
 
     /// <summary>The same problem, which must be bounded below, over a region that holds all of its optima.</summary>

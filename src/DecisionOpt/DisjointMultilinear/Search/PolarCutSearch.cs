@@ -3,7 +3,7 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>The polar cuts of Ding, Danielson and Ekenberg (2010), Algorithms 2, 4 and 6, made valid and finite.</summary>
+/// <summary>Polar cuts by Ding, Danielson and Ekenberg (2010), Algorithms 2, 4 and 6, made valid.</summary>
 /// <remarks>
 /// One block X is cut. Let g(x) be the minimum over all other blocks together, which is concave, and α the best value
 /// less the gap.
@@ -18,7 +18,7 @@ internal sealed class PolarCutSearch(SolveContext context)
 {
     private const int CutLimit = 30;
 
-    /// <summary>The shortest step that makes a useful cut, and the longest that is tried, in the block's units.</summary>
+    /// <summary>The shortest step that makes a useful cut, and the longest that is tried, in units.</summary>
     private const double ShallowStep = 1e-4, LongStep = 1e3;
 
     /// <summary>The cuts made so far, over all the problems that this search was given.</summary>

@@ -2,10 +2,10 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>The earlier stages' vertices are in the point and the coefficients; a range of this one's is left.</summary>
+/// <summary>The earlier stages' vertices are in the point and the coefficients; a range of this one's waits.</summary>
 internal sealed record VertexNode(int Depth, double[] Coefficients, double[] Point, int From, int To);
 
-/// <summary>Proves a minimum by trying every combination of the small blocks' vertices, with LPs for the rest.</summary>
+/// <summary>Vertex enumeration: tries every combination of the small blocks' vertices, with LPs for the rest.</summary>
 /// <remarks>
 /// Some minimum lies at a vertex of every block (Ding, Danielson and Ekenberg, 2010, Theorem 1). Vertices come in the
 /// order of a walk along edges, so the multipliers of one LP usually rule out the next few unsolved.
@@ -92,7 +92,8 @@ internal sealed class VertexSearch(EnumerationPlan plan, SolveContext context)
         double value = plan.Problem.Constant + costs[^1], gap = 0;
         foreach (var block in plan.SolvedBlocks)
         {
-            var minimum = _oracle.Minimize(_region.Blocks[block], _region.Part(costs, block), _region.Part(_point, block));
+            var cost = _region.Part(costs, block);
+            var minimum = _oracle.Minimize(_region.Blocks[block], cost, _region.Part(_point, block));
             value += minimum.Value;
             gap += minimum.Gap;
         }

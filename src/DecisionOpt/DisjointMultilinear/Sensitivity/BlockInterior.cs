@@ -5,9 +5,10 @@ namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>The central point of a block, and a random walk whose points are uniform in the block.</summary>
 /// <remarks>
-/// A lone range is centered at its middle, and ranges with a fixed total at the same fraction of each. Any other block is centered
-/// at its analytic center, where the product of the slacks is greatest. The walk is coordinate hit-and-run: it moves to a uniform point
-/// of the chord through the current one, along axes in which the block is about as wide as it is long.
+/// A lone range is centered at its middle, and ranges with a fixed total at the same fraction of each. Any other block
+/// is centered at its analytic center, where the product of the slacks is greatest. The walk is coordinate hit-and-run:
+/// it moves to a uniform point of the chord through the current one, along axes in which the block is about as wide as
+/// it is long.
 /// </remarks>
 internal sealed class BlockInterior
 {
@@ -101,7 +102,7 @@ internal sealed class BlockInterior
         }
     }
 
-    /// <summary>Finds the sides that can be slack, a point where they all are, and the directions that keep the others tight.</summary>
+    /// <summary>Finds the implicit equalities, the directions that keep them, and a relative interior point.</summary>
     private List<double[]> FindDirections(SolveContext context)
     {
         var polytope = _block.Polytope;
@@ -120,7 +121,9 @@ internal sealed class BlockInterior
         Dense.Scale(Center, 1.0 / (_sides.Count + 1));
         var bounds = rows[.._block.Size];
         var hull = new Polytope(
-            Array.ConvertAll(bounds, row => row.Lower), Array.ConvertAll(bounds, row => row.Upper), rows[_block.Size..]);
+            Array.ConvertAll(bounds, row => row.Lower),
+            Array.ConvertAll(bounds, row => row.Upper),
+            rows[_block.Size..]);
         return new Tableau(hull, _block.Units, Center, context).Edges().ConvertAll(edge => edge.Direction);
     }
 
@@ -147,7 +150,8 @@ internal sealed class BlockInterior
     }
 
     /// <summary>
-    /// Damped Newton steps on −Σ log slack. With the axes orthonormal in its Hessian's metric, a step is just the gradient.
+    /// Damped Newton steps on −Σ log slack. With the axes orthonormal in its Hessian's metric, a step is just the
+    /// gradient.
     /// </summary>
     private void MoveToAnalyticCenter(List<double[]> directions, SolveContext context)
     {
@@ -186,7 +190,8 @@ internal sealed class BlockInterior
         }
 
         bool RisesAt(double t) =>
-            slacks.Zip(change, (slack, rate) => slack + t * rate > 0 ? rate / (slack + t * rate) : double.NaN).Sum() > 0;
+            slacks.Zip(change, (slack, rate) => slack + t * rate > 0 ? rate / (slack + t * rate) : double.NaN)
+                .Sum() > 0;
         var length = safe;
         while (RisesAt(StepGrowth * length))
         {
@@ -196,10 +201,11 @@ internal sealed class BlockInterior
         return length;
     }
 
-    /// <summary>Gram-Schmidt on the axes' relative changes of the slacks. Returns the slope of Σ log slack along each axis.</summary>
+    /// <summary>Gram-Schmidt in the Hessian's metric. Returns the slope of Σ log slack along each axis.</summary>
     private double[] Orthonormalize(double[] slacks, SolveContext context)
     {
-        var relative = Array.ConvertAll(_axes, axis => axis.Slacks.Zip(slacks, (change, slack) => change / slack).ToArray());
+        var relative = Array.ConvertAll(
+            _axes, axis => axis.Slacks.Zip(slacks, (change, slack) => change / slack).ToArray());
         var basis = new OrthonormalBasis();
         for (var k = 0; k < _axes.Length; k++)
         {

@@ -2,9 +2,9 @@ namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>Finds how far the ranges must contract before one alternative is never worse than any other.</summary>
 /// <remarks>
-/// At level t each end of each admissible range has moved the share t of the way to the central point, and the statements still hold.
-/// The sets are nested and end at that point, so only the best alternative there can come to dominate, and its least lead grows with t.
-/// A grid draws the curve, and bisection finds where that lead reaches zero.
+/// At level t each end of each admissible range has moved the share t of the way to the central point, and the
+/// statements still hold. The sets are nested and end at that point, so only the best alternative there can come to
+/// dominate, and its least lead grows with t. A grid draws the curve, and bisection finds where that lead reaches zero.
 /// </remarks>
 internal sealed class Contraction
 {
@@ -79,7 +79,8 @@ internal sealed class Contraction
 
     private double[] Ends(double level, Func<int, double> endOf) => [.. _frame.Layout.PositionOf.Select((at, column) =>
     {
-        var center = Math.Clamp(_frame.Layout.ValueOf(column, _center), _frame.Region.Least(at), _frame.Region.Most(at));
+        var center = _frame.Layout.ValueOf(column, _center);
+        center = Math.Clamp(center, _frame.Region.Least(at), _frame.Region.Most(at));
         return center + (1 - level) * (endOf(at) - center);
     })];
 }

@@ -3,14 +3,16 @@ using DecisionOpt.Solvers;
 namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>
-/// How far the ranges must contract before one alternative wins. Its <see cref="SolveResult.Values"/> are the central point.
+/// How far the ranges must contract before one alternative wins. Its <see cref="SolveResult.Values"/> are the central
+/// point.
 /// </summary>
 [ResultJson]
 public sealed class ContractionResult : SolveResult
 {
     private readonly (string Leader, double Level)? _finding;
 
-    internal ContractionResult(DecisionModel model, Outcome outcome, SolveContext context, (string Leader, double Level)? finding = null)
+    internal ContractionResult(
+        DecisionModel model, Outcome outcome, SolveContext context, (string Leader, double Level)? finding = null)
         : base(model, outcome, context) => _finding = finding;
 
     /// <summary>The best alternative or strategy at the central point.</summary>
@@ -20,8 +22,8 @@ public sealed class ContractionResult : SolveResult
     public string Leader => (_finding ?? throw Missing("leader")).Leader;
 
     /// <summary>
-    /// The least contraction, to within 0.0001, at which the leader is never worse than a rival: 0 if that holds already, and 1 if
-    /// it takes the central point itself. The lower it is, the safer the choice.
+    /// The least contraction, to within 0.0001, at which the leader is never worse than a rival: 0 if that holds
+    /// already, and 1 if it takes the central point itself. The lower it is, the safer the choice.
     /// </summary>
     /// <inheritdoc cref="Leader" path="/exception"/>
     public double Level => (_finding ?? throw Missing("level of contraction")).Level;
@@ -30,7 +32,8 @@ public sealed class ContractionResult : SolveResult
     public IReadOnlyList<ContractionPoint> Curve { get; internal init; } = [];
 
     private protected override IEnumerable<string> Details() => _finding is var (leader, level)
-        ? [$"'{leader}' is never worse than a rival once the ranges contract by {Wording.Number(Math.Round(100 * level, 1))}%."]
+        ? [$"'{leader}' is never worse than a rival once the ranges contract by "
+            + $"{Wording.Number(Math.Round(100 * level, 1))}%."]
         : [];
 }
 

@@ -1,6 +1,6 @@
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>A strategy's expected utility, less a rival's, as a function of only the blocks that it depends on.</summary>
+/// <summary>A strategy's expected utility, less a rival's, as a function of only the blocks in it.</summary>
 internal sealed class LeadFunction
 {
     private readonly double _constant;

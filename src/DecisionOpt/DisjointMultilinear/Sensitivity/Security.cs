@@ -53,14 +53,16 @@ internal sealed class Security(DecisionFrame frame, Strategy strategy, double le
         best.Offer(-RiskAt(strategy.Root, []), []);
         var tree = new BranchAndBound<HashSet<int>, BlockValues>(() => this, frame.Context) { DiveLength = 100 };
         tree.Run([.. Outcomes(strategy.Root).Where(CanBeLow)], -1, best);
-        return new Extreme(-best.Value, -best.Bound, new Witness(frame.Layout, [strategy.Alternative], [best.Solution!]));
+        var witness = new Witness(frame.Layout, [strategy.Alternative], [best.Solution!]);
+        return new Extreme(-best.Value, -best.Bound, witness);
     }
 
     /// <summary>The highest utility that counts as low.</summary>
     private double Ceiling(Block block) =>
         block.Size == 1 ? Math.BitDecrement(level) : level - Clearance * frame.Magnitude;
 
-    private bool CanBeLow(int position) => _region.Least(position) <= Ceiling(_region.Blocks[_region.BlockOf[position]]);
+    private bool CanBeLow(int position) =>
+        _region.Least(position) <= Ceiling(_region.Blocks[_region.BlockOf[position]]);
 
     private DecisionNode[] BranchesOf(DecisionNode node) =>
         node.Kind == NodeKind.Criteria ? [node[criterion!]] : strategy.BranchesOf(node);
@@ -70,7 +72,8 @@ internal sealed class Security(DecisionFrame frame, Strategy strategy, double le
 
     private void Add(NestedSum sum, double coefficient, DecisionNode node, HashSet<int> bad)
     {
-        sum.Constant += node.Value is { } utility && bad.Contains(frame.Layout.PositionOf[utility.Index]) ? coefficient : 0;
+        var isBad = node.Value is { } utility && bad.Contains(frame.Layout.PositionOf[utility.Index]);
+        sum.Constant += isBad ? coefficient : 0;
         foreach (var branch in BranchesOf(node))
         {
             var (below, weight) = frame.Multiply(sum, coefficient, node.Kind == NodeKind.Chance ? branch.Share : null);
@@ -116,7 +119,8 @@ internal sealed class Security(DecisionFrame frame, Strategy strategy, double le
             cost[j] = 1;
         }
 
-        var isImpossible = upper.Sum() < block.Total || _oracle.Minimize(block, block.Least, upper, cost, point).IsInfeasible;
+        var isImpossible = upper.Sum() < block.Total
+            || _oracle.Minimize(block, block.Least, upper, cost, point).IsInfeasible;
         return isImpossible ? SolveStatus.Infeasible : SolveStatus.Optimal;
     }
 }

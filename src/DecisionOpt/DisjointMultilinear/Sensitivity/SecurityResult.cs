@@ -12,10 +12,12 @@ public sealed class SecurityResult : SolveResult
     }
 
     /// <summary>
-    /// For each alternative or strategy, the largest probability of a utility below the level. Empty if the statements conflict.
+    /// For each alternative or strategy, the largest probability of a utility below the level. Empty if the statements
+    /// conflict.
     /// </summary>
     public KeyedList<Extreme> Risks { get; internal init; } = new([], []);
 
     private protected override IEnumerable<string> Details() =>
-        Risks.Keys.Select(name => $"{name}: below the level with a probability of at most {Wording.Number(Risks[name].Bound)}");
+        Risks.Keys.Select(
+            name => $"{name}: below the level with a probability of at most {Wording.Number(Risks[name].Bound)}");
 }

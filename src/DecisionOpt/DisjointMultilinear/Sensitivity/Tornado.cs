@@ -3,7 +3,9 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>Moves one value at a time from the central point to each end of its range, and measures the effect.</summary>
+/// <summary>
+/// Moves each value in turn from the central point to each end of its range, and measures the effect.
+/// </summary>
 /// <remarks>
 /// The rest of its block must follow. Probabilities or weights that only add up to 1 give way in proportion to the
 /// room that each has; in any other block the rest move as little as they can, in the ℓ₁ norm. The result is optimal
@@ -99,7 +101,7 @@ internal sealed class Tornado(DecisionFrame frame, LeadFunction lead)
             return _ends.Minimize(cost) == SolveStatus.Optimal ? -direction * _ends.Bound : throw context.GaveUp();
         }
 
-        /// <summary>The point nearest to the center that takes a value as far as <see cref="EndOf"/> just did.</summary>
+        /// <summary>The point nearest the center that takes a value as far as <see cref="EndOf"/> just did.</summary>
         public double[] MoveTo(int moved)
         {
             var size = block.Size;

@@ -3,6 +3,10 @@ using DecisionOpt.Solvers;
 namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>Which ranges matter most to an expected utility or to a lead.</summary>
+/// <remarks>
+/// It optimizes no one quantity, so it has no <see cref="SolveResult.Bound"/>. It is optimal when each end of each bar
+/// is attained by rechecked values, and is within the gap of a proven bound on that value's range.
+/// </remarks>
 [ResultJson]
 public sealed class TornadoResult : SolveResult
 {
@@ -14,14 +18,14 @@ public sealed class TornadoResult : SolveResult
         : base(model, outcome, context) => _central = central;
 
     /// <summary>The expected utility or lead at the central point.</summary>
-    /// <exception cref="InvalidOperationException">The result is not optimal.</exception>
+    /// <exception cref="InvalidOperationException">The statements conflict, or a limit came first.</exception>
     public double Central => _central ?? throw Missing("central value");
 
-    /// <summary>Each value that has an effect, the largest swing first. Values stated to be equal appear once.</summary>
+    /// <summary>Each value that has an effect, the largest swing first. Values stated equal appear once.</summary>
     public IReadOnlyList<TornadoBar> Bars { get; internal init; } = [];
 
     private protected override IEnumerable<string> Details() => _central is { } central
-        ? [$"At the central point: {Wording.Number(central)}", .. Bars.Take(BarsInSummary).Select(bar => bar.ToString())]
+        ? [$"At the central point: {Wording.Number(central)}", .. Bars.Take(BarsInSummary).Select(bar => $"{bar}")]
         : [];
 }
 
@@ -48,5 +52,6 @@ public sealed class TornadoBar
     public double Swing => Math.Abs(AtHigh - AtLow);
 
     /// <summary>The name, the range and the effect.</summary>
-    public override string ToString() => $"{Variable.Name} in {Range}: {Wording.Number(AtLow)} to {Wording.Number(AtHigh)}";
+    public override string ToString() =>
+        $"{Variable.Name} in {Range}: {Wording.Number(AtLow)} to {Wording.Number(AtHigh)}";
 }

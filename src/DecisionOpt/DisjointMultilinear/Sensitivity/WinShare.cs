@@ -4,8 +4,8 @@ namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>Estimates the share of the admissible values at which a lead is positive.</summary>
 /// <remarks>
-/// Successive points of a walk are alike, so the binomial formula would understate the error. Independent walks are run instead,
-/// and the spread of their shares gives it. Each walk has its own seed, so threads do not change the result.
+/// Successive points of a walk are alike, so the binomial formula would understate the error. Independent walks are run
+/// instead, and the spread of their shares gives it. Each walk has its own seed, so threads do not change the result.
 /// </remarks>
 internal static class WinShare
 {
@@ -20,7 +20,8 @@ internal static class WinShare
         Random[] sources = [.. Enumerable.Range(0, Walks).Select(_ => new Random(seeds.Next()))];
         var wins = new int[Walks];
         int LengthOf(int walk) => (samples / Walks) + (walk < samples % Walks ? 1 : 0);
-        ParallelLoop.For(Walks, context.Options.Threads, w => wins[w] = CountWins(frame, lead, LengthOf(w), sources[w]));
+        ParallelLoop.For(
+            Walks, context.Options.Threads, walk => wins[walk] = CountWins(frame, lead, LengthOf(walk), sources[walk]));
 
         var share = (double)wins.Sum() / samples;
         var squares = wins.Select((count, walk) => Math.Pow((double)count / LengthOf(walk) - share, 2));

@@ -15,7 +15,7 @@ internal abstract class Domain(double[] lower, double[] upper)
     /// <summary>The bases that one node repays: a shared block takes several LPs at each, and another few.</summary>
     private const double SharedBasesPerNode = 4, OwnBasesPerNode = 0.1;
 
-    /// <summary>Past this size, only a block that is nearly a simplex has few vertices, and trying costs too much.</summary>
+    /// <summary>Past this size, only a block that is nearly a simplex has few vertices, and trying is costly.</summary>
     private const int ListedSizeLimit = 16;
 
     /// <summary>A box around all that is left.</summary>
@@ -50,7 +50,7 @@ internal abstract class Domain(double[] lower, double[] upper)
     /// <summary>The parts below and above a value of one variable, each null if empty.</summary>
     public abstract (Domain? Below, Domain? Above) Split(int variable, double at);
 
-    /// <summary>Leaves out what costs more than a limit, as far as that is cheap to do, and tells the least cost left out.</summary>
+    /// <summary>Leaves out what costs more than a limit, if that is cheap, and tells the least cost left out.</summary>
     public virtual Domain Trim(ReadOnlySpan<double> cost, double limit, LinearOracle oracle, out double leastDropped)
     {
         leastDropped = double.PositiveInfinity;

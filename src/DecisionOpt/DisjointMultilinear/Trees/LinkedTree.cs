@@ -1,6 +1,6 @@
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>Forks that share blocks, laid out flat for a search. Every fork comes after the one that it hangs from.</summary>
+/// <summary>Forks that share blocks, laid out flat for a search. Every fork comes after its parent.</summary>
 internal sealed class LinkedTree
 {
     public LinkedTree(List<Fork> roots, BlockRegion source, Func<int, double> originOf)
@@ -58,7 +58,7 @@ internal sealed class LinkedTree
         return true;
     });
 
-    /// <summary>The tree multiplied out, if no path has more than two variables and those are of different blocks; else null.</summary>
+    /// <summary>The tree multiplied out, if each path has at most two variables, of different blocks.</summary>
     public BlockProblem? AsBilinear()
     {
         var terms = new List<BlockTerm>();
@@ -79,7 +79,7 @@ internal sealed class LinkedTree
         return new BlockProblem(Region, terms);
     }
 
-    /// <summary>The value at a point. Leaves the value of the sum under each branch in <paramref name="below"/>.</summary>
+    /// <summary>The value at a point. Leaves the sum under each branch in <paramref name="below"/>.</summary>
     public double Evaluate(double[] point, double[] below)
     {
         ResetToConstants(below);
@@ -94,7 +94,7 @@ internal sealed class LinkedTree
         return total;
     }
 
-    /// <summary>Writes the gradient at a point, using the other two arrays as work space, and returns the value.</summary>
+    /// <summary>Writes the gradient at a point, with the other two arrays as work space, and gives the value.</summary>
     public double Gradient(double[] point, double[] below, double[] reach, double[] gradient)
     {
         var value = Evaluate(point, below);

@@ -1,7 +1,7 @@
 namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>A polynomial in nested form: a constant plus, for some variables, the variable times another sum.</summary>
-/// <remarks>Equal factors are drawn out as terms are added, so two alternatives that face the same event become one tree.</remarks>
+/// <remarks>Equal factors are drawn out as terms come, so alternatives that face one event become one tree.</remarks>
 internal sealed class NestedSum
 {
     private Dictionary<int, NestedSum>? _branches;
@@ -49,7 +49,7 @@ internal sealed class NestedSum
     }
 }
 
-/// <summary>The branches of one sum whose variables are in one block: a chance node, a set of criteria, or a utility.</summary>
+/// <summary>The branches of one sum whose variables are in one block: a chance node, criteria or a utility.</summary>
 internal sealed class Fork(int block)
 {
     public int Block { get; } = block;
@@ -59,6 +59,6 @@ internal sealed class Fork(int block)
     /// <summary>The numbers, in depth-first order, of this fork and the last one under it.</summary>
     public (int First, int Last) Span { get; set; }
 
-    /// <summary>The least and greatest numbers of the forks that share a block with this fork or one under it.</summary>
+    /// <summary>The least and greatest numbers of the forks that share a block with it or one under it.</summary>
     public (int First, int Last) Links { get; set; }
 }

@@ -4,9 +4,9 @@ namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>Narrows the probabilities of events whose outcomes are known to come in some order.</summary>
 /// <remarks>
-/// Whatever the utilities are, an event that nothing else is tied to does best to fill its cheapest outcomes first. So an outcome gets
-/// at most what is left when those known to be cheaper are full, and at least what is left when those known to be dearer are empty.
-/// A total order leaves a single distribution, and the search no longer has to find it.
+/// Whatever the utilities are, an event that nothing else is tied to does best to fill its cheapest outcomes first. So
+/// an outcome gets at most what is left when those known to be cheaper are full, and at least what is left when those
+/// known to be dearer are empty. A total order leaves a single distribution, and the search no longer has to find it.
 /// </remarks>
 internal sealed class RankedOutcomes(LinkedTree tree, SolveContext context)
 {
@@ -67,7 +67,7 @@ internal sealed class RankedOutcomes(LinkedTree tree, SolveContext context)
         return new OutcomeCost(constant - leaf.Constant * leaf.Origin, leaf.Constant, leaf.Variable);
     }
 
-    /// <summary>Whether the first never costs more. Outcomes that always tie are left unordered, so that there is no cycle.</summary>
+    /// <summary>Whether the first never costs more. Ties are left unordered, so that there is no cycle.</summary>
     private bool IsCheaper(OutcomeCost? first, OutcomeCost? second)
     {
         if (first is not { } a || second is not { } b)

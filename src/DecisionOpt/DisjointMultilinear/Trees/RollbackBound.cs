@@ -3,11 +3,11 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>Bounds a linked tree over given domains. Its arrays describe the last bound, and serve one thread.</summary>
+/// <summary>Bounds a linked tree over given domains. Its arrays describe the last bound of one thread.</summary>
 /// <remarks>
 /// Roll the tree back as if each fork had its own copy of its block (variable splitting). That gives a value V, and for
-/// each fork f costs c_f and a certified lower bound V_f on their minimum. With excess_f(x) = c_f·x − V_f ≥ 0, and R_f(x)
-/// the product of the variables on the path to f, it holds exactly that
+/// each fork f costs c_f and a certified lower bound V_f on their minimum. With excess_f(x) = c_f·x − V_f ≥ 0, and
+/// R_f(x) the product of the variables on the path to f, it holds exactly that
 ///   objective(x) = V + Σ R_f(x) · excess_f(x).
 /// Putting the least R_f in place of R_f(x) leaves one linear function for each block, so
 ///   bound = V + Σ over blocks of  min over the block of  Σ least R_f · excess_f(x).

@@ -17,7 +17,7 @@ internal sealed class RollbackSearch(LinkedTree tree, Domain[] whole, SolveConte
     /// <summary>A split on a path only raises a least reach part of the way, so it scores less.</summary>
     private const double PathWeight = 0.5;
 
-    /// <summary>Halving a continuous range can go on for ever, so a split that uses up a finite list goes first.</summary>
+    /// <summary>Halving a continuous range can go on for ever, so a split of a finite list goes first.</summary>
     private const double ContinuousWeight = 0.05;
 
     private readonly BlockRegion _region = tree.Region;
@@ -38,7 +38,11 @@ internal sealed class RollbackSearch(LinkedTree tree, Domain[] whole, SolveConte
         value = settings.ReachableGap.IsMet(value, bound) ? value : first.Climb(point);
         var root = new Minimum<double[]>(value, Math.Min(value, bound), point, Routes.Rollback);
         return settings.ReachableGap.IsMet(value, bound) ? root : settings.Improve(
-            root, Routes.RollbackSearch, whole, () => new RollbackSearch(tree, whole, settings.Context), diveLength: 100);
+            root,
+            Routes.RollbackSearch,
+            whole,
+            () => new RollbackSearch(tree, whole, settings.Context),
+            diveLength: 100);
     }
 
     public void Expand(
@@ -163,7 +167,7 @@ internal sealed class RollbackSearch(LinkedTree tree, Domain[] whole, SolveConte
     {
         var j = _region.IndexOf(variable);
         var at = _scores[variable].SplitAt;
-        var margin = Tolerance.Residue * _region.Blocks[_region.BlockOf[variable]].Units[j];
+        var margin = Tolerance.Residue * _region.UnitOf(variable);
         return at > domain.Lower[j] + margin && at < domain.Upper[j] - margin;
     }
 

@@ -2,7 +2,7 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt.DisjointMultilinear;
 
-/// <summary>Rollback: from the leaves up, replaces each part that shares no block with the rest by its minimum.</summary>
+/// <summary>Rollback: leaves first, replaces each part that shares no block with the rest by its minimum.</summary>
 /// <remarks>
 /// A variable that multiplies a sum is never negative, so the sum is wanted as low as it can be, whatever happens above
 /// it. A tree with no links thus rolls back in linear time, and a search sees only forks that are tied to each other.
@@ -59,7 +59,7 @@ internal sealed class TreeSolver(BlockRegion region, double[]? origins, SearchSe
             values.CopyTo(region.Part(point, block));
         }
 
-        // Shifted factors are of the size of their ranges wherever they stand, and so is the rounding of their products.
+        // Shifted factors are as large as their ranges wherever they stand, and so is the rounding of their products.
         var rounding = Array.Exists(origins, origin => origin != 0) ? Tolerance.Rounding / 2 * problem.Magnitude : 0;
         return new(problem.ValueAt(point), found.Bound - rounding, point, found.Routes, found.Limit);
     }
@@ -140,7 +140,9 @@ internal sealed class TreeSolver(BlockRegion region, double[]? origins, SearchSe
             else
             {
                 var isFlat = fork.Branches.TrueForAll(branch => branch.Sum.Forks.Count == 0);
-                sum.Constant += isFlat ? SolveLinear(fork, reach) : Search([fork], reach, parts * sum.Forks.Count, null);
+                sum.Constant += isFlat
+                    ? SolveLinear(fork, reach)
+                    : Search([fork], reach, parts * sum.Forks.Count, null);
             }
         }
 

@@ -262,6 +262,11 @@ internal sealed partial class WarmLp : IDisposable
             : result.RowDuals;
         Array.Clear(_rowDuals);
         duals.CopyTo(_rowDuals, 0);
+        if (result.Status == SolveStatus.Optimal && ReducedCostNoise < Tolerance.Noise)
+        {
+            Bound = Math.Min(Bound, _dual.Prove(Problem, _point, _rowDuals, Bound));
+        }
+
         Infeasibility = isInfeasible && _dual.ProveInfeasible(Problem, _point, _rowDuals) ? _dual.Value : 0;
         if (result.Status != SolveStatus.Optimal)
         {

@@ -1,7 +1,7 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>Bound tightening by rows: no term can exceed a side less the least that the other terms add up to.</summary>
-/// <remarks>Sums are compensated and bounds give way by the rows' noise, so no feasible point is ever cut off.</remarks>
+/// <summary>Bound tightening by rows: no term can exceed a side less the least that the others add up to.</summary>
+/// <remarks>Sums are compensated and bounds give way by the rows' noise, so no feasible point is cut off.</remarks>
 internal sealed class BoundPropagation(LinearProblem problem)
 {
     private const int MaxPasses = 30;

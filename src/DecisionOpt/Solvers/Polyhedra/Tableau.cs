@@ -24,7 +24,7 @@ internal sealed class Tableau
     private readonly int _stride;
     private int _pivots;
 
-    /// <summary>Starts at a feasible point if that is a vertex, and else at a vertex of the face that it is in.</summary>
+    /// <summary>Starts at a feasible point if that is a vertex, and else at a vertex of its face.</summary>
     public Tableau(Polytope polytope, double[] units, ReadOnlySpan<double> point, SolveContext context)
     {
         _polytope = polytope;
@@ -196,7 +196,7 @@ internal sealed class Tableau
         return new Edge(direction, normal, length);
     }
 
-    /// <summary>Purification: equalities leave the basis, and each nonbasic variable goes to a bound or enters.</summary>
+    /// <summary>Purification: equalities leave the basis, and each nonbasic variable meets a bound or enters.</summary>
     private void MoveToVertex(SolveContext context)
     {
         for (int row = 0; row < Rows; row++)

@@ -15,7 +15,7 @@ internal sealed class VertexEnumerator
     /// <summary>Vertices nearer than this many units are one. Bounds are perturbed by two to four times this.</summary>
     private const double Resolution = 1e-10;
 
-    /// <summary>A basis that passes a true bound by more units than this shows that rounding has misled the walk.</summary>
+    /// <summary>A basis that passes a true bound by more units than this shows that the walk has strayed.</summary>
     private const double StrayLimit = 1000 * Resolution;
 
     private const int BasesPerCheckpoint = 64;
@@ -71,7 +71,7 @@ internal sealed class VertexEnumerator
         Fixed,
     }
 
-    /// <summary>Walks on to the end and returns the vertices; null if there are more bases, or the walk fails.</summary>
+    /// <summary>Walks on and returns the vertices; null if there are more bases, or the walk fails.</summary>
     public IReadOnlyList<double[]>? VerticesWithin(int basisLimit, SolveContext context)
     {
         for (int step = 1; !_hasFailed && _seenBases.Count <= basisLimit && _pending.Count > 0; step++)
@@ -100,7 +100,8 @@ internal sealed class VertexEnumerator
         return bits ^ (bits >> 31);
     }
 
-    private static ulong KeyOf(int variable, VertexStatus status) => Mix(Golden * ((ulong)variable * 4 + (ulong)status));
+    private static ulong KeyOf(int variable, VertexStatus status) =>
+        Mix(Golden * ((ulong)variable * 4 + (ulong)status));
 
     private static double Jitter(int variable, VertexStatus side) => 1 + KeyOf(variable, side) / (double)ulong.MaxValue;
 
@@ -148,12 +149,13 @@ internal sealed class VertexEnumerator
         return isValid;
     }
 
-    /// <summary>The ratio tests of a vector of columns, with the least and the most that rounding lets a step be.</summary>
+    /// <summary>The ratio tests of a vector of columns, with the least and most that each step may be.</summary>
     private void FollowEdges(VertexStatus[] basis, ulong key, int first)
     {
         var t = _tableau;
         var entering = t.Nonbasic.AsSpan(first, Math.Min(Vector<double>.Count, t.Columns - first));
-        Span<double> directions = stackalloc double[Vector<double>.Count], widths = stackalloc double[Vector<double>.Count];
+        Span<double> directions = stackalloc double[Vector<double>.Count];
+        Span<double> widths = stackalloc double[Vector<double>.Count];
         for (int k = 0; k < entering.Length; k++)
         {
             directions[k] = basis[entering[k]] switch { VertexStatus.AtLower => 1, VertexStatus.AtUpper => -1, _ => 0 };
@@ -168,7 +170,8 @@ internal sealed class VertexEnumerator
             Vector<double> above = new(_perturbedUpper[v] - t.Value[v]), below = new(t.Value[v] - _perturbedLower[v]);
             var room = Vector.ConditionalSelect(Vector.IsPositive(rate), above, below);
             var error = Tableau.RelativeError * Vector.Abs(room) + new Vector<double>(t.Rounding);
-            var blocks = Vector.GreaterThan(Vector.Abs(rate), new(Tableau.PivotTolerance)) & Vector.LessThan(room, endless);
+            var blocks = Vector.GreaterThan(Vector.Abs(rate), new(Tableau.PivotTolerance))
+                & Vector.LessThan(room, endless);
             var inverse = Vector<double>.One / Vector.Abs(rate);
             _shortestSteps[i] = Vector.ConditionalSelect(blocks, (room - error) * inverse, new(double.NaN));
             longest = Vector.MinNative(longest, Vector.ConditionalSelect(blocks, (room + error) * inverse, endless));
