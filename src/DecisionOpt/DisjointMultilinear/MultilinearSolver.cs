@@ -26,7 +26,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
             }
 
             var terms = monomials.WithCheckpoints(context).Select(monomial => ToTerm(monomial, partition)).ToList();
-            var problem = new BlockProblem(partition.Region, terms.Select(own => own.Term).WithCheckpoints(context));
+            var problem = new BlockProblem(partition.Region, terms.WithCheckpoints(context));
             if (FindRay(problem, partition, constraints) is { } unbounded)
             {
                 return new(model, unbounded, context);
@@ -34,7 +34,8 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
 
             var found = Search(PenaltyBounds.Tighten(problem, context), terms, cuts);
             var blocks = _variables.GroupBy(variable => partition.Region.BlockOf[partition.PositionOf[variable.Index]]);
-            return new(model, Verify(found, partition.ToColumns(found.Point), constraints), context)
+            double[] point = [.. found.Point.Select((x, j) => problem.Region.IsFixed(j) ? problem.Region.Least(j) : x)];
+            return new(model, Verify(found, partition.ToColumns(point), constraints), context)
             {
                 Blocks = [.. blocks.Select(block => block.ToArray())],
                 Cuts = cuts?.Cuts ?? 0,
@@ -69,7 +70,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
     }
 
     /// <summary>A monomial with its fixed variables multiplied in, checked to be a disjoint product.</summary>
-    private InexactTerm ToTerm(Monomial monomial, Partition partition)
+    private BlockTerm ToTerm(Monomial monomial, Partition partition)
     {
         var region = partition.Region;
         var coefficient = monomial.Coefficient;
@@ -104,9 +105,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
             }
         }
 
-        // A value that rows fix comes from solving them, and so is less exact than data.
-        var error = factors.Count < monomial.Symbols.Length ? Tolerance.Rounding : LastPlace;
-        return new InexactTerm(new BlockTerm(coefficient, [.. factors]), error);
+        return new BlockTerm(coefficient, [.. factors]);
 
         string NameAt(int position) => _variables[Array.IndexOf(partition.PositionOf, position)].Name;
     }
@@ -131,7 +130,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
             : null;
     }
 
-    private Minimum<double[]> Search(BlockProblem problem, List<InexactTerm> terms, PolarCutSearch? cuts)
+    private Minimum<double[]> Search(BlockProblem problem, List<BlockTerm> terms, PolarCutSearch? cuts)
     {
         var sign = _objective.Sign;
         var stage = cuts is null ? "branch and bound" : "polar cuts";
@@ -154,25 +153,26 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
 
     /// <summary>How far rounding may have raised the bound of a search that ended at a point.</summary>
     /// <remarks>
-    /// The value there is good to the last place of each term. Another point can have a value as small and yet huge
-    /// terms, if they cancel; so its error is that of the lesser of all positive and all negative terms. That counts
-    /// when it drowns the smallest term. Ranges are cut to a thousand units here, since loose bounds blur nothing.
+    /// The value and the bound there are each good to the last place of each term. Another point can have a value as
+    /// small and yet huge terms, if they cancel; so its error is that of the lesser of all positive and all negative
+    /// terms. That counts when it drowns the smallest term. Ranges are cut to a thousand units here, since loose bounds
+    /// blur nothing.
     /// </remarks>
-    private double RoundingAt(double[] point, List<InexactTerm> terms, BlockRegion region)
+    private double RoundingAt(double[] point, List<BlockTerm> terms, BlockRegion region)
     {
         double here = 0, positive = 0, negative = 0;
         var sizes = new MagnitudeRange();
-        foreach (var (term, error) in terms)
+        foreach (var term in terms)
         {
             var range = term.RangeOver(region, reach: Block.Headroom);
-            here += error * Math.Abs(term.At(point));
-            positive += error * Math.Max(0, range.Upper);
-            negative += error * Math.Max(0, -range.Lower);
+            here += Math.Abs(term.At(point));
+            positive += Math.Max(0, range.Upper);
+            negative += Math.Max(0, -range.Lower);
             sizes.Include(Math.Max(range.Upper, -range.Lower));
         }
 
-        var elsewhere = Math.Min(positive, negative);
-        return Math.Max(here, elsewhere > context.Options.Gap * sizes.Smallest ? elsewhere : 0);
+        var elsewhere = LastPlace * Math.Min(positive, negative);
+        return Math.Max(2 * LastPlace * here, elsewhere > context.Options.Gap * sizes.Smallest ? elsewhere : 0);
     }
 
     /// <summary>Claims an optimum. The result demotes the claim if the point fails or the gap is open.</summary>
@@ -191,7 +191,4 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
             Route = found.Routes.Describe(),
         };
     }
-
-    /// <summary>A term of the objective, and the relative error of its values.</summary>
-    private readonly record struct InexactTerm(BlockTerm Term, double Error);
 }

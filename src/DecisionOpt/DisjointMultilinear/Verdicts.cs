@@ -14,15 +14,14 @@ internal static class Verdicts
             return Stopped(context.ReasonOr(LimitReason.Numerical));
         }
 
-        var search = new MinimumIis(constraints, context);
-        var rows = search.SmallerThan(conflict.Constraints.Count);
+        var (rows, isComplete) = MinimumIis.SmallerThan(conflict.Constraints.Count, constraints, context);
         var shorter = rows is null ? null : ConflictAmong(rows);
         var isShorter = shorter?.Constraints.Count < conflict.Constraints.Count;
         return new Outcome
         {
             Status = SolveStatus.Infeasible,
             Conflict = isShorter ? shorter : conflict,
-            Notes = search.IsComplete && (rows is null || isShorter) ? [] : ["A shorter conflict may exist."],
+            Notes = isComplete && (rows is null || isShorter) ? [] : ["A shorter conflict may exist."],
             Route = "minimum IIS",
         };
 

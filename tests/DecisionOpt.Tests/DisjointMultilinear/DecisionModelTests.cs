@@ -164,17 +164,33 @@ public class DecisionModelTests
     }
 
     [Fact]
-    public void Threads_change_nothing_and_a_limit_keeps_valid_ranges()
+    public void Threads_change_nothing()
     {
         Tangle(depth: 3, comparisons: 60);
 
         var (serial, parallel) = (_model.Solve(new() { Threads = 1 }), _model.Solve(new() { Threads = 4 }));
-        var hurried = _model.Solve(new() { TimeLimit = serial.Elapsed / 3 });
 
-        var lead = serial.Alternatives[0].Leads[0].Min;
-        parallel.Alternatives[0].Leads[0].Min.Should().BeEquivalentTo(lead);
-        hurried.Alternatives.Take(1).Select(own => own.Leads[0].Min).Should()
-            .AllSatisfy(rough => lead.Value.Should().BeInRange(rough.Bound - 1e-9, rough.Value + 1e-6));
+        parallel.Alternatives[0].Leads[0].Min.Should().BeEquivalentTo(serial.Alternatives[0].Leads[0].Min);
+        parallel.LargestViolation.Should().BeEquivalentTo(serial.LargestViolation);
+    }
+
+    [Fact]
+    public void A_stop_keeps_attained_values_and_valid_bounds()
+    {
+        Tangle(depth: 4, comparisons: 130);
+        using var stop = new CancellationTokenSource();
+
+        var result = _model.Solve(new() { StopToken = stop.Token, Progress = new MultilinearModelTests.OnProgress(stop.Cancel) });
+
+        result.Limit.Should().Be(LimitReason.Stopped);
+        var (own, lead) = (result.Alternatives["A"].ExpectedUtility, result.Alternatives["A"].Leads["B"]);
+        foreach (var at in new[] { lead.Min.At, lead.Max.At })
+        {
+            double ValueOf(string name) => RandomDecision.Evaluate(_model.Alternatives[name], variable => at[variable]);
+            (ValueOf("A") - ValueOf("B")).Should().BeApproximately(at == lead.Min.At ? lead.Min.Value : lead.Max.Value, 1e-9);
+            (ValueOf("A") - ValueOf("B")).Should().BeInRange(lead.Min.Bound - 1e-9, lead.Max.Bound + 1e-9);
+            ValueOf("A").Should().BeInRange(own.Min.Bound - 1e-9, own.Max.Bound + 1e-9);
+        }
     }
 
     [Fact]

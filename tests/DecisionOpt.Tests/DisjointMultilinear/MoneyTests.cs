@@ -25,8 +25,8 @@ public class MoneyTests
             {
                 result.Status.Should().Be(SolveStatus.Optimal, $"seed {seed}");
                 (result.Objective / unit).Should().BeApproximately(expected, ToleranceAt(expected), $"seed {seed}");
-                program.MissOf(result, unit).Should().BeLessThan(1e-12 * unit, $"seed {seed}");
-                result.LargestViolation!.Amount.Should().BeLessThan(1e-12 * unit, $"seed {seed}");
+                program.MissOf(result, unit).Should().BeLessThan(1e-12, $"seed {seed}");
+                result.LargestViolation!.Amount.Should().BeLessThan(1e-12 * Math.Max(1, unit), $"seed {seed}");
             }
         }
     }

@@ -206,7 +206,7 @@ public class MultilinearModelTests
         return (model, model.Objective!.Expression);
     }
 
-    private sealed class OnProgress(Action act) : IProgress<SolveProgress>
+    internal sealed class OnProgress(Action act) : IProgress<SolveProgress>
     {
         public void Report(SolveProgress value) => act();
     }

@@ -90,12 +90,12 @@ internal sealed class RandomProgram
         return model;
     }
 
-    /// <summary>The most by which a result of <see cref="BuildInMoney"/> misses a row, slacks aside, exactly.</summary>
+    /// <summary>The most by which a result of <see cref="BuildInMoney"/> misses a row, slacks aside, in units.</summary>
     public double MissOf(MultilinearResult result, double unit) => _rows.SelectMany((rows, b) => rows.Select(row =>
     {
         double Excess(double side) =>
             Exact.Sum([.. row.A.Select((a, j) => (a, result.Values[$"x{b}_{j}"])), (-side, b == 0 ? unit : 1)]);
-        return Math.Max(Excess(row.Upper), double.IsFinite(row.Lower) ? -Excess(row.Lower) : 0);
+        return Math.Max(Excess(row.Upper), double.IsFinite(row.Lower) ? -Excess(row.Lower) : 0) / (b == 0 ? unit : 1);
     })).Max();
 
     /// <summary>

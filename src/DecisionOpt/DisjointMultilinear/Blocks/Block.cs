@@ -186,14 +186,12 @@ internal sealed class Block
             var j = columns[0];
             Least[j] = Math.Min(Start[j], Math.Max(Least[j], lower));
             Most[j] = Math.Max(Start[j], Math.Min(Most[j], upper));
-
-            // A variable that the rows pin down is fixed, or a large cost would magnify the rounding of its range.
-            if (Most[j] - Least[j] < PointWidth * units[j])
-            {
-                Least[j] = Most[j] = Start[j];
-            }
         }
 
+        // A variable that the rows pin down is fixed, or a large cost would magnify the rounding of its range.
+        var pinned = Enumerable.Range(0, Size).Where(j => Most[j] - Least[j] < PointWidth * units[j]).ToList();
+        var refined = pinned.Count > 0 ? Polytope.Refine(Start, units, lp.Context) : Start;
+        pinned.ForEach(j => Least[j] = Most[j] = Start[j] = refined[j]);
         return ranges is not null;
     }
 

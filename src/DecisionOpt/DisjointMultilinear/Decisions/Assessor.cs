@@ -1,8 +1,13 @@
+using DecisionOpt.Solvers;
+
 namespace DecisionOpt.DisjointMultilinear;
 
 /// <summary>The plain solve of a decision model: every range, and what follows from them.</summary>
 internal static class Assessor
 {
+    /// <summary>What it takes to put one lead into the result, which must be done even after a time limit.</summary>
+    private static readonly TimeSpan TimePerLead = TimeSpan.FromMicroseconds(5);
+
     public static DecisionResult Run(DecisionFrame frame)
     {
         var names = frame.NamesOfStrategies();
@@ -13,7 +18,8 @@ internal static class Assessor
         // With a single rival, the lead over the average is the lead over that rival.
         var averages = all.Where(_ => count > 2)
             .Select(a => all.Select(b => new StrategyWeight(b, a == b ? 1 : -1.0 / (count - 1))).ToArray());
-        var finder = new ExtremeFinder(frame);
+        var searches = EndingEarlier(frame.Context, count * count * TimePerLead);
+        var finder = new ExtremeFinder(frame, searches);
         var ranges = finder.Ranges(
         [
             .. all.Select(a => ExtremeFinder.Lead(a)),
@@ -40,8 +46,16 @@ internal static class Assessor
             };
         });
         KeyedList<Assessment> alternatives = new(names.AsReadOnly(), [.. assessments]);
-        var outcome = frame.Conclude(finder.AreProven, finder.Routes.Describe());
+        var outcome = frame.Conclude(finder.AreProven, finder.Routes.Describe()) with { Limit = searches.StopReason };
         return new DecisionResult(frame.Model, outcome, frame.Context, alternatives, frame.Tie);
+    }
+
+    /// <summary>A context whose time is up sooner by a reserve, of at most half the time that is left.</summary>
+    private static SolveContext EndingEarlier(SolveContext context, TimeSpan reserve)
+    {
+        var options = context.Remaining;
+        var limit = options.TimeLimit > 2 * reserve ? options.TimeLimit - reserve : options.TimeLimit / 2;
+        return new SolveContext(options with { TimeLimit = limit }, context.Token);
     }
 
     private static bool Dominates(ValueRange lead, double tie) => lead.Min.Bound >= -tie && lead.Max.Value > tie;

@@ -11,14 +11,13 @@ namespace DecisionOpt.DisjointMultilinear;
 /// strategies, which are found once. Every question first gets a short search, in parallel, so that a time limit finds
 /// them all with good bounds; those still open then get all the threads, one after another.
 /// </remarks>
-internal sealed class ExtremeFinder(DecisionFrame frame)
+internal sealed class ExtremeFinder(DecisionFrame frame, SolveContext context)
 {
     private const int ShortSearchNodes = 400;
 
     private static readonly BlockValues[] StartingPoint = [[]];
 
-    private readonly SolveContext _context = frame.Context;
-    private readonly SearchSettings _settings = SearchSettings.For(frame.Context, frame.Magnitude);
+    private readonly SearchSettings _settings = SearchSettings.For(context, frame.Magnitude);
     private readonly double[] _atStart = [.. frame.Strategies.Select((_, s) => frame.Evaluate(s))];
     private readonly bool[,] _areLinked = FindLinks(frame.Layout);
 
@@ -90,23 +89,24 @@ internal sealed class ExtremeFinder(DecisionFrame frame)
 
     private SearchSettings Reporting(double sign) => _settings with
     {
-        Report = (nodes, value, bound) => _context.Report("linked statements", nodes, sign * value, sign * bound),
+        Report = (nodes, value, bound) =>
+            frame.Context.Report("linked statements", nodes, sign * value, sign * bound),
     };
 
     /// <summary>Proves an answer that the short search left open, as far as the time allows.</summary>
     private Extreme Finish(StrategyWeight[] question, Answer answer)
     {
-        if (!IsSettled(answer) && (question.Length == 1 || !_context.ShouldStop))
+        if (!IsSettled(answer) && (question.Length == 1 || !context.ShouldStop))
         {
             answer = answer.Then(Ask(question, Reporting(1)));
         }
 
-        if (!_context.IsProven(answer.Value, answer.Bound) && !_context.ShouldStop)
+        if (!context.IsProven(answer.Value, answer.Bound) && !context.ShouldStop)
         {
             answer = answer.Then(Search(question, _settings.TightenedFor(answer.Value)));
         }
 
-        AreProven &= _context.IsProven(answer.Value, answer.Bound);
+        AreProven &= context.IsProven(answer.Value, answer.Bound);
         Routes |= answer.Routes;
         var witness = new Witness(frame.Layout, Array.ConvertAll(question, AlternativeOf), answer.Point);
         return new Extreme(answer.Value, answer.Bound, witness);
@@ -115,7 +115,7 @@ internal sealed class ExtremeFinder(DecisionFrame frame)
     /// <summary>Adds up the answers for groups that share no block. Its point has a part for each.</summary>
     private Answer Ask(StrategyWeight[] question, SearchSettings settings)
     {
-        _context.Token.ThrowIfCancellationRequested();
+        context.Token.ThrowIfCancellationRequested();
         var groups = LinkedGroups(question);
         var total = new Answer(0, 0, new BlockValues[groups.Length]);
         for (var g = 0; g < groups.Length; g++)
@@ -169,7 +169,7 @@ internal sealed class ExtremeFinder(DecisionFrame frame)
 
         try
         {
-            var found = _context.ShouldStop ? null : TreeSolver.Minimize(frame.Nest(question), frame.Region, settings);
+            var found = context.ShouldStop ? null : TreeSolver.Minimize(frame.Nest(question), frame.Region, settings);
             if (found is not null && frame.Admits(found.Point))
             {
                 var value = question.Sum(term => term.Weight * frame.Evaluate(term.Strategy, found.Point));

@@ -30,9 +30,9 @@ public sealed class Tree
         Size = 1 + Branches.Sum(branch => branch.Tree.Size);
         if (Depth > MaxDepth || Size > MaxNodes)
         {
-            throw ModelException.Of(
+            throw new ModelException(
                 $"A tree has {Depth} levels and {Size} nodes, but the limits are {MaxDepth} and {MaxNodes}. "
-                + $"Merge some outcomes.");
+                + "Merge some outcomes.");
         }
     }
 
@@ -89,9 +89,9 @@ public sealed class Tree
 
             if (branch.Probability is not null && Kind != NodeKind.Chance)
             {
-                throw ModelException.Of(
+                throw new ModelException(
                     $"Branch '{branch.Name}' of a {what} node has a probability, but only a chance node's may. "
-                    + $"Leave it out.");
+                    + "Leave it out.");
             }
         }
 

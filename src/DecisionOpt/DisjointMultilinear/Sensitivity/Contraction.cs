@@ -70,7 +70,7 @@ internal sealed class Contraction
         _frame.Context.Checkpoint();
         var region = _frame.Region;
         var contracted = level == 0 ? _frame : _frame.Within(Ends(level, region.Least), Ends(level, region.Most));
-        var finder = new ExtremeFinder(contracted);
+        var finder = new ExtremeFinder(contracted, _frame.Context);
         var answer = ask(finder);
         _isProven &= finder.AreProven;
         _routes |= finder.Routes;

@@ -49,14 +49,13 @@ internal sealed partial class WarmLp : IDisposable
     /// <summary>The solve whose limits apply.</summary>
     public SolveContext Context { get; set; }
 
-    /// <summary>The objective at <see cref="Point"/>: +∞ if infeasible, and −∞ if unbounded.</summary>
     /// <summary>
-    /// The <see cref="DualBound.Noise"/> of <see cref="Bound"/>, to be set before the first solve. If the columns' bounds
-    /// are about their true ranges it can be 0, so that huge costs that cancel hide no ordinary one.
+    /// The <see cref="DualBound.Noise"/> of <see cref="Bound"/>, to be set before the first solve. If the columns'
+    /// bounds are about their true ranges it can be 0, so that huge costs that cancel hide no ordinary one.
     /// </summary>
     public double ReducedCostNoise { get; set; } = Tolerance.Noise;
 
-    /// <summary>The objective at <see cref="Point"/>: +∞ if the problem is infeasible, and −∞ if it is unbounded.</summary>
+    /// <summary>The objective at <see cref="Point"/>: +∞ if infeasible, and −∞ if unbounded.</summary>
     public double Objective { get; private set; }
 
     /// <summary>A proven lower bound, which is the figure to use in a cut or to prune a node.</summary>

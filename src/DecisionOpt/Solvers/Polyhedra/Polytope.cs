@@ -1,3 +1,5 @@
+using DecisionOpt.Numerics;
+
 namespace DecisionOpt.Solvers;
 
 /// <summary>The set of x with lower ≤ x ≤ upper and a range on each of some rows. Any bound may be infinite.</summary>
@@ -26,6 +28,29 @@ internal sealed class Polytope(double[] lower, double[] upper, IReadOnlyList<Ran
             double value = Math.Abs(point[j]) <= error ? 0 : point[j];
             point[j] = value <= lower[j] + error ? lower[j] : value >= upper[j] - error ? upper[j] : value;
         }
+    }
+
+    /// <summary>Iterative refinement, which makes the values that the rows fix right to the last place.</summary>
+    /// <remarks>An LP finds the correction, with the origin at the point and its error magnified to 1.</remarks>
+    public double[] Refine(double[] point, double[] units, SolveContext context)
+    {
+        const double Error = Tableau.RelativeError, Reach = 100;
+        var isInteger = new bool[Dimension];
+        double Room(double[] bounds, int j) =>
+            Math.Clamp((bounds[j] - point[j]) / Error, -Reach * units[j], Reach * units[j]);
+        double Side(double side, int i) => -Problem.ActivityOf(i, point, isInteger).Excess(side) / Error;
+        var correction = Problem with
+        {
+            Lower = [.. point.Select((_, j) => Room(lower, j))],
+            Upper = [.. point.Select((_, j) => Room(upper, j))],
+            RowLower = [.. Problem.RowLower.Select(Side).Select(Tolerance.AsLower)],
+            RowUpper = [.. Problem.RowUpper.Select(Side).Select(Tolerance.AsUpper)],
+        };
+        using var lp = context.OpenWarm(correction, units);
+        double[] refined = [.. point];
+        Dense.AddScaled(refined, lp.Solve() == SolveStatus.Optimal ? Error : 0, lp.Point);
+        Snap(refined, units);
+        return refined;
     }
 
     /// <summary>The bounds of each variable, as a row of one entry.</summary>
