@@ -64,7 +64,7 @@ public static class ResultJson
         };
     }
 
-    private static JsonObject ToJson(ConstraintViolation violation) =>
+    internal static JsonObject ToJson(ConstraintViolation violation) =>
         new JsonObject().Set("amount", violation.Amount).Set("constraint", violation.Constraint);
 
     private static JsonObject ToJson(SolveStatistics statistics) => new JsonObject()

@@ -17,6 +17,7 @@ internal static class RecourseJson
             .Set("objective", plan.HasSolution ? plan.Objective : null)
             .Set("bound", plan.Bound)
             .Set("values", plan.HasSolution ? Map(plan.Values) : null)
+            .Set("largestViolation", plan.LargestViolation is { } violation ? ResultJson.ToJson(violation) : null)
             .Set("scores", comparison.Scores.TryGetValue(plan.Criterion, out var score) ? Of(score) : null)
             .Set("distributions", Distributions(model, plan))));
 

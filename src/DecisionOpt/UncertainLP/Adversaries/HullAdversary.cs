@@ -100,7 +100,7 @@ internal sealed class HullAdversary(SolverFactory solvers, LinearProblem certain
         }
 
         var status = _hull.Solve(node.Options);
-        bound = Math.Max(bound, _hull.Lp.Bound);
+        bound = status == SolveStatus.Limit ? throw _context.GaveUp() : Math.Max(bound, _hull.Lp.Bound);
         if (status == SolveStatus.Unbounded)
         {
             BranchBlindly(node, bound, children);

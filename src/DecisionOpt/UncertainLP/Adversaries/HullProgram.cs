@@ -96,7 +96,6 @@ internal sealed class HullProgram : IDisposable
         return new HullProgram(_certain, boxed, _target, Lp.Context);
     }
 
-    /// <exception cref="SolveStoppedException">There is no verdict.</exception>
     public SolveStatus Solve(int[][] allowed)
     {
         for (int group = 0; group < allowed.Length; group++)
@@ -107,7 +106,7 @@ internal sealed class HullProgram : IDisposable
             }
         }
 
-        return Lp.SolveOrStop();
+        return Lp.Solve();
     }
 
     /// <summary>The options allowed, less those whose reduced costs alone would lift the bound to the cutoff.</summary>

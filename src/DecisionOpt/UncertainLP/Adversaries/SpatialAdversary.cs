@@ -16,6 +16,9 @@ internal sealed class SpatialAdversary : IAdversary, INodeSolver<SpatialAdversar
 {
     private const int MaxDecisions = 12, MaxCells = 20_000;
 
+    /// <summary>Along a dive the probes lie close together, which spares the scenarios many pivots.</summary>
+    private const int DiveLength = 16;
+
     /// <summary>The most numbers that the leaves may hold. Past half of this, the pruned ones are not kept.</summary>
     private const long MaxMemory = 60_000_000;
 
@@ -61,6 +64,7 @@ internal sealed class SpatialAdversary : IAdversary, INodeSolver<SpatialAdversar
         _problem = problem;
         var tree = new BranchAndBound<PlanRegion?, Candidate>(() => this, _solvers.Context)
         {
+            DiveLength = DiveLength,
             OpenLimit = int.MaxValue,
             AfterRound = _ => !problem.HasDeepCut && problem.Verdict is null,
         };

@@ -48,16 +48,20 @@ internal sealed class SubgradientOracle(
         {
             var cut = cuts.AsSpan(cell * _width, _width);
             int[] columns = _evaluator.PieceOf(_evaluator.Batches[cell]).PlanColumns;
-            for (int k = 0; k < point.Length; k++)
+            double[] slopes = answers[cell].Slopes;
+            double size = LeastSlope;
+            for (int j = 0; j < slopes.Length; j++)
             {
-                double size = 0;
-                for (int j = 0; j < columns.Length; j++)
+                size += Math.Abs(slopes[j]);
+                for (int k = 0; slopes[j] != 0 && k < axes.Length; k++)
                 {
-                    cut[k] += axes[k][columns[j]] * answers[cell].Slopes[j];
-                    size += Math.Abs(answers[cell].Slopes[j]);
+                    cut[k] += axes[k][columns[j]] * slopes[j];
                 }
+            }
 
-                cut[k] = Math.Abs(cut[k]) <= Tolerance.Residue * (size + LeastSlope) / 10 ? 0 : cut[k];
+            foreach (ref double slope in cut)
+            {
+                slope = Math.Abs(slope) <= Tolerance.Residue / 10 * size ? 0 : slope;
             }
 
             cut[^1] = answers[cell].Bound - Dense.Dot(point, cut);

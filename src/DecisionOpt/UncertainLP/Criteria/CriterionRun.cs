@@ -1,3 +1,4 @@
+using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
@@ -95,9 +96,15 @@ internal sealed class CriterionRun(Snapshot model, PlanCriterion criterion, Solv
             return WithNote(Stated(best, null, 0), NotRechecked);
         }
 
+        // A maximum over distributions rises by no more than the largest expectation of the changes.
         double[] weights = _program.CellWeights(distribution);
-        double before = claimed.Expected(weights), change = measured.Expected(weights) - before;
-        return Stated(best, recheck, Math.Abs(change) <= Tolerance.Residue * Math.Abs(before) ? 0 : change);
+        double[] changes = [.. measured.Cells.Zip(claimed.Cells, (after, before) => after - before)];
+        double rounding = Tolerance.Residue * (Math.Abs(claimed.FirstStage) + Dense.MaxNorm(claimed.Cells));
+        bool isMaximum = criterion != PlanCriterion.Optimistic && Dense.MaxNorm(changes) > rounding;
+        double change = measured.FirstStage - claimed.FirstStage
+            + (isMaximum ? solvers.Upper.Of(changes) : Dense.Dot(changes, weights));
+        bool isRounding = Math.Abs(change) <= Tolerance.Residue * Math.Abs(claimed.Expected(weights));
+        return Stated(best, recheck, isRounding ? 0 : change);
     }
 
     private Outcome RecheckedAfterStop(Incumbent<Candidate> best)

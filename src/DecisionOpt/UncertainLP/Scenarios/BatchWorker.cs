@@ -41,24 +41,31 @@ internal sealed class BatchWorker(Piece piece, Batch batch, SolveContext context
     private readonly (int Row, Piece.SlotTerm Term)[] _uncertainSlopes =
         [.. from slot in piece.Slots from term in slot.Terms where term.PlanColumn >= 0 select (slot.Row, term)];
 
+    private readonly long _firstCell = batch.Start / piece.ScenariosPerCell;
+    private readonly long _lastCell = (batch.End - 1) / piece.ScenariosPerCell;
+    private readonly int _rowsPerScenario = piece.HasIntegers ? RowsPerCheckpoint : 1 + piece.Problem.RowCount;
+    private int _rowsSinceCheckpoint;
+
+    /// <summary>The place, among the program's cells, of the first that the batch reaches into.</summary>
+    public int FirstCell => piece.FirstCell + (int)_firstCell;
+
     /// <summary>Evaluates a plan. With a recheck, the costs are those that it measures, and there is no cut.</summary>
     public BatchAnswer Evaluate(BatchRequest request, ScenarioRecheck? recheck)
     {
-        long perCell = piece.ScenariosPerCell, firstCell = batch.Start / perCell;
-        var cells = new double[(batch.End - 1) / perCell - firstCell + 1];
+        var cells = new double[_lastCell - _firstCell + 1];
         double[] multipliers = _multipliers, slopes = new double[piece.PlanColumns.Length];
         Array.Clear(multipliers);
         bool makesCut = recheck is null && (request.Relax || !piece.HasIntegers);
-        int checkpointInterval = piece.HasIntegers ? 1 : 1 + RowsPerCheckpoint / (1 + multipliers.Length);
         double bound = 0;
         BatchAnswer? trouble = null;
         _problem.Walk.MoveTo(batch.Start);
         _problem.Load(request.Plan);
-        long scenario = batch.Start, nextCheckpoint = batch.Start + checkpointInterval;
+        long scenario = batch.Start;
         for (int cell = 0; cell < cells.Length; cell++)
         {
-            double cellWeight = request.CellWeights?[piece.FirstCell + firstCell + cell] ?? 1;
-            for (long end = Math.Min(batch.End, (firstCell + cell + 1) * perCell); scenario < end; scenario++)
+            double cellWeight = request.CellWeights?[FirstCell + cell] ?? 1;
+            long end = Math.Min(batch.End, (_firstCell + cell + 1) * piece.ScenariosPerCell);
+            for (; scenario < end; scenario++)
             {
                 if (scenario > batch.Start)
                 {
@@ -66,12 +73,11 @@ internal sealed class BatchWorker(Piece piece, Batch batch, SolveContext context
                 }
 
                 var status = _problem.Solve(request.Relax, needsPoint: recheck is not null);
-                if (status == SolveStatus.Limit || (scenario == nextCheckpoint && context.ShouldStop))
+                if (status == SolveStatus.Limit || ShouldStop())
                 {
                     return BatchAnswer.Stopped;
                 }
 
-                nextCheckpoint += scenario == nextCheckpoint ? checkpointInterval : 0;
                 if (status != SolveStatus.Optimal)
                 {
                     trouble = Worse(trouble, status, scenario);
@@ -92,6 +98,14 @@ internal sealed class BatchWorker(Piece piece, Batch batch, SolveContext context
     }
 
     public void Dispose() => _problem.Dispose();
+
+    private bool ShouldStop()
+    {
+        _rowsSinceCheckpoint += _rowsPerScenario;
+        bool isDue = _rowsSinceCheckpoint >= RowsPerCheckpoint;
+        _rowsSinceCheckpoint = isDue ? 0 : _rowsSinceCheckpoint;
+        return isDue && context.ShouldStop;
+    }
 
     /// <summary>The deepest infeasibility gives the strongest cut. Unboundedness counts only with none.</summary>
     private BatchAnswer Worse(BatchAnswer? known, SolveStatus status, long scenario)

@@ -25,6 +25,8 @@ internal sealed class RecourseEvaluator : IDisposable
     /// <summary>Fewer rows than this are solved sooner than a thread starts.</summary>
     private const double RowsWorthThreads = 10_000;
 
+    private const int BatchesPerCheckpoint = 16;
+
     private readonly TwoStageProgram _program;
     private readonly SolveContext _context;
     private readonly BatchWorker?[] _workers;
@@ -128,9 +130,25 @@ internal sealed class RecourseEvaluator : IDisposable
     private BatchAnswer[] Run(BatchRequest request, Func<int, ScenarioRecheck?> recheckOf)
     {
         var answers = new BatchAnswer[Batches.Count];
-        ParallelLoop.For(answers.Length, _threads, k => answers[k] = _context.ShouldStop
-            ? BatchAnswer.Stopped
-            : (_workers[k] ??= new(PieceOf(Batches[k]), Batches[k], _context)).Evaluate(request, recheckOf(k)));
+        bool isStopped = false;
+        ParallelLoop.For(answers.Length, _threads, k =>
+        {
+            // A batch of one tiny scenario takes less time than a look at the clock.
+            if (isStopped || (k % BatchesPerCheckpoint == 0 && _context.ShouldStop))
+            {
+                answers[k] = BatchAnswer.Stopped;
+            }
+            else
+            {
+                _workers[k] ??= new BatchWorker(PieceOf(Batches[k]), Batches[k], _context);
+                answers[k] = _workers[k]!.Evaluate(request, recheckOf(k));
+            }
+
+            if (answers[k].Status == SolveStatus.Limit)
+            {
+                isStopped = true;
+            }
+        });
         return answers;
     }
 
@@ -139,21 +157,20 @@ internal sealed class RecourseEvaluator : IDisposable
         var cells = new double[_program.CellCount];
         List<Batch> infeasible = [];
         Batch? unbounded = null;
+        Batch ScenarioAtFault(int k) => Batches[k] with { Start = answers[k].Scenario, End = answers[k].Scenario + 1 };
         for (int k = 0; k < answers.Length; k++)
         {
-            var scenario = Batches[k] with { Start = answers[k].Scenario, End = answers[k].Scenario + 1 };
             switch (answers[k].Status)
             {
                 case SolveStatus.Optimal:
-                    var piece = PieceOf(scenario);
-                    int first = piece.FirstCell + (int)(Batches[k].Start / piece.ScenariosPerCell);
-                    Dense.AddScaled(cells.AsSpan(first, answers[k].CellCosts.Length), 1, answers[k].CellCosts);
+                    double[] costs = answers[k].CellCosts;
+                    Dense.AddScaled(cells.AsSpan(_workers[k]!.FirstCell, costs.Length), 1, costs);
                     break;
                 case SolveStatus.Infeasible:
-                    infeasible.Add(scenario);
+                    infeasible.Add(ScenarioAtFault(k));
                     break;
                 case SolveStatus.Unbounded:
-                    unbounded ??= scenario;
+                    unbounded ??= ScenarioAtFault(k);
                     break;
                 default:
                     throw _context.GaveUp();

@@ -14,6 +14,9 @@ internal sealed partial class RevisedSimplex
     private readonly SplitMix _random = new(seed: 0, stream: 0);
     private double _farkasSign;
 
+    /// <summary>For each place in turn, 1 if a variable there is out of the basis.</summary>
+    private static ReadOnlySpan<double> IsNonbasic => [0, 1, 1, 1, 1];
+
     private int IterationLimit => 1000 + 30 * VariableCount;
 
     /// <summary>More pivots than this in one run suggest a stall.</summary>
@@ -88,7 +91,7 @@ internal sealed partial class RevisedSimplex
         double step = _reduced[entering] / _pivotColumn[position];
         foreach (int variable in _pivotRowIndices.AsSpan(0, step == 0 ? 0 : _pivotRowCount))
         {
-            _reduced[variable] -= _place[variable] == Place.Basic ? 0 : step * _pivotRow[variable];
+            _reduced[variable] -= IsNonbasic[(int)_place[variable]] * step * _pivotRow[variable];
         }
 
         Exchange(position, entering, isAbove, step);
