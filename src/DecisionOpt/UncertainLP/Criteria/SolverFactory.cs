@@ -139,9 +139,6 @@ internal sealed class SolverFactory : IDisposable
         bool fits = ExtensiveForm.EntriesOf(Program) <= ExtensiveForm.MaxEntries;
         double decomposed = LShapedMethod.EstimatedWork(Program) * (Program.Statement.IsPrecise ? 1 : WarmAdvantage);
         decomposed *= Program.Statement.HasIntegers ? IntegerAdvantage : 1;
-
-        // Decomposition would solve up to one relaxation for each setting of the indicators.
-        decomposed *= Math.Pow(2, Program.Statement.Indicators.Count);
         return Program.CanDecompose && (!fits || decomposed < ExtensivePlanner.EstimatedWork(Program));
     }
 
@@ -155,6 +152,7 @@ internal sealed class SolverFactory : IDisposable
         ];
         foreach (var (solves, create) in searches.Where(s => double.IsFinite(s.Solves)).OrderBy(s => s.Solves))
         {
+            // A search must branch on big Ms itself, which the extensive form's planner does at less cost.
             double nodes = Decomposes ? 1 : Math.Pow(2, Program.Statement.Indicators.Count);
             if (EnumeratingAdversary.ExtremesOf(Program, nodes * solves) is { } few)
             {

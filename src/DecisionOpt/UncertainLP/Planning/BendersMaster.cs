@@ -5,14 +5,14 @@ namespace DecisionOpt.UncertainLP;
 /// <summary>The master problem of Benders decomposition: min c·x + Σ θₜ, with each θₜ above its cuts.</summary>
 internal sealed class BendersMaster : IDisposable
 {
-    /// <summary>About as many warm nodes as take the time of starting the integer engine.</summary>
-    private const int WarmNodeLimit = 300;
+    /// <summary>A tree that grows past this needs the cuts and heuristics of an integer engine.</summary>
+    private const int WarmNodeLimit = 5000;
 
     private readonly LinearProblem _firstStage;
     private readonly WarmLp _lp;
     private readonly CutPool<AffineForm> _pool = new();
 
-    /// <summary>The last solution, with the plan first and then the θₜ.</summary>
+    /// <summary>The last solution, or the last plan with cuts: the plan first, and then the θₜ.</summary>
     private double[] _solution = [];
     private bool _needsIntegerEngine;
 
@@ -42,7 +42,7 @@ internal sealed class BendersMaster : IDisposable
         {
             double value = cut.ValueAt(plan);
             double noise = Tolerance.Residue * (Math.Abs(value) + Math.Abs(cut.Constant)) + Tolerance.Noise / 10;
-            if (_solution is [] || value - _solution[plan.Length + term] > noise)
+            if (_solution is [] || cut.ValueAt(_solution) - _solution[plan.Length + term] > noise)
             {
                 _pool.Add(cut);
                 int[] columns = [.. cut.Columns, plan.Length + term];
@@ -50,6 +50,7 @@ internal sealed class BendersMaster : IDisposable
             }
         }
 
+        _solution = [.. plan, .. cuts.Select(cut => cut.ValueAt(plan))];
         return _pool.Count > before;
     }
 
@@ -70,18 +71,38 @@ internal sealed class BendersMaster : IDisposable
         return _lp.Solve() == SolveStatus.Optimal ? _lp.Bound : double.NegativeInfinity;
     }
 
-    /// <summary>Solves it with its integers and no trust region: on the warm LP, unless that proves too hard.</summary>
-    public SolverResult SolveWithIntegers(GapRule gap)
+    /// <summary>Solves it with its integers and no trust region.</summary>
+    /// <param name="gap">When to stop.</param>
+    /// <param name="addCuts">
+    /// Evaluates a plan and adds its cuts. The warm tree calls it at each integer point (branch-and-Benders-cut). An
+    /// integer engine, which takes over if that tree fails, knows only the cuts so far.
+    /// </param>
+    public SolverResult SolveWithIntegers(GapRule gap, Func<double[], OracleAnswer> addCuts)
     {
         Restrict(_solution, double.PositiveInfinity);
         var best = new Incumbent<double[]>(gap);
         _needsIntegerEngine = _needsIntegerEngine
-            || new BranchAndCut(_lp) { NodeLimit = WarmNodeLimit }.Run(best) != LimitReason.None;
+            || new BranchAndCut(_lp, Separate) { NodeLimit = WarmNodeLimit }.Run(best) != LimitReason.None;
         var result = _needsIntegerEngine
             ? _lp.Context.WithGap(gap.Relative).Solve(_lp.Problem)
             : SolverResult.Of(best, LimitReason.None, _lp.Context);
         _solution = result.Point ?? _solution;
-        return result;
+        return result with { Bound = Math.Max(result.Bound, best.Bound) };
+
+        bool Separate(double[] point, bool isIntegral, Incumbent<double[]> incumbent)
+        {
+            double[] plan = point[.._firstStage.ColumnCount];
+            _firstStage.Snap(plan);
+            if (!isIntegral || !_firstStage.IsFeasible(plan, _lp.Context.Options.FeasibilityTolerance))
+            {
+                return isIntegral && TryAddCoverCuts(plan);
+            }
+
+            _solution = point;
+            var answer = addCuts(plan);
+            incumbent.Offer(answer.Value, _solution);
+            return answer.HasNewCuts;
+        }
     }
 
     /// <inheritdoc cref="CutPool{TCut}.Purge"/>
@@ -94,6 +115,19 @@ internal sealed class BendersMaster : IDisposable
     }
 
     public void Dispose() => _lp.Dispose();
+
+    /// <summary>An LP cannot tell a budget of billions from a dollar more, so such a plan needs its own cut.</summary>
+    private bool TryAddCoverCuts(double[] plan)
+    {
+        var covered = CoverCut.Separate(_firstStage, plan);
+        for (int i = _firstStage.RowCount; i < covered?.RowCount; i++)
+        {
+            var rows = covered.Matrix;
+            AddFeasibilityCut(new AffineForm([.. rows.ColumnsOf(i)], [.. rows.ValuesOf(i)], -covered.RowUpper[i]));
+        }
+
+        return covered is not null;
+    }
 
     private void Restrict(double[] center, double radius)
     {

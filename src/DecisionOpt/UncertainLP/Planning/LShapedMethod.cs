@@ -8,9 +8,9 @@ namespace DecisionOpt.UncertainLP;
 /// Under a fixed distribution each run of a few batches is a term. Under a maximum over distributions, a cut holds
 /// only for a sum that is taken under one of them, so all the batches of a group are one term. The steps are:
 ///   1. the <see cref="CuttingPlaneMethod"/> solves the continuous relaxation;
-///   2. with integers, its cuts start a master with no trust region, which gains cuts until they are exact at its plan;
-///   3. with integer recourse, that plan is then evaluated in full and excluded by a no-good cut, until no plan that
-///      is left could be better (after Laporte and Louveaux, 1993).
+///   2. with integers, its cuts start a tree with no trust region, which adds cuts at each integer point;
+///   3. with integer recourse, the best plan is then evaluated in full and excluded by a no-good cut, until no plan
+///      that is left could be better (after Laporte and Louveaux, 1993).
 /// </remarks>
 internal sealed class LShapedMethod : ICuttingPlaneProblem, IDisposable
 {
@@ -154,10 +154,11 @@ internal sealed class LShapedMethod : ICuttingPlaneProblem, IDisposable
         double excluded = double.PositiveInfinity;
         var gap = GapBudget.Search * _best.Gap;
         var incumbent = _program.HasIntegerRecourse ? new Incumbent<Candidate>(gap) : _best;
+        OracleAnswer Separate(double[] plan) => AddCuts(plan, _planner.Evaluate(plan, _worst.CellWeights), incumbent);
         while (!_best.IsProven)
         {
             _context.Checkpoint();
-            var result = _master.SolveWithIntegers(gap);
+            var result = _master.SolveWithIntegers(gap, Separate);
             if (result.Status == SolveStatus.Infeasible)
             {
                 _best.RaiseBound(Math.Min(excluded, _best.Value));
@@ -166,7 +167,7 @@ internal sealed class LShapedMethod : ICuttingPlaneProblem, IDisposable
 
             _best.RaiseBound(Math.Min(Math.Min(result.Bound, excluded), _best.Value));
             double[] plan = (result.Point ?? throw _context.GaveUp())[.._program.PlanVariables.Length];
-            if (_best.IsProven || AddCuts(plan, _planner.Evaluate(plan, _worst.CellWeights), incumbent).HasNewCuts)
+            if (_best.IsProven || Separate(plan).HasNewCuts)
             {
                 continue;
             }
