@@ -1,3 +1,5 @@
+using DecisionOpt.Numerics;
+
 namespace DecisionOpt;
 
 /// <summary>
@@ -48,24 +50,24 @@ internal sealed class Evaluation(Func<Variable, double> variable, Func<Parameter
 
     private double Sum(LinearNode small)
     {
-        double sum = 0;
+        var sum = new CompensatedSum();
         for (int k = 0, count = small.Count; k < count; k++)
         {
             var (weight, operand) = small[k];
-            sum += weight == 0 ? 0 : weight * Compute(operand);
+            sum.AddProduct(weight, weight == 0 ? 0 : Compute(operand));
         }
 
-        return sum;
+        return sum.Value;
     }
 
     private double Sum(Terms terms)
     {
-        double sum = terms.Constant;
+        var sum = new CompensatedSum(terms.Constant);
         foreach (var (weight, atom) in terms.Items)
         {
-            sum += weight * Value(atom);
+            sum.AddProduct(weight, Value(atom));
         }
 
-        return sum;
+        return sum.Plus(terms.Residue);
     }
 }

@@ -62,7 +62,7 @@ internal sealed class Terms
     {
         if (atom is Constant constant)
         {
-            _constant.Add(weight * constant.Value);
+            _constant.AddProduct(weight, constant.Value);
         }
         else if (weight != 0)
         {

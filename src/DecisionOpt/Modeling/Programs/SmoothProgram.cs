@@ -25,7 +25,7 @@ internal sealed record SmoothProgram(
         {
             route = kind + "linear program";
             cost.AddToObjective(lowering.Linear);
-            return lowering.Restore(context.Solve(lowering.Linear.Build()));
+            return WithSafeBound(lowering.Restore(context.Solve(lowering.Linear.Build())), cost.Constant, context);
         }
 
         // Cones prove more, and take the kink of a norm in their stride; the smooth engine is the second opinion.
@@ -122,6 +122,26 @@ internal sealed record SmoothProgram(
             });
         return new FeasibilityRepair(new Lowering(Variables, Box).Linear.Build(), TangentsAt, isConvex, context)
             .Apply(result, x => Evaluation.Of(Objective, x));
+    }
+
+    /// <summary>A big constant that cancels, as in 1e15·(1 − y), can round the other costs and so the bound.</summary>
+    private SolverResult WithSafeBound(SolverResult result, double constant, SolveContext context)
+    {
+        if (result.Point is not { } point || Math.Abs(constant) < AffineForm.BigConstant)
+        {
+            return result;
+        }
+
+        double value = Evaluation.Of(Objective, point);
+        double bound = result.Bound - Tolerance.Rounding * Math.Abs(constant);
+        bool isProven = Math.Abs(value - result.Bound) <= context.Gap.ToleranceAt(value);
+        return isProven ? result : result with
+        {
+            Status = SolveStatus.Limit,
+            Limit = context.ReasonOr(LimitReason.Numerical),
+            Objective = value,
+            Bound = bound,
+        };
     }
 
     private Lowering Lower() => new Lowering(Variables, Box).AddConstraints(Constraints);

@@ -7,6 +7,9 @@ namespace DecisionOpt;
 /// <param name="context">The solve, whose feasibility tolerance applies.</param>
 internal sealed class Recheck(SolveContext context)
 {
+    /// <summary>A double holds every integer up to 2⁵³.</summary>
+    private const double LargestExact = 1L << 53;
+
     private (double Amount, Func<string>? Name) _largest;
     private (RowMiss Miss, Func<string>? Name) _worst;
 
@@ -51,12 +54,24 @@ internal sealed class Recheck(SolveContext context)
             }
             else
             {
-                activity.Add(weight, evaluation.Value(atom), isExact: atom is Variable { IsInteger: true });
+                double value = evaluation.Value(atom);
+                activity.Add(weight, value, isExact: Math.Abs(value) < LargestExact && IsWhole(atom));
             }
         }
 
         return activity;
     }
+
+    /// <summary>Whether a term is a short polynomial in integers alone.</summary>
+    private static bool IsWhole(Expression term) => term.TreeSize < Terms.SmallTree && term switch
+    {
+        Variable variable => variable.IsInteger,
+        Power power => power.Exponent > 0 && double.IsInteger(power.Exponent) && IsWhole(power.Operand),
+        Product product => IsWhole(product.Left) && IsWhole(product.Right),
+        LinearNode when Terms.Of(term) is var sum => double.IsInteger(sum.Constant)
+            && sum.Items.TrueForAll(item => double.IsInteger(item.Weight) && IsWhole(item.Atom)),
+        _ => false,
+    };
 
     /// <summary>The largest scaled miss of a bound or of integrality.</summary>
     public static double Violation(IEnumerable<Variable> variables, double[] point) =>

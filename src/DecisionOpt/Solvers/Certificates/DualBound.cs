@@ -15,6 +15,7 @@ internal sealed class DualBound(int columnCount)
     private static readonly double[] ResidueShares = [Tolerance.Rounding, Tolerance.Residue, Tolerance.Noise];
 
     private readonly double[] _termSizes = new double[columnCount];
+    private bool _isFarkas;
 
     public double[] ReducedCosts { get; } = new double[columnCount];
 
@@ -62,6 +63,7 @@ internal sealed class DualBound(int columnCount)
             _termSizes[j] = Math.Abs(ReducedCosts[j]);
         }
 
+        _isFarkas = cost.IsEmpty;
         Value = offset;
         ColumnPart = offset;
         Size = Math.Abs(offset);
@@ -111,16 +113,37 @@ internal sealed class DualBound(int columnCount)
         for (int j = 0; j < _termSizes.Length; j++)
         {
             double reducedCost = ReducedCosts[j];
-            double term = Math.Abs(reducedCost) <= zero * _termSizes[j]
+            bool isRounding = Math.Abs(reducedCost) <= zero * _termSizes[j];
+            double term = isRounding
                 ? reducedCost * point[j]
                 : ColumnTerm(reducedCost, Noise * _termSizes[j], point[j], lower[j], upper[j]);
-            sum += term;
-            size += Math.Abs(term);
+
+            // Where all the real terms are zero, a rounding error must not pass for a proof.
+            sum += isRounding && _isFarkas ? Math.Min(0, term) : term;
+            size += Math.Abs(isRounding || !_isFarkas ? term : term * _termSizes[j] / reducedCost);
         }
 
         ColumnPart += sum;
         Size += size;
         return Value = double.IsNaN(Value + sum) ? double.NegativeInfinity : Value + sum;
+    }
+
+    /// <summary>How much too high the bound may be, if the reduced costs that passed for noise are real.</summary>
+    /// <remarks>Beside a multiplier of 1e12, a reduced cost of 5 passes. Any column might carry the whole flow.</remarks>
+    public double Doubt(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper, ReadOnlySpan<double> point)
+    {
+        double share = 0;
+        for (int j = 0; j < _termSizes.Length; j++)
+        {
+            double size = Math.Abs(ReducedCosts[j]);
+            double distance = ReducedCosts[j] > 0 ? point[j] - lower[j] : upper[j] - point[j];
+            if (size > 0 && size <= Noise * _termSizes[j] && distance > 0)
+            {
+                share = Math.Max(share, size / _termSizes[j]);
+            }
+        }
+
+        return share * Size;
     }
 
     /// <summary>The bound on a linear program's objective. Short of the goal, it tries without tiny multipliers.</summary>

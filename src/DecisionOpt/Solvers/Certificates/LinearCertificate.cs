@@ -18,6 +18,10 @@ internal static class LinearCertificate
         double tolerance = context.Gap.ToleranceAt(objective);
         var dual = new DualBound(problem.ColumnCount);
         double bound = dual.Prove(problem, point, rowDuals, goal: objective - tolerance);
+        if (dual.Doubt(problem.Lower, problem.Upper, point) > tolerance)
+        {
+            return null;
+        }
 
         // A point that beats the bound by more than the gap owes its value to its violations.
         return !(Math.Abs(objective - bound) <= tolerance) ? null : new SolverResult

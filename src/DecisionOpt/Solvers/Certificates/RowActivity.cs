@@ -87,7 +87,6 @@ internal struct RowActivity
         return new RowMiss(amount, amount <= rounding ? 0 : (amount - rounding) / unit);
     }
 
-    /// <summary>A double holds every integer up to 2⁵³ exactly.</summary>
-    private static double InexactSize(double value) =>
-        double.IsInteger(value) && Math.Abs(value) < (1L << 53) ? 0 : Math.Abs(value);
+    /// <summary>A whole number means what it says, even an M of 1e18.</summary>
+    private static double InexactSize(double value) => double.IsInteger(value) ? 0 : Math.Abs(value);
 }

@@ -27,8 +27,9 @@ internal sealed class MixedIntegerSearch(
     /// <summary>How often to branch where no row is missed but the engine's bound falls short, before giving up.</summary>
     private const int MaxBlindBranchings = 100;
 
-    private LinearProblem _problem = problem.WithIntegerBounds();
+    private LinearProblem _problem = ChoiceShift.Apply(problem.WithIntegerBounds());
     private int _blindBranchings;
+    private bool? _needsWholeRows;
     private double[]? _ray;
 
     public SolverResult Run()
@@ -72,8 +73,7 @@ internal sealed class MixedIntegerSearch(
         double[]? point = null;
         if (scaled.HasBigM || presolved.IntegerColumns is [])
         {
-            var relaxation = scaled.Relaxation(UselessRatio) with { IntegerColumns = [] };
-            point = Learn(context.WithGapShare(GapBudget.Subproblem).Solve(relaxation), scaled, ref bound, best);
+            point = Learn(SolveRelaxation(scaled), scaled, ref bound, best);
             if (best.TryPrune(bound) || TryBranch(node, bound, point, j => scaled.IsBigM[j], children))
             {
                 return;
@@ -90,6 +90,23 @@ internal sealed class MixedIntegerSearch(
         {
             best.Prune(bound);
         }
+    }
+
+    /// <summary>Solves a node's LP. The root shows whether the largest coefficients add to the bound, as dollars do.</summary>
+    private SolverResult SolveRelaxation(ScaledProblem scaled)
+    {
+        SolverResult Solve(double ratio) =>
+            context.WithGapShare(GapBudget.Subproblem).Solve(scaled.Relaxation(ratio) with { IntegerColumns = [] });
+
+        if (_needsWholeRows != false && scaled.HasBigM
+            && Solve(double.PositiveInfinity) is { Status: not SolveStatus.Limit } whole)
+        {
+            _needsWholeRows ??= whole.Point is null || !context.IsProven(whole.Objective, Solve(UselessRatio).Bound);
+            return whole;
+        }
+
+        _needsWholeRows ??= false;
+        return Solve(UselessRatio);
     }
 
     /// <summary>The node's problem; null if it has no point as good as the incumbent.</summary>
@@ -172,6 +189,12 @@ internal sealed class MixedIntegerSearch(
         if (_ray is not null || context.ShouldStop)
         {
             return false;
+        }
+
+        bool[] isDominant = scaled.DominantColumns();
+        if (TryBranch(node, bound, point, j => isDominant[j], children))
+        {
+            return true;
         }
 
         double[] rounded = point is null ? new double[_problem.ColumnCount] : [.. point];

@@ -11,6 +11,9 @@ internal static class Presolve
     /// <summary>A tightened coefficient keeps this much to spare, so that no feasible point lies at its very edge.</summary>
     private const double Margin = 1.01;
 
+    /// <summary>The most by which a row with continuous terms is widened, since they will use all the room.</summary>
+    private const double MostRoom = 5e-7;
+
     /// <summary>The problem with its fixed integer columns moved into the sides, in compensated arithmetic.</summary>
     /// <remarks>Only the others stay integer columns. A row of fixed integers alone is judged here, exactly.</remarks>
     public static LinearProblem FoldFixedIntegers(LinearProblem problem) => Rewrite(problem, box: null);
@@ -48,7 +51,7 @@ internal static class Presolve
             bool isOneSided = double.IsInfinity(lower) != double.IsInfinity(upper);
             double enough = box is not null && isOneSided ? SufficientCoefficient(box, i, sign) : double.PositiveInfinity;
             var moved = new RowActivity();
-            bool isEmpty = true;
+            bool isEmpty = true, hasContinuous = false;
             for (int k = problem.Matrix.RowStarts[i]; k < problem.Matrix.RowStarts[i + 1]; k++)
             {
                 int j = problem.Matrix.Columns[k];
@@ -67,6 +70,7 @@ internal static class Presolve
 
                 result.Add(j, kept);
                 isEmpty &= kept == 0;
+                hasContinuous |= !isInteger[j];
             }
 
             if (isEmpty)
@@ -76,7 +80,10 @@ internal static class Presolve
             }
             else
             {
-                result.EndRow(-moved.Excess(lower), -moved.Excess(upper));
+                // What is left of a side keeps the rounding error of the cents in the large terms that left it.
+                double room = moved.Value == 0 ? 0 : moved.Allowance(moved.Value, tolerance: 0) / 4;
+                room = hasContinuous ? Math.Min(room, MostRoom) : room;
+                result.EndRow(-moved.Excess(lower) - room, -moved.Excess(upper) + room);
             }
         }
 

@@ -17,8 +17,8 @@ internal sealed class ScaledProblem
     private readonly LinearProblem _problem;
     private readonly bool[] _isInteger;
 
-    /// <summary>For each row, the smallest term that ranges far enough to matter beside its largest.</summary>
-    private readonly double[] _resolution;
+    /// <summary>For each row, its largest integer coefficient, and the smallest term that matters beside that.</summary>
+    private readonly double[] _largest, _resolution;
 
     public ScaledProblem(LinearProblem problem)
     {
@@ -26,6 +26,7 @@ internal sealed class ScaledProblem
         _isInteger = problem.IntegerMask();
         Units = ColumnUnits.Of(problem);
         double[] finest = FinestQuantities();
+        _largest = [.. problem.RowLower.Select((_, row) => LargestOf(row))];
         _resolution = [.. problem.RowLower.Select((_, row) => ResolutionOf(row, finest))];
         IsBigM = new bool[problem.ColumnCount];
         for (int i = 0; i < problem.RowCount; i++)
@@ -61,7 +62,7 @@ internal sealed class ScaledProblem
             {
                 int j = _problem.Matrix.Columns[k];
                 double coefficient = _problem.Matrix.Values[k];
-                if (IsBig(i, k, ratio))
+                if (IsBig(i, k, ratio) || IsMinor(i, k, ratio))
                 {
                     lower -= Math.Max(coefficient * _problem.Lower[j], coefficient * _problem.Upper[j]);
                     upper -= Math.Min(coefficient * _problem.Lower[j], coefficient * _problem.Upper[j]);
@@ -78,10 +79,37 @@ internal sealed class ScaledProblem
         return result.Build();
     }
 
+    /// <summary>For each column, whether it is the largest in a row where the engine is not shown some minor terms.</summary>
+    public bool[] DominantColumns()
+    {
+        SparseMatrix matrix = _problem.Matrix;
+        var isDominant = new bool[_problem.ColumnCount];
+        for (int i = 0; i < _problem.RowCount; i++)
+        {
+            var entries = Enumerable.Range(matrix.RowStarts[i], matrix.ColumnsOf(i).Length);
+            if (entries.Any(k => IsMinor(i, k, BigRatio)))
+            {
+                isDominant[matrix.Columns[entries.First(k => IntegerSizeOf(k) == _largest[i])]] = true;
+            }
+        }
+
+        return isDominant;
+    }
+
     public double[] Unscale(double[] point) => [.. point.Zip(Units, (value, unit) => value * unit)];
 
     private bool IsBig(int row, int entry, double ratio) =>
         _isInteger[_problem.Matrix.Columns[entry]] && Math.Abs(_problem.Matrix.Values[entry]) > ratio * _resolution[row];
+
+    /// <summary>A $100 item in a budget of billions is relaxed itself, since the large items are what binds.</summary>
+    private bool IsMinor(int row, int entry, double ratio) =>
+        _isInteger[_problem.Matrix.Columns[entry]] && ratio * ReachOf(entry) < _largest[row];
+
+    private double ReachOf(int entry)
+    {
+        int j = _problem.Matrix.Columns[entry];
+        return Math.Abs(_problem.Matrix.Values[entry]) * (_problem.Upper[j] - _problem.Lower[j]);
+    }
 
     /// <summary>For each column, its unit, or less if a row has a smaller side.</summary>
     private double[] FinestQuantities()
@@ -100,22 +128,28 @@ internal sealed class ScaledProblem
         return finest;
     }
 
-    private double ResolutionOf(int row, double[] finest)
+    private double IntegerSizeOf(int entry) =>
+        _isInteger[_problem.Matrix.Columns[entry]] ? Math.Abs(_problem.Matrix.Values[entry]) : 0;
+
+    private double LargestOf(int row)
     {
-        var columns = _problem.Matrix.ColumnsOf(row);
-        var values = _problem.Matrix.ValuesOf(row);
-        double largest = 0, resolution = double.PositiveInfinity;
-        for (int k = 0; k < columns.Length; k++)
+        double largest = 0;
+        for (int k = _problem.Matrix.RowStarts[row]; k < _problem.Matrix.RowStarts[row + 1]; k++)
         {
-            largest = Math.Max(largest, _isInteger[columns[k]] ? Math.Abs(values[k]) : 0);
+            largest = Math.Max(largest, IntegerSizeOf(k));
         }
 
-        for (int k = 0; k < columns.Length; k++)
+        return largest;
+    }
+
+    private double ResolutionOf(int row, double[] finest)
+    {
+        double resolution = double.PositiveInfinity;
+        for (int k = _problem.Matrix.RowStarts[row]; k < _problem.Matrix.RowStarts[row + 1]; k++)
         {
-            int j = columns[k];
-            double reach = Math.Abs(values[k]) * (_problem.Upper[j] - _problem.Lower[j]);
-            bool isResidue = reach <= (_isInteger[j] ? Tolerance.Noise : Tolerance.Rounding) * largest;
-            resolution = isResidue ? resolution : Math.Min(resolution, Math.Abs(values[k]) * finest[j]);
+            double size = Math.Abs(_problem.Matrix.Values[k]) * finest[_problem.Matrix.Columns[k]];
+            bool isResidue = IsMinor(row, k, BigRatio) || ReachOf(k) <= Tolerance.Rounding * _largest[row];
+            resolution = isResidue ? resolution : Math.Min(resolution, size);
         }
 
         return resolution;

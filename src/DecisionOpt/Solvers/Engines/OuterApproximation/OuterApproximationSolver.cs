@@ -76,7 +76,7 @@ public sealed class OuterApproximationSolver : IConicSolver, INonlinearSolver
     private static LinearProblem? Presolved(LinearProblem linear)
     {
         linear = linear.Normalized().WithIntegerBounds();
-        if (!linear.HasCrossedBounds && linear.IntegerColumns is not [] && new ScaledProblem(linear).HasBigM)
+        if (!linear.HasCrossedBounds && linear.IntegerColumns is not [])
         {
             LinearProblem? tightened = Presolve.Tighten(linear, double.PositiveInfinity);
             return tightened is null or { HasCrossedBounds: true } ? null
