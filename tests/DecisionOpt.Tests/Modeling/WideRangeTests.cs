@@ -87,6 +87,23 @@ public class WideRangeTests
     }
 
     [Fact]
+    public void An_exact_fit_of_cents_in_billions_leaves_nothing_over()
+    {
+        for (int seed = 0; seed < 10; seed++)
+        {
+            var random = new Random(seed);
+            long[] cents = Many(4, _ => random.NextInt64(10_000_000_000_000));
+            var model = new ProgramModel();
+            var bought = model.AddVariables("bought", 4, 1, 1, integer: true);
+            Variable left = model.AddVariable("left", lower: 0);
+            model.Require(bought.Dot([.. cents.Select(amount => amount / 100.0)]) + left == cents.Sum() / 100.0);
+            model.Minimize(bought.Sum());
+
+            model.Solve().Status.Should().Be(SolveStatus.Optimal, $"seed {seed}");
+        }
+    }
+
+    [Fact]
     public void A_ray_along_which_an_integer_with_a_big_M_grows_is_found()
     {
         var model = new ProgramModel();

@@ -87,6 +87,6 @@ internal struct RowActivity
         return new RowMiss(amount, amount <= rounding ? 0 : (amount - rounding) / unit);
     }
 
-    /// <summary>A whole number means what it says, even an M of 1e18.</summary>
-    private static double InexactSize(double value) => double.IsInteger(value) ? 0 : Math.Abs(value);
+    /// <summary>Whole numbers, halves and quarters mean what they say, even an M of 1e18.</summary>
+    private static double InexactSize(double value) => double.IsInteger(4 * value) ? 0 : Math.Abs(value);
 }

@@ -169,9 +169,9 @@ internal sealed class MixedIntegerSearch(
     {
         double[]? point = [.. candidate];
         _problem.Snap(point);
-        if (!_problem.IsFeasible(point, SolveOptions.FinestTolerance))
+        var rest = Presolve.FoldFixedIntegers(_problem.WithIntegersAt(point));
+        if (!rest.IsFeasible(point, SolveOptions.FinestTolerance))
         {
-            var rest = Presolve.FoldFixedIntegers(_problem.WithIntegersAt(point));
             var result = context.WithGapShare(GapBudget.Subproblem).Solve(rest);
             point = result.Status == SolveStatus.Infeasible ? null : result.Point ?? point;
         }

@@ -11,7 +11,10 @@ internal static class Presolve
     /// <summary>A tightened coefficient keeps this much to spare, so that no feasible point lies at its very edge.</summary>
     private const double Margin = 1.01;
 
-    /// <summary>The most by which a row with continuous terms is widened, since they will use all the room.</summary>
+    /// <summary>The share of its allowance by which a folded row is widened. A point at the edge must still pass.</summary>
+    private const double RoomShare = 0.25;
+
+    /// <summary>The most room for a row that may be a switch, whose M is not data and whose terms would use it all.</summary>
     private const double MostRoom = 5e-7;
 
     /// <summary>The problem with its fixed integer columns moved into the sides, in compensated arithmetic.</summary>
@@ -81,8 +84,9 @@ internal static class Presolve
             else
             {
                 // What is left of a side keeps the rounding error of the cents in the large terms that left it.
-                double room = moved.Value == 0 ? 0 : moved.Allowance(moved.Value, tolerance: 0) / 4;
-                room = hasContinuous ? Math.Min(room, MostRoom) : room;
+                double side = double.IsFinite(upper) ? upper : double.IsFinite(lower) ? lower : 0;
+                double room = moved.Value == 0 ? 0 : RoomShare * moved.Allowance(side, tolerance: 0);
+                room = isOneSided && hasContinuous ? Math.Min(room, MostRoom) : room;
                 result.EndRow(-moved.Excess(lower) - room, -moved.Excess(upper) + room);
             }
         }
