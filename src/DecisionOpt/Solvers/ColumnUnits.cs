@@ -4,10 +4,11 @@ namespace DecisionOpt.Solvers;
 
 /// <summary>Estimates the size at which each continuous column of a problem matters, as a power of two.</summary>
 /// <remarks>
-/// A row is sensitive down to its smallest quantity: a side, an integer's coefficient, or another column's unit times its
-/// coefficient. Divided by a column's coefficient, that is one hint of the column's unit, and its bounds are others.
-/// Of the range of hints, the number nearest to 1 is taken. So a column in dollars gets a large unit only if all that it
-/// touches is large, and neither a big M nor a loose bound can hide a small demand, as they do in a geometric mean.
+/// A row is sensitive down to its smallest quantity: a side, an integer's coefficient, or another column's unit times
+/// its coefficient. Divided by a column's coefficient, that is one hint of the column's unit, and its bounds are
+/// others. Of the range of hints, the number nearest to 1 is taken. So a column in dollars gets a large unit only if
+/// all that it touches is large, and neither a big M nor a loose bound can hide a small demand, as they do in a
+/// geometric mean.
 /// </remarks>
 internal static class ColumnUnits
 {
@@ -51,7 +52,8 @@ internal static class ColumnUnits
         return sides;
     }
 
-    private static void Spread(SparseMatrix matrix, int row, MagnitudeRange sizes, MagnitudeRange[] hints, bool[] isInteger)
+    private static void Spread(
+        SparseMatrix matrix, int row, MagnitudeRange sizes, MagnitudeRange[] hints, bool[] isInteger)
     {
         var columns = matrix.ColumnsOf(row);
         var values = matrix.ValuesOf(row);

@@ -98,6 +98,8 @@ public sealed record LinearProblem
         return activity;
     }
 
+    internal bool IsIntegral(double[] x) => Array.TrueForAll(IntegerColumns, j => Tolerance.IsIntegral(x[j]));
+
     internal bool[] IntegerMask()
     {
         var isInteger = new bool[ColumnCount];

@@ -2,7 +2,7 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt;
 
-/// <summary>A convex function recognised as a sum of squares plus Σ weightₖ·‖entriesₖ‖, which cones can express.</summary>
+/// <summary>A convex function recognised as a sum of squares plus Σ weightₖ·‖entriesₖ‖, which cones express.</summary>
 internal sealed record ConicParts(SumOfSquares Quadratic, List<(double Weight, List<AffineForm> Entries)> Norms)
 {
     /// <summary>The parts of a one-sided relation, turned so that it is an upper bound.</summary>

@@ -42,13 +42,14 @@ internal sealed partial class Lowering
             }
 
             _constraints.Add(constraint);
-            _placements.Add(new Placement(form is null ? -1 : AddRow(form, constraint.Relation.Lower, constraint.Relation.Upper)));
+            int row = form is null ? -1 : AddRow(form, constraint.Relation.Lower, constraint.Relation.Upper);
+            _placements.Add(new Placement(row));
         }
 
         return this;
     }
 
-    /// <summary>The problem with its objective and waiting constraints as cones; null, with nothing added, if they are not.</summary>
+    /// <summary>The problem with all that is nonlinear as cones; null, with nothing added, if that cannot be.</summary>
     public ConicProblem? TryToConic(Expression objective, SolveContext context)
     {
         if (ConicParts.TryFrom(objective, context) is not { } goal)
@@ -62,8 +63,10 @@ internal sealed partial class Lowering
                 .TakeWhile(side => side is not null).OfType<ConicParts>(),
         ];
 
-        // A cone for a square loses digits when the square is far from 1, so it serves only where a norm needs cones anyway.
-        if (sides.Count < _pending.Count || (sides.Count > 0 && sides.Append(goal).All(parts => parts.Norms.Count == 0)))
+        // A cone for a square loses digits when the square is far from 1, so it serves only where a norm needs cones
+        // anyway.
+        bool hasOnlySquares = sides.Count > 0 && sides.Append(goal).All(parts => parts.Norms.Count == 0);
+        if (sides.Count < _pending.Count || hasOnlySquares)
         {
             return null;
         }
@@ -110,12 +113,12 @@ internal sealed partial class Lowering
         return row => byRow.GetValueOrDefault(row)?.Name;
     }
 
-    /// <summary>An engine's answer in the model's terms: its variables, and one multiplier for each constraint.</summary>
+    /// <summary>An engine's answer in the model's terms: its variables, and each constraint's multiplier.</summary>
     public SolverResult Restore(SolverResult result)
     {
         bool hasDuals = result.RowDuals.Length == Linear.RowCount
             && result.ConstraintDuals.Length == _placements.Count(place => place.IsSmooth);
-        double DualOf(Placement place) => place.Sign * (place.IsSmooth ? result.ConstraintDuals : result.RowDuals)[place.Index];
+        double DualOf(Placement at) => at.Sign * (at.IsSmooth ? result.ConstraintDuals : result.RowDuals)[at.Index];
         return result with
         {
             Point = result.Point?[.._variables.Count],
@@ -128,7 +131,7 @@ internal sealed partial class Lowering
     private AffineForm AddNorms(ConicParts parts) =>
         parts.Norms.Aggregate(parts.Quadratic.Rest, (form, norm) => form + norm.Weight * AddNorm(norm.Entries));
 
-    /// <summary>f(x) + affine ≤ b with a big M in the affine part becomes f(x) + t ≤ 0 and the row affine − b ≤ t.</summary>
+    /// <summary>With a big M in its affine part, f(x) + affine ≤ b becomes f(x) + t ≤ 0 and affine − b ≤ t.</summary>
     private SmoothConstraint ToSmooth(Relation relation, SolveContext context)
     {
         AffineForm affine = AffineForm.Split(relation.Body, out var curved);
@@ -140,10 +143,12 @@ internal sealed partial class Lowering
         int sign = double.IsInfinity(relation.Lower) ? 1 : -1;
         AffineForm excess = sign * (affine + new AffineForm([], [], sign > 0 ? -relation.Upper : -relation.Lower));
         int column = AddUpperBound(excess).Columns[0];
-        var bound = new Variable(relation.Body.Owner!, column, "excess", double.NegativeInfinity, double.PositiveInfinity, false);
-        return new SmoothConstraint(new SmoothExpression(sign * SumOf(curved) + bound, context), double.NegativeInfinity, 0);
+        var bound = new Variable(
+            relation.Body.Owner!, column, "excess", double.NegativeInfinity, double.PositiveInfinity, integer: false);
+        var function = new SmoothExpression(sign * SumOf(curved) + bound, context);
+        return new SmoothConstraint(function, double.NegativeInfinity, 0);
     }
 
-    /// <summary>The row or the smooth constraint that stands for a constraint, and the sign that it was given.</summary>
+    /// <summary>The row or smooth constraint that stands for a constraint, and the sign that it was given.</summary>
     private readonly record struct Placement(int Index, int Sign = 1, bool IsSmooth = false);
 }

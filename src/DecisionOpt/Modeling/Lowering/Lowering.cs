@@ -3,7 +3,7 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt;
 
-/// <summary>The one pass from a model to a solver's problem. It owns every auxiliary column, and the way back.</summary>
+/// <summary>The one pass from a model to a solver's problem. It owns the auxiliary columns and the way back.</summary>
 /// <remarks>
 /// The model's variables are the first columns, by index. Each bridge (Legat, Dowson, Garcia and Lubin, 2022) adds what
 /// it needs after them, and returns an affine form that stands for the term that it lowered. This file has the bridges
@@ -38,7 +38,7 @@ internal sealed partial class Lowering
     /// <summary>The linear part of the problem so far.</summary>
     public LinearProblemBuilder Linear { get; } = new();
 
-    /// <summary>Makes an auxiliary variable for a reformulation in expressions, and appends it to the variables.</summary>
+    /// <summary>Makes an auxiliary variable for a reformulation in expressions, and appends it to the list.</summary>
     public static Variable AddVariable(
         List<Variable> variables, Model owner, string name, double lower, double upper, bool integer = false)
     {
@@ -52,8 +52,8 @@ internal sealed partial class Lowering
 
     /// <summary>Requires lower ≤ form ≤ upper, and returns the row.</summary>
     /// <remarks>
-    /// In x ≤ 4.3 + 1e12·(1 − y), no double holds the side 1e12 + 4.3. So a big constant beside integers stays on the left,
-    /// as the coefficient of an integer column fixed at 1, and cancels exactly once y is fixed too.
+    /// In x ≤ 4.3 + 1e12·(1 − y), no double holds the side 1e12 + 4.3. So a big constant beside integers stays on the
+    /// left, as the coefficient of an integer column fixed at 1, and cancels exactly once y is fixed too.
     /// </remarks>
     public int AddRow(AffineForm form, double lower, double upper)
     {
@@ -91,7 +91,7 @@ internal sealed partial class Lowering
         return first;
     }
 
-    /// <summary>The epigraph of ‖entries‖: a form that is at least that, and equals it wherever it is pressed down.</summary>
+    /// <summary>The epigraph of ‖entries‖: a form that is at least that, and equals it when minimised.</summary>
     public AffineForm AddNorm(IReadOnlyCollection<AffineForm> entries)
     {
         double unit = UnitOf(entries);
@@ -109,7 +109,7 @@ internal sealed partial class Lowering
         return unit * unit * sum;
     }
 
-    /// <summary>Adds root² to the objective as y² with y = root, which keeps Q diagonal however long the root is.</summary>
+    /// <summary>Adds root² to the objective as y² with y = root, which keeps Q diagonal for any root.</summary>
     public void AddSquareToObjective(AffineForm root)
     {
         AffineForm column = AddColumn();
@@ -149,9 +149,10 @@ internal sealed partial class Lowering
     private static double UnitOf(IEnumerable<AffineForm> entries) =>
         Magnitude.OrOne(entries.Select(entry => Dense.MaxNorm(entry.Coefficients)).DefaultIfEmpty().Max());
 
-    /// <summary>Whether a form has a huge integer term. Only in a linear row can that be tightened and judged exactly.</summary>
+    /// <summary>Whether a form has a huge integer term, which only a linear row can tighten and keep exact.</summary>
     private bool HasBigM(AffineForm form) => form.Columns.Zip(form.Coefficients).Any(term =>
-        Math.Abs(term.Second) > ScaledProblem.BigRatio && term.First < _variables.Count && _variables[term.First].IsInteger);
+        Math.Abs(term.Second) > ScaledProblem.BigRatio
+        && term.First < _variables.Count && _variables[term.First].IsInteger);
 
     /// <summary>A column that is at least a form.</summary>
     private AffineForm AddUpperBound(AffineForm form)

@@ -1,7 +1,7 @@
 namespace DecisionOpt;
 
 /// <summary>A linear, mixed-integer or smooth nonlinear program with one objective and no uncertainty.</summary>
-/// <remarks>The engine is chosen from the formulas. A nonlinear program that is proven convex gets a proven optimum.</remarks>
+/// <remarks>The engine is chosen from the formulas. A program that is proven convex gets a proven optimum.</remarks>
 /// <example><code>
 /// var shop = new ProgramModel();
 /// var chairs = shop.AddVariable("chairs", lower: 0);
@@ -34,7 +34,8 @@ public sealed class ProgramModel : AlgebraicModel
     public void Maximize(Expression objective) => SetObjective(ObjectiveSense.Maximize, objective);
 
     /// <summary>
-    /// Says where a nonlinear search starts, which decides the local optimum that it finds. A proven optimum does not depend on it.
+    /// Says where a nonlinear search starts, which decides the local optimum that it finds. A proven optimum does not
+    /// depend on it.
     /// </summary>
     /// <exception cref="ModelException">The value is not finite, or the variable is another model's.</exception>
     public void SetStart(Variable variable, double value)

@@ -11,19 +11,26 @@ public sealed class ProgramResult : SolveResult
     private readonly double[]? _duals;
     private readonly double[]? _reducedCosts;
 
-    internal ProgramResult(ProgramModel model, Outcome outcome, double[]? duals, double[]? reducedCosts, SolveContext context)
+    internal ProgramResult(
+        ProgramModel model, Outcome outcome, double[]? duals, double[]? reducedCosts, SolveContext context)
         : base(model, outcome, context)
     {
-        (_constraints, _variables) = ([.. model.Constraints], [.. model.Variables]);
-        (_duals, _reducedCosts) = Status is SolveStatus.Optimal or SolveStatus.LocallyOptimal ? (duals, reducedCosts) : default;
+        _constraints = [.. model.Constraints];
+        _variables = [.. model.Variables];
+        bool isOptimum = Status is SolveStatus.Optimal or SolveStatus.LocallyOptimal;
+        _duals = isOptimum ? duals : null;
+        _reducedCosts = isOptimum ? reducedCosts : null;
     }
 
     /// <summary>
-    /// Whether <see cref="Dual"/> and <see cref="ReducedCost"/> can be read: at an optimum of a model with no integer variables.
+    /// Whether <see cref="Dual"/> and <see cref="ReducedCost"/> can be read: at an optimum of a model with no integer
+    /// variables.
     /// </summary>
     public bool HasDuals => _duals is not null;
 
-    /// <summary>The change of the objective per unit added to a constraint's right side; for a range, to the end that binds.</summary>
+    /// <summary>
+    /// The change of the objective per unit added to a constraint's right side; for a range, to the end that binds.
+    /// </summary>
     /// <exception cref="InvalidOperationException">There is none: see <see cref="HasDuals"/>.</exception>
     public double Dual(Constraint constraint)
     {
@@ -31,7 +38,9 @@ public sealed class ProgramResult : SolveResult
         return Read(_duals, _constraints, constraint, constraint.Index, constraint.Label);
     }
 
-    /// <summary>The change of the objective per unit added to the bound that a variable is at; 0 if it is at neither.</summary>
+    /// <summary>
+    /// The change of the objective per unit added to the bound that a variable is at; 0 if it is at neither.
+    /// </summary>
     /// <exception cref="InvalidOperationException">There is none: see <see cref="HasDuals"/>.</exception>
     public double ReducedCost(Variable variable)
     {
@@ -43,6 +52,7 @@ public sealed class ProgramResult : SolveResult
         where T : class =>
         index >= known.Length || !ReferenceEquals(known[index], item)
             ? throw ModelException.Of($"The {label} was not in the model that was solved.")
-        : prices is null ? throw Missing($"price for {label}: prices exist only at an optimum with no integer variables")
+        : prices is null
+            ? throw Missing($"price for {label}: prices exist only at an optimum with no integer variables")
         : prices[index] + 0.0;
 }

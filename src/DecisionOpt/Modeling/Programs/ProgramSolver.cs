@@ -2,7 +2,7 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt;
 
-/// <summary>Takes a <see cref="ProgramModel"/> from validation, through the engine that fits it, to a rechecked result.</summary>
+/// <summary>Takes a <see cref="ProgramModel"/> from validation, through an engine, to a rechecked result.</summary>
 internal static class ProgramSolver
 {
     public static ProgramResult Solve(ProgramModel model, SolveContext context)
@@ -26,10 +26,11 @@ internal static class ProgramSolver
             };
         }
 
-        bool hasPrices = result.RowDuals.Length == model.Constraints.Count && result.ReducedCosts.Length >= variables.Count
+        bool hasPrices = result.RowDuals.Length == model.Constraints.Count
+            && result.ReducedCosts.Length >= variables.Count
             && !variables.Any(variable => variable.IsInteger);
         return new ProgramResult(model, outcome, InOwnSense(result.RowDuals), InOwnSense(result.ReducedCosts), context);
 
-        double[]? InOwnSense(double[] prices) => hasPrices ? Array.ConvertAll(prices, price => objective.Sign * price) : null;
+        double[]? InOwnSense(double[] prices) => hasPrices ? [.. prices.Select(y => objective.Sign * y)] : null;
     }
 }

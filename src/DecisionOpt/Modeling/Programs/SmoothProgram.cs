@@ -2,7 +2,7 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt;
 
-/// <summary>A minimisation written in expressions, solved by the linear, conic or nonlinear engine that fits it.</summary>
+/// <summary>A minimisation written in expressions, solved by the linear, conic or nonlinear engine that fits.</summary>
 /// <param name="Variables">All variables of one model, by index.</param>
 /// <param name="Objective">What to minimise.</param>
 /// <param name="Constraints">The constraints. A result's row duals hold one multiplier for each.</param>
@@ -60,7 +60,7 @@ internal sealed record SmoothProgram(
         var convexity = new Convexity(RangeOf, context);
         string? doubt = !convexity.IsConvex(Objective)
             ? "the objective"
-            : lowering.NonlinearConstraints.FirstOrDefault(constraint => !convexity.IsConvex(constraint.Relation))?.Label;
+            : lowering.NonlinearConstraints.FirstOrDefault(row => !convexity.IsConvex(row.Relation))?.Label;
         if (doubt is not null && context.ShouldStop)
         {
             // The analysis may have been cut short, so the doubt says nothing about the model.
@@ -101,7 +101,8 @@ internal sealed record SmoothProgram(
         SolveStatus StatusOf(IReadOnlyList<Constraint> kept, LinearProblem? box) =>
             (this with { Objective = 0, Constraints = kept, Box = box }).Solve(context).Status;
         var (core, irreducible) = ConflictSearch.Narrow(Constraints, kept => StatusOf(kept, Box), context);
-        var (bounds, fewest) = ConflictSearch.NarrowBounds(linear, lowering.NameOf, box => StatusOf(core, box), context);
+        var (bounds, fewest) =
+            ConflictSearch.NarrowBounds(linear, lowering.NameOf, box => StatusOf(core, box), context);
         return new Conflict(core.Select(constraint => constraint.Name), bounds, irreducible && fewest);
     }
 
@@ -109,7 +110,8 @@ internal sealed record SmoothProgram(
     public SolverResult Repair(SolverResult result, bool isConvex, SolveContext context)
     {
         double tolerance = context.Options.FeasibilityTolerance;
-        if (result.Point is not { } point || Constraints.All(c => Recheck.MissOf(c.Relation, point).Scaled <= tolerance))
+        if (result.Point is not { } point
+            || Constraints.All(constraint => Recheck.MissOf(constraint.Relation, point).Scaled <= tolerance))
         {
             return result;
         }

@@ -3,8 +3,12 @@ namespace DecisionOpt;
 /// <summary>Requirements of a model that cannot all hold.</summary>
 public sealed class Conflict
 {
-    internal Conflict(IEnumerable<string> constraints, IEnumerable<string> bounds, bool isIrreducible) =>
-        (Constraints, Bounds, IsIrreducible) = ([.. constraints], [.. bounds], isIrreducible);
+    internal Conflict(IEnumerable<string> constraints, IEnumerable<string> bounds, bool isIrreducible)
+    {
+        Constraints = [.. constraints];
+        Bounds = [.. bounds];
+        IsIrreducible = isIrreducible;
+    }
 
     /// <summary>The names of the conflicting constraints.</summary>
     public IReadOnlyList<string> Constraints { get; }
@@ -12,7 +16,7 @@ public sealed class Conflict
     /// <summary>The variable bounds that take part, as text such as <c>x &gt;= 0</c>.</summary>
     public IReadOnlyList<string> Bounds { get; }
 
-    /// <summary>Whether dropping any one member was shown to end this conflict. It is false if a limit cut that search short.</summary>
+    /// <summary>Whether dropping any one member was shown to end it. False if a limit cut that search short.</summary>
     public bool IsIrreducible { get; }
 
     /// <summary>A sentence that lists the members.</summary>

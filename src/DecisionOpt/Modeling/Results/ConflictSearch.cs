@@ -4,13 +4,13 @@ namespace DecisionOpt;
 
 /// <summary>Narrows an infeasible set of requirements to an irreducible one.</summary>
 /// <remarks>
-/// A deletion filter (Chinneck and Dravnieks, 1991) that drops members in blocks, halving the block whenever the rest turn
-/// feasible: k members among n take about k·log(n/k) tests. A member goes only when the rest are proven infeasible, so
-/// whatever remains at a limit is still a true conflict.
+/// A deletion filter (Chinneck and Dravnieks, 1991) that drops members in blocks, halving the block whenever the rest
+/// turn feasible: k members among n take about k·log(n/k) tests. A member goes only when the rest are proven
+/// infeasible, so whatever remains at a limit is still a true conflict.
 /// </remarks>
 internal static class ConflictSearch
 {
-    /// <summary>An irreducible subset of members that are infeasible together, and whether it was shown to be irreducible.</summary>
+    /// <summary>A subset of members that are infeasible together, and whether it was shown to be irreducible.</summary>
     /// <param name="members">The infeasible set.</param>
     /// <param name="test">The status of a feasibility problem that holds only the given members.</param>
     /// <param name="context">The solve, whose limits end the search.</param>
@@ -31,7 +31,8 @@ internal static class ConflictSearch
             var status = test(rest);
             if (status == SolveStatus.Infeasible)
             {
-                (kept, block) = (rest, 2 * block);
+                kept = rest;
+                block *= 2;
             }
             else if (block > 1)
             {
@@ -47,12 +48,13 @@ internal static class ConflictSearch
         return (kept, irreducible);
     }
 
-    /// <summary>The conflict of an infeasible linear or mixed-integer problem. Rows that share a name go or stay together.</summary>
+    /// <summary>The IIS of a linear or mixed-integer problem. Rows that share a name go or stay together.</summary>
     /// <param name="problem">The infeasible problem.</param>
     /// <param name="rowName">A row's name; null for a row that always holds and is never listed.</param>
-    /// <param name="columnName">A column's name as an expression writes it; null for a column whose bounds are never listed.</param>
+    /// <param name="columnName">A column's name; null for one whose bounds are never listed.</param>
     /// <param name="context">The solve.</param>
-    public static Conflict OfLinear(LinearProblem problem, Func<int, string?> rowName, Func<int, string?> columnName, SolveContext context)
+    public static Conflict OfLinear(
+        LinearProblem problem, Func<int, string?> rowName, Func<int, string?> columnName, SolveContext context)
     {
         problem = problem with { Cost = new double[problem.ColumnCount], Offset = 0 };
         int[] rows = [.. Enumerable.Range(0, problem.RowCount)];
@@ -71,17 +73,23 @@ internal static class ConflictSearch
             named.Select(group => group.Key).OfType<string>(), names => Test(problem, RowsOf(names), context), context);
 
         var (core, columns) = Restrict(problem, RowsOf(constraints));
-        var (bounds, fewest) = NarrowBounds(core, j => columnName(columns[j]), trial => context.Solve(trial).Status, context);
+        var (bounds, fewest) =
+            NarrowBounds(core, j => columnName(columns[j]), trial => context.Solve(trial).Status, context);
         return new Conflict(constraints, bounds, irreducible && fewest);
     }
 
     /// <summary>The column bounds that an infeasible problem needs in order to stay infeasible, as text.</summary>
     public static (List<string> Bounds, bool IsIrreducible) NarrowBounds(
-        LinearProblem problem, Func<int, string?> columnName, Func<LinearProblem, SolveStatus> test, SolveContext context)
+        LinearProblem problem, Func<int, string?> columnName, Func<LinearProblem, SolveStatus> test,
+        SolveContext context)
     {
         var sides = Enumerable.Range(0, problem.ColumnCount).Where(j => columnName(j) is not null)
             .SelectMany(
-                j => new[] { (Column: j, IsUpper: false, Value: problem.Lower[j]), (Column: j, IsUpper: true, Value: problem.Upper[j]) })
+                j => new (int Column, bool IsUpper, double Value)[]
+                {
+                    (j, false, problem.Lower[j]),
+                    (j, true, problem.Upper[j]),
+                })
             .Where(side => double.IsFinite(side.Value))
             .ToList();
         var (needed, irreducible) = Narrow(sides, kept =>
@@ -93,20 +101,25 @@ internal static class ConflictSearch
             }
 
             // Integers stay bounded, since a search over unbounded ones need never end.
-            bool endless = problem.IntegerColumns.Any(j => lower[j] != problem.Lower[j] || upper[j] != problem.Upper[j]);
-            return test(problem with { Lower = lower, Upper = upper, IntegerColumns = endless ? [] : problem.IntegerColumns });
+            bool isEndless = problem.IntegerColumns.Any(
+                j => lower[j] != problem.Lower[j] || upper[j] != problem.Upper[j]);
+            int[] integers = isEndless ? [] : problem.IntegerColumns;
+            return test(problem with { Lower = lower, Upper = upper, IntegerColumns = integers });
         }, context);
-        return ([.. needed.Select(side => $"{columnName(side.Column)} {(side.IsUpper ? "<=" : ">=")} {ExpressionText.Number(side.Value)}")],
-            irreducible);
+        string TextOf((int Column, bool IsUpper, double Value) side) =>
+            $"{columnName(side.Column)} {(side.IsUpper ? "<=" : ">=")} {ExpressionText.Number(side.Value)}";
+        return (needed.ConvertAll(TextOf), irreducible);
     }
 
     private static SolveStatus Test(LinearProblem problem, int[] rows, SolveContext context) =>
         context.Solve(Restrict(problem, rows).Problem).Status;
 
-    /// <summary>The problem on some of its rows, and on only the columns that are in them or have no value within their bounds.</summary>
+    /// <summary>The problem on some rows, with only their columns and those whose range holds no integer.</summary>
     public static (LinearProblem Problem, List<int> Columns) Restrict(LinearProblem problem, int[] rows)
     {
-        var (part, places, columns) = (new LinearProblemBuilder(), new Dictionary<int, int>(), new List<int>());
+        var part = new LinearProblemBuilder();
+        var places = new Dictionary<int, int>();
+        var columns = new List<int>();
         var integers = problem.IntegerColumns.ToHashSet();
         foreach (int j in problem.IntegerColumns.Where(j => Math.Ceiling(problem.Lower[j]) > problem.Upper[j]))
         {

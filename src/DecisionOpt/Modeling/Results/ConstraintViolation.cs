@@ -12,6 +12,6 @@ public sealed record ConstraintViolation
     /// <summary>The distance, in the constraint's own units. It is 0 if the plan meets everything exactly.</summary>
     public double Amount { get; }
 
-    /// <summary>The name of the constraint, or a bound as text such as <c>x &gt;= 0</c>; null if the amount is 0.</summary>
+    /// <summary>The constraint's name, or a bound as text such as <c>x &gt;= 0</c>; null if the amount is 0.</summary>
     public string? Constraint { get; }
 }

@@ -2,9 +2,12 @@ using DecisionOpt.Solvers;
 
 namespace DecisionOpt;
 
-/// <summary>What a method claims, in the model's own sense and after its recheck. <see cref="SolveResult"/> judges the claim.</summary>
+/// <summary>What a method claims, in the model's own sense. <see cref="SolveResult"/> judges the claim.</summary>
 internal sealed record Outcome
 {
+    /// <summary>An entry of a ray below this share of the largest is an interior point's residue.</summary>
+    private const double LeastSpeed = 1e-7;
+
     public required SolveStatus Status { get; init; }
 
     public LimitReason Limit { get; init; }
@@ -16,14 +19,15 @@ internal sealed record Outcome
     public double? Bound { get; init; }
 
     /// <summary>
-    /// True for a result with no objective of its own, such as a frontier, whose parts were each judged against their bounds.
+    /// True for a result with no objective of its own, such as a frontier, whose parts were each judged against their
+    /// bounds.
     /// </summary>
     public bool IsProvenInParts { get; init; }
 
-    /// <summary>The value of each variable of the model, by index, with NaN where one has none. Null if there is no point.</summary>
+    /// <summary>Each variable's value, by index, with NaN where one has none. Null if there is no point.</summary>
     public double[]? Point { get; init; }
 
-    /// <summary>The recheck of the point on the user's model. A point that fails it is left out of the result.</summary>
+    /// <summary>The recheck of the point on the user's model. A point that fails it is withheld.</summary>
     public Recheck? Recheck { get; init; }
 
     /// <summary>The algorithm that the method chose, in the words of the field.</summary>
@@ -36,7 +40,7 @@ internal sealed record Outcome
     /// <summary>Whole sentences that the user should read with the answer.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
-    /// <summary>An engine's verdict on the minimisation of sign · objective, whose first columns are the model's variables.</summary>
+    /// <summary>An engine's verdict on minimising sign · objective, with the model's variables first.</summary>
     public static Outcome From(SolverResult result, double sign, IReadOnlyList<Variable> variables) => new()
     {
         Status = result.Status,
@@ -66,7 +70,8 @@ internal sealed record Outcome
         }
 
         bool isProven = IsProvenInParts
-            || (claim is { Objective: { } value, Bound: { } bound } && Tolerance.Gap(value, bound) <= context.Options.Gap);
+            || (claim is { Objective: { } value, Bound: { } bound }
+                && Tolerance.Gap(value, bound) <= context.Options.Gap);
         var reason = Limit == LimitReason.None ? context.ReasonOr(LimitReason.Numerical) : Limit;
         return claim.Status == SolveStatus.Limit || (claim.Status == SolveStatus.Optimal && !isProven)
             ? claim with { Status = SolveStatus.Limit, Limit = reason }
@@ -78,6 +83,7 @@ internal sealed record Outcome
     {
         var speeds = variables.Zip(ray, (variable, step) => (variable.Name, Speed: Math.Abs(step))).ToList();
         double fastest = speeds.Select(entry => entry.Speed).DefaultIfEmpty().Max();
-        return [.. speeds.Where(entry => entry.Speed > 1e-7 * fastest).OrderByDescending(entry => entry.Speed).Select(entry => entry.Name)];
+        var moving = speeds.Where(entry => entry.Speed > LeastSpeed * fastest);
+        return [.. moving.OrderByDescending(entry => entry.Speed).Select(entry => entry.Name)];
     }
 }

@@ -3,7 +3,7 @@ using DecisionOpt.Solvers;
 namespace DecisionOpt;
 
 /// <summary>Measures a point against the user's own model, with no part of any reformulation involved.</summary>
-/// <remarks>A method adds every bound and constraint, and hands this to <see cref="SolveResult"/> with the point.</remarks>
+/// <remarks>A method adds every bound and constraint, and hands this to <see cref="SolveResult"/>.</remarks>
 /// <param name="context">The solve, whose feasibility tolerance applies.</param>
 internal sealed class Recheck(SolveContext context)
 {
@@ -20,7 +20,8 @@ internal sealed class Recheck(SolveContext context)
 
     /// <summary>Why the point does not pass, as a note.</summary>
     public string Fault =>
-        $"The best point found misses '{_worst.Name?.Invoke()}' by {Wording.Number(_worst.Miss.Amount)}, so it is left out.";
+        $"The best point found misses '{_worst.Name?.Invoke()}' by {Wording.Number(_worst.Miss.Amount)}, "
+        + "so it is left out.";
 
     public static RowMiss MissOf(Relation relation, double[] point, double[]? parameters = null) =>
         ActivityOf(relation.Body, point, parameters).Against(relation.Lower, relation.Upper);

@@ -16,7 +16,7 @@ public abstract class SolveResult
     private readonly Variable[] _variables;
     private IReadOnlyDictionary<string, double>? _values;
 
-    /// <summary>Every claim passes through here, so none is Optimal without a bound, or has a point that fails.</summary>
+    /// <summary>Every claim passes through here, so none is Optimal without a bound or has a failed point.</summary>
     private protected SolveResult(Model model, Outcome outcome, SolveContext context)
     {
         outcome = outcome.Judged(context);
@@ -41,29 +41,31 @@ public abstract class SolveResult
     /// <summary>Why it stopped, when <see cref="Status"/> is <see cref="SolveStatus.Limit"/>.</summary>
     public LimitReason Limit { get; }
 
-    /// <summary>Whether there is a single plan, so that <see cref="Objective"/> and the values of variables can be read.</summary>
+    /// <summary>Whether there is a single plan, so that <see cref="Objective"/> and the values can be read.</summary>
     public bool HasSolution => _objective is not null;
 
     /// <summary>The objective of the plan, in the model's own sense.</summary>
     /// <exception cref="InvalidOperationException">There is none: see <see cref="HasSolution"/>.</exception>
     public double Objective =>
-        _objective ?? throw Missing(Status == SolveStatus.Optimal ? "objective, since it is not one plan" : "objective");
+        _objective
+        ?? throw Missing(Status == SolveStatus.Optimal ? "objective, since it is not one plan" : "objective");
 
     /// <summary>A value that no plan can beat, in the model's own sense; or null if none was proven.</summary>
     public double? Bound { get; }
 
     /// <summary>
-    /// The distance from <see cref="Objective"/> to <see cref="Bound"/>, relative to max(1, |objective|); null without both.
+    /// The distance from <see cref="Objective"/> to <see cref="Bound"/>, relative to max(1, |objective|); null without
+    /// both.
     /// </summary>
     public double? Gap => _objective is { } objective && Bound is { } bound ? Tolerance.Gap(objective, bound) : null;
 
-    /// <summary>The value of each variable in the plan, by name, in the model's order. It is empty if there is no plan.</summary>
+    /// <summary>The value of each variable in the plan, by name, in the model's order; empty with no plan.</summary>
     public IReadOnlyDictionary<string, double> Values => _values ??= new ReadOnlyDictionary<string, double>(
         new OrderedDictionary<string, double>(
             _variables.Zip(_point ?? [], (variable, value) => KeyValuePair.Create(variable.Name, value))
                 .Where(pair => !double.IsNaN(pair.Value))));
 
-    /// <summary>The most by which the plan misses a constraint or a bound, in its own units; null with no plan.</summary>
+    /// <summary>The most by which the plan misses a constraint or bound, in its units; null with no plan.</summary>
     public ConstraintViolation? LargestViolation { get; }
 
     /// <summary>How the result was reached: the algorithm, the engines and their work.</summary>
@@ -89,7 +91,8 @@ public abstract class SolveResult
         SolveStatus.Infeasible => $"Infeasible. {Conflict?.ToString() ?? "No point meets the constraints."}",
         SolveStatus.Unbounded when UnboundedVariables.Count == 0 => "Unbounded: the objective improves without end.",
         SolveStatus.Unbounded =>
-            $"Unbounded: the objective improves without end, and nothing holds back {Wording.List(UnboundedVariables)}.",
+            "Unbounded: the objective improves without end, and nothing holds back "
+            + $"{Wording.List(UnboundedVariables)}.",
         _ => "Not proven: " + Limit switch
         {
             LimitReason.Time => "the time limit was reached.",
@@ -102,16 +105,16 @@ public abstract class SolveResult
     };
 
     /// <summary>The value of a variable, or of any expression in the variables, in the plan.</summary>
-    /// <exception cref="InvalidOperationException">There is no plan, or the plan gives the expression no single value.</exception>
+    /// <exception cref="InvalidOperationException">There is no plan, or it gives no single value for this.</exception>
     /// <exception cref="ModelException">The expression belongs to another model.</exception>
     public double this[Expression expression] => _model.CheckOwns(expression) is Variable variable
         ? ValueOf(variable)
-        : Evaluation.Of(expression, ValueOf, parameter => throw Missing($"value of '{parameter.Name}', which is uncertain"));
+        : Evaluation.Of(expression, ValueOf, symbol => throw Missing($"value of '{symbol.Name}', which is uncertain"));
 
     /// <summary>The values of a family of variables in the plan, with the same keys.</summary>
     /// <exception cref="InvalidOperationException">There is no plan.</exception>
     public KeyedList<double> this[KeyedList<Variable> variables] =>
-        new((variables ?? throw new ArgumentNullException(nameof(variables))).Keys, [.. variables.Select(variable => this[variable])]);
+        new(variables?.Keys ?? throw new ArgumentNullException(nameof(variables)), [.. variables.Select(x => this[x])]);
 
     /// <summary>The status, the objective, the first values and the notes, a line each.</summary>
     public override string ToString()

@@ -11,7 +11,7 @@ namespace DecisionOpt.Solvers;
 /// </remarks>
 internal sealed class DualBound(int columnCount)
 {
-    /// <summary>Any multipliers give a valid bound, so those below these shares of the largest may be dropped.</summary>
+    /// <summary>Any multipliers give a valid bound, so those below these shares of the largest may go.</summary>
     private static readonly double[] ResidueShares = [Tolerance.Rounding, Tolerance.Residue, Tolerance.Noise];
 
     private readonly double[] _termSizes = new double[columnCount];
@@ -45,7 +45,7 @@ internal sealed class DualBound(int columnCount)
     }
 
     /// <summary>A column's term, when a reduced cost up to <paramref name="noise"/> may well be zero.</summary>
-    /// <remarks>Such a cost is not charged across a huge or endless range, only for a move of the value's size.</remarks>
+    /// <remarks>Such a cost is charged only for a move of the value's size, not across an endless range.</remarks>
     public static double ColumnTerm(double reducedCost, double noise, double value, double lower, double upper)
     {
         double distance = reducedCost > 0 ? value - lower : upper - value;
@@ -129,7 +129,7 @@ internal sealed class DualBound(int columnCount)
     }
 
     /// <summary>How much too high the bound may be, if the reduced costs that passed for noise are real.</summary>
-    /// <remarks>Beside a multiplier of 1e12, a reduced cost of 5 passes. Any column might carry the whole flow.</remarks>
+    /// <remarks>Beside a multiplier of 1e12, a reduced cost of 5 passes, and its column may carry the flow.</remarks>
     public double Doubt(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper, ReadOnlySpan<double> point)
     {
         double share = 0;
@@ -146,7 +146,7 @@ internal sealed class DualBound(int columnCount)
         return share * Size;
     }
 
-    /// <summary>The bound on a linear program's objective. Short of the goal, it tries without tiny multipliers.</summary>
+    /// <summary>The bound on an LP's objective. Short of the goal, it tries without tiny multipliers.</summary>
     public double Prove(LinearProblem problem, ReadOnlySpan<double> point, Span<double> multipliers, double goal)
     {
         Compute(problem, problem.Cost, problem.Offset, point, multipliers);
@@ -159,7 +159,7 @@ internal sealed class DualBound(int columnCount)
         return Value;
     }
 
-    /// <summary>Whether multipliers are a Farkas certificate for a linear program, without their tiny ones if need be.</summary>
+    /// <summary>Whether multipliers are a Farkas certificate for an LP, without their tiny ones if need be.</summary>
     public bool ProveInfeasible(LinearProblem problem, ReadOnlySpan<double> point, Span<double> multipliers)
     {
         Compute(problem, [], 0, point, multipliers);

@@ -4,10 +4,11 @@ namespace DecisionOpt.Solvers;
 
 /// <summary>Moves a nearly feasible point onto the feasible set, or shows that the set is empty.</summary>
 /// <remarks>
-/// An iterative engine stops at a small relative residual, which in a row of a billion dollars may be real money. This is
-/// iterative refinement (Gleixner, Steffy and Wolter, 2016): with the origin moved to the point and the residual magnified
-/// to 1, an LP finds the shortest step that meets every tangent. The tangents of a convex problem enclose it, so they are
-/// kept from round to round, and if no step meets them the problem is infeasible. Integer columns do not move.
+/// An iterative engine stops at a small relative residual, which in a row of a billion dollars may be real money. This
+/// is iterative refinement (Gleixner, Steffy and Wolter, 2016): with the origin moved to the point and the residual
+/// magnified to 1, an LP finds the shortest step that meets every tangent. The tangents of a convex problem enclose it,
+/// so they are kept from round to round, and if no step meets them the problem is infeasible. Integer columns do not
+/// move.
 /// </remarks>
 /// <param name="linear">The bounds and the linear rows.</param>
 /// <param name="tangentsAt">The other constraints at a point.</param>
@@ -31,7 +32,7 @@ internal sealed class FeasibilityRepair(
         new FeasibilityRepair(problem.Linear, x => Tangent.OfConstraints(problem, x), problem.IsConvex, context)
             .Apply(result, x => problem.ObjectiveAt(x));
 
-    /// <summary>The result with a feasible point and the status that this still earns; or with no point; or Infeasible.</summary>
+    /// <summary>The result with a feasible point and the status that it earns; or with none; or Infeasible.</summary>
     public SolverResult Apply(SolverResult result, Func<double[], double> objectiveAt)
     {
         if (result.Point is null || result.Status == SolveStatus.Unbounded)
@@ -53,7 +54,8 @@ internal sealed class FeasibilityRepair(
 
         double floor = result.Status == SolveStatus.LocallyOptimal ? result.Objective : result.Bound;
         result = result with { Point = point, Objective = value, Bound = Math.Min(result.Bound, value) };
-        return context.IsProven(value, floor) ? result : result with { Status = SolveStatus.Limit, Limit = stopped.Limit };
+        bool keepsStatus = context.IsProven(value, floor);
+        return keepsStatus ? result : result with { Status = SolveStatus.Limit, Limit = stopped.Limit };
     }
 
     /// <summary>A feasible point near the given one, which is returned itself if it is feasible; or null.</summary>

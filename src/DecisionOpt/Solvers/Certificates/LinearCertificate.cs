@@ -58,7 +58,8 @@ internal static class LinearCertificate
                 size += Math.Abs(values[k] * direction[columns[k]]);
             }
 
-            if (Math.Abs(change) > Tolerance.Noise * size && IsStopped(change, problem.RowLower[i], problem.RowUpper[i]))
+            if (Math.Abs(change) > Tolerance.Noise * size
+                && IsStopped(change, problem.RowLower[i], problem.RowUpper[i]))
             {
                 return false;
             }

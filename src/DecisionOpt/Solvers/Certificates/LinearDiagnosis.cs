@@ -2,14 +2,15 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>Settles a linear program for which an engine found no optimum, by auxiliary programs that always have one.</summary>
+/// <summary>Settles an LP for which an engine found no optimum, by auxiliary LPs that always have one.</summary>
 internal static class LinearDiagnosis
 {
     /// <summary>The proven verdict, or null if none can be shown.</summary>
     /// <param name="problem">The problem.</param>
     /// <param name="solve">Solves an auxiliary problem, with no diagnosis of its own.</param>
     /// <param name="context">The solve.</param>
-    public static SolverResult? Find(LinearProblem problem, Func<LinearProblem, SolverResult> solve, SolveContext context)
+    public static SolverResult? Find(
+        LinearProblem problem, Func<LinearProblem, SolverResult> solve, SolveContext context)
     {
         SolverResult elastic = solve(Elastic(problem));
         if (elastic.Point?[..problem.ColumnCount] is not { } nearest)
@@ -28,7 +29,7 @@ internal static class LinearDiagnosis
             return isEmpty ? SolverResult.Infeasible : null;
         }
 
-        if (solve(Recession(problem)).Point is { } direction && LinearCertificate.CertifyRay(problem, direction) is { } ray)
+        if (solve(Recession(problem)).Point is { } step && LinearCertificate.CertifyRay(problem, step) is { } ray)
         {
             return new SolverResult { Status = SolveStatus.Unbounded, Ray = ray };
         }
@@ -40,8 +41,8 @@ internal static class LinearDiagnosis
             : null;
     }
 
-    /// <summary>The phase-one problem: minimises the rows' total violation. Columns and rows keep their indices.</summary>
-    /// <remarks>If the minimum is positive, the multipliers are a Farkas certificate for the original problem.</remarks>
+    /// <summary>The phase-one problem: minimises the rows' total violation. Indices stay as they are.</summary>
+    /// <remarks>If the minimum is positive, the multipliers are a Farkas certificate for the original.</remarks>
     public static LinearProblem Elastic(LinearProblem problem)
     {
         var elastic = new LinearProblemBuilder();
@@ -63,7 +64,8 @@ internal static class LinearDiagnosis
                 elastic.Add(elastic.AddColumn(0, double.PositiveInfinity, 1), -size);
             }
 
-            elastic.AddRow(problem.Matrix.ColumnsOf(i), problem.Matrix.ValuesOf(i), problem.RowLower[i], problem.RowUpper[i]);
+            elastic.AddRow(
+                problem.Matrix.ColumnsOf(i), problem.Matrix.ValuesOf(i), problem.RowLower[i], problem.RowUpper[i]);
         }
 
         return elastic.Build();

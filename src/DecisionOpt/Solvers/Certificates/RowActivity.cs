@@ -9,8 +9,9 @@ internal readonly record struct RowMiss(double Amount, double Scaled);
 
 /// <summary>Adds up one row at a point, and judges it. This is the one definition of "feasible".</summary>
 /// <remarks>
-/// Constants and integer terms are exact, so they earn no tolerance: a big M cannot excuse a miss, and a row of integers
-/// alone must hold exactly. With s the size of the continuous terms and ε the feasibility tolerance, the allowance is
+/// Constants and integer terms are exact, so they earn no tolerance: a big M cannot excuse a miss, and a row of
+/// integers alone must hold exactly. With s the size of the continuous terms and ε the feasibility tolerance, the
+/// allowance is
 ///   ε·min(1, s) + 1e-6·ε·s + the rounding error of the data,
 /// which by default is a millionth of the user's unit, or a tenth of a cent in a billion dollars.
 /// </remarks>
@@ -43,7 +44,7 @@ internal struct RowActivity
         _inexactSize += size;
     }
 
-    /// <summary>Adds a constant that was itself summed in compensated arithmetic, and so lost nothing to a big M.</summary>
+    /// <summary>Adds a constant that was summed in compensated arithmetic, and so lost nothing to a big M.</summary>
     public void AddConstant(double constant, double residue)
     {
         double whole = residue == 0 ? 0 : Math.Round(constant);

@@ -2,12 +2,13 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>The constraint lower ≤ g(x) ≤ upper as it looks from one point: the value of g there, and its slopes.</summary>
-internal sealed record Tangent(double[] At, int[] Columns, double[] Slopes, RowActivity Activity, double Lower, double Upper)
+/// <summary>The constraint lower ≤ g(x) ≤ upper, linearised at a point: the value of g there, and its slopes.</summary>
+internal sealed record Tangent(
+    double[] At, int[] Columns, double[] Slopes, RowActivity Activity, double Lower, double Upper)
 {
     public RowMiss Miss => Activity.Against(Lower, Upper);
 
-    /// <summary>Whether a slope that does not exist, as that of √x at 0, was taken as zero. Then it proves nothing.</summary>
+    /// <summary>Whether a missing slope, as that of √x at 0, was taken as zero. Then it proves nothing.</summary>
     public bool IsGuessed { get; init; }
 
     /// <summary>A smooth constraint's.</summary>

@@ -1,6 +1,6 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>The one place that chooses an engine: the one that the options name, or else the quickest that fits.</summary>
+/// <summary>The one place that chooses an engine: the one that the options name, or else the quickest.</summary>
 /// <remarks>
 /// A managed pivot costs up to rows × min(rows, columns) operations on a dense inverse, and nothing else. GLOP's sparse
 /// factors cost less on large problems, but every call has an overhead. The crossovers are measured by the
@@ -123,10 +123,13 @@ internal static class Engines
         SolverResult tried = BranchAndCut.Solve(problem, context, NodesBeforeScip);
         SolverResult result = tried.Status != SolveStatus.Limit ? tried : ScipSearch.Solve(problem, context);
         return result.Status != SolveStatus.Limit ? result
-            : (tried.Objective < result.Objective ? tried : result) with { Bound = Math.Max(tried.Bound, result.Bound) };
+            : (tried.Objective < result.Objective ? tried : result) with
+            {
+                Bound = Math.Max(tried.Bound, result.Bound),
+            };
     }
 
-    /// <summary>Counts an engine's work. Our linear engines count their own, since they know which back end ran.</summary>
+    /// <summary>Counts an engine's work. Our linear engines count their own, by the back end that ran.</summary>
     private static SolverResult Count(this SolveContext context, object engine, SolverResult result)
     {
         if (engine is not (OrToolsSolver or SimplexSolver))

@@ -5,17 +5,17 @@ internal interface INodeSolver<TNode, TSolution>
     where TSolution : class
 {
     /// <summary>
-    /// Offers any solutions found, and pushes the children with their bounds, the most promising last. Any feasible part
-    /// of the node that no child covers must be pruned through the incumbent, so that its bound is not lost.
+    /// Offers any solutions found, and pushes the children with their bounds, the most promising last. Any feasible
+    /// part of the node that no child covers must be pruned through the incumbent, so that its bound is not lost.
     /// </summary>
     void Expand(TNode node, double bound, Incumbent<TSolution> best, Stack<(TNode Node, double Bound)> children);
 }
 
 /// <summary>The library's branch and bound: best-first dives, with an answer that no thread count changes.</summary>
 /// <remarks>
-/// Each round deals the open nodes of least bound to a fixed number of workers. A worker dives from its node for a fixed
-/// number of steps with its own copy of the incumbent, and the results are merged in the workers' order. Threads only
-/// decide how many run at once. When too many nodes are open the newest go first, which keeps memory flat.
+/// Each round deals the open nodes of least bound to a fixed number of workers. A worker dives from its node for a
+/// fixed number of steps with its own copy of the incumbent, and the results are merged in the workers' order. Threads
+/// only decide how many run at once. When too many nodes are open the newest go first, which keeps memory flat.
 /// </remarks>
 /// <param name="createSolver">Makes the node solver of one worker. A disposable one is disposed of at the end.</param>
 /// <param name="context">The solve, whose limits end the search.</param>
@@ -94,7 +94,8 @@ internal sealed class BranchAndBound<TNode, TSolution>(
     }
 
     private void RaiseBound(Incumbent<TSolution> best) =>
-        best.RaiseBoundOfSearch(_open.TryPeek(out _, out double least) ? Math.Min(least, OverflowBound) : OverflowBound);
+        best.RaiseBoundOfSearch(
+            _open.TryPeek(out _, out double least) ? Math.Min(least, OverflowBound) : OverflowBound);
 
     /// <summary>Gives an open node to as many workers as it can, and returns how many.</summary>
     private int Deal(Incumbent<TSolution> best)

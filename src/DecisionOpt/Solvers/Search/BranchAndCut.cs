@@ -9,7 +9,7 @@ internal interface INodeRelaxation
     /// <summary>The change of the last bound per unit of each column's bound; empty if that is not known.</summary>
     ReadOnlySpan<double> ReducedCosts { get; }
 
-    /// <summary>Returns a bound on a node: +∞ if it is infeasible. An integral point must be offered or cut off.</summary>
+    /// <summary>Returns a node's bound: +∞ if it is infeasible. An integral point is offered or cut off.</summary>
     /// <param name="node">The node.</param>
     /// <param name="best">The incumbent.</param>
     /// <param name="isTrial">Whether this is strong branching, which wants a quick bound and no point.</param>
@@ -86,7 +86,8 @@ internal sealed class BranchAndCut(LinearProblem problem, INodeRelaxation relaxa
         if (ChooseColumn(node, point, bound, best) is var column and >= 0)
         {
             double value = point[column];
-            bool prefersUp = _pseudoCosts.Estimate(column, value, up: true) < _pseudoCosts.Estimate(column, value, up: false);
+            double GainOf(bool up) => _pseudoCosts.Estimate(column, value, up);
+            bool prefersUp = GainOf(up: true) < GainOf(up: false);
             node.Branch(column, value, prefersUp, bound, children);
         }
         else
@@ -118,7 +119,7 @@ internal sealed class BranchAndCut(LinearProblem problem, INodeRelaxation relaxa
             double steps = Math.Floor((best.Value - bound) / Math.Abs(reducedCosts[j]));
             if (steps < node.Upper[j] - node.Lower[j] && Math.Abs(relaxation.Point[j] - end) <= Tolerance.Integrality)
             {
-                narrowed = ReferenceEquals(narrowed, node) ? new IntegerNode([.. node.Lower], [.. node.Upper]) : narrowed;
+                narrowed = ReferenceEquals(narrowed, node) ? new([.. node.Lower], [.. node.Upper]) : narrowed;
                 (isAtLower ? narrowed.Upper : narrowed.Lower)[j] = isAtLower ? end + steps : end - steps;
             }
         }
@@ -126,7 +127,7 @@ internal sealed class BranchAndCut(LinearProblem problem, INodeRelaxation relaxa
         return narrowed;
     }
 
-    /// <summary>The fractional column with the best gains both ways; else the least integral that is not fixed; else −1.</summary>
+    /// <summary>The fractional column with the best product score; else any that is not fixed; else −1.</summary>
     private int ChooseColumn(IntegerNode node, double[] point, double bound, Incumbent<double[]> best)
     {
         // Strong branching, until a column's pseudocosts can be trusted.

@@ -1,12 +1,14 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>A node of a search over integer columns: the bounds of all columns. Nodes share arrays, which never change.</summary>
+/// <summary>
+/// A node of a search over integer columns: every column's bounds, in shared arrays that never change.
+/// </summary>
 internal sealed record IntegerNode(double[] Lower, double[] Upper)
 {
     /// <summary>The branching that made this node, from which pseudocosts learn.</summary>
     public (int Column, double Value, bool IsUp)? Origin { get; init; }
 
-    /// <summary>The highest value of the down child. Both children are smaller than the node, even at an integer value.</summary>
+    /// <summary>The down child's highest value. Both children are smaller than the node, at any value.</summary>
     public double SplitPoint(int column, double value) =>
         Math.Max(Lower[column], Math.Min(Math.Floor(value), Upper[column] - 1));
 

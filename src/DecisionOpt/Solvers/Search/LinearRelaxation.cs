@@ -9,7 +9,7 @@ internal delegate bool Separator(double[] point, bool isIntegral, Incumbent<doub
 /// <summary>Bounds nodes on a warm LP, to which a separator adds cuts that are valid everywhere.</summary>
 internal sealed class LinearRelaxation(WarmLp lp, Separator? separate) : INodeRelaxation
 {
-    /// <summary>The most rounds of cuts at a node: few if it will be split anyway, and many if it is integral.</summary>
+    /// <summary>The most rounds of cuts at a node: few if it will be split anyway, many if it is integral.</summary>
     private const int FractionalRounds = 1, IntegralRounds = 200;
 
     private readonly int[] _integers = lp.Problem.IntegerColumns;
@@ -38,7 +38,7 @@ internal sealed class LinearRelaxation(WarmLp lp, Separator? separate) : INodeRe
             }
 
             double[] point = status == SolveStatus.Optimal ? [.. lp.Point] : throw lp.Context.GaveUp();
-            bool isIntegral = _integers.All(j => Tolerance.IsIntegral(point[j]));
+            bool isIntegral = lp.Problem.IsIntegral(point);
             if (round >= (isIntegral ? IntegralRounds : FractionalRounds)
                 || !(separate ?? OfferIfFeasible)(point, isIntegral, best))
             {

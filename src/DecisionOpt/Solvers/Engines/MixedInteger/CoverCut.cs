@@ -1,22 +1,23 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>Cuts off binaries that miss a row by less than an engine can see, with a row whose coefficients are ±1.</summary>
+/// <summary>Cuts off binaries that miss a row by less than an engine can see, with coefficients of ±1.</summary>
 /// <remarks>
 /// Write the row as Σ wⱼ·zⱼ ≤ b with wⱼ > 0, where zⱼ is a column or its complement. A cover C is a set whose weights
 /// exceed b. With E for C and all that weigh no less than its heaviest, Σ_E zⱼ ≤ |C| − 1 (Balas, 1975).
 /// </remarks>
 internal static class CoverCut
 {
-    /// <summary>The problem with a cut for each row of binaries that an integer point misses; null if there is none.</summary>
+    /// <summary>The problem with a cut for each row of binaries that a point misses; null if there is none.</summary>
     public static LinearProblem? Separate(LinearProblem problem, double[] point)
     {
         bool[] isInteger = problem.IntegerMask();
+        bool IsBinary(int j) => isInteger[j] && problem.Upper[j] - problem.Lower[j] <= 1;
         LinearProblemBuilder? result = null;
         for (int i = 0; i < problem.RowCount; i++)
         {
             RowActivity activity = problem.ActivityOf(i, point, isInteger);
             if (activity.Against(problem.RowLower[i], problem.RowUpper[i]).Scaled > 0
-                && problem.Matrix.ColumnsOf(i).ToArray().All(j => isInteger[j] && problem.Upper[j] - problem.Lower[j] <= 1))
+                && problem.Matrix.ColumnsOf(i).ToArray().All(IsBinary))
             {
                 AddCut(result ??= new LinearProblemBuilder(problem), problem, i, point, activity);
             }
@@ -36,7 +37,8 @@ internal static class CoverCut
             .Where(item => problem.Lower[item.Column] < problem.Upper[item.Column])
             .OrderBy(item => Math.Abs(item.Weight))
             .ToList();
-        double LightEnd((int Column, double Weight) item) => (item.Weight > 0 ? problem.Lower : problem.Upper)[item.Column];
+        double LightEnd((int Column, double Weight) item) =>
+            item.Weight > 0 ? problem.Lower[item.Column] : problem.Upper[item.Column];
 
         // The lightest items leave the cover for as long as it stays one.
         var cover = items.Where(item => point[item.Column] != LightEnd(item))

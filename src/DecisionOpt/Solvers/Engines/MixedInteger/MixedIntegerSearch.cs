@@ -1,11 +1,11 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>Solves a mixed-integer program exactly, with an integer engine that is believed only when well scaled.</summary>
+/// <summary>Solves a mixed-integer program, with an integer engine that is believed only when well scaled.</summary>
 /// <remarks>
-/// An engine takes 1e-7 for an integer, so x ≤ 1e9·y lets x be 100 with y "zero", and its bounds on such rows can be false.
-/// This search stands above it, and for most problems has one node. At each node:
+/// An engine takes 1e-7 for an integer, so x ≤ 1e9·y lets x be 100 with y "zero", and its bounds on such rows can be
+/// false. This search stands above it, and for most problems has one node. At each node:
 ///   1. bound propagation, with the incumbent as a cutoff, tightens the big Ms;
-///   2. while some remain, a certified LP gives the bound, and the search branches on one that the LP's point leaks through;
+///   2. while some remain, a certified LP gives the bound, and the search branches on one that its point exploits;
 ///   3. otherwise the engine solves the node, scaled, and with any remaining big Ms relaxed;
 ///   4. its point is rechecked with the integers made exact, and if it fails it is cut off or branched on.
 /// </remarks>
@@ -24,7 +24,7 @@ internal sealed class MixedIntegerSearch(
     /// <summary>A first solution only has to supply a cutoff.</summary>
     private const double RoughGap = 0.5, HeuristicGap = 0.01;
 
-    /// <summary>How often to branch where no row is missed but the engine's bound falls short, before giving up.</summary>
+    /// <summary>How often to branch where no row is missed but the engine's bound falls short.</summary>
     private const int MaxBlindBranchings = 100;
 
     private LinearProblem _problem = ChoiceShift.Apply(problem.WithIntegerBounds());
@@ -92,7 +92,7 @@ internal sealed class MixedIntegerSearch(
         }
     }
 
-    /// <summary>Solves a node's LP. The root shows whether the largest coefficients add to the bound, as dollars do.</summary>
+    /// <summary>Solves a node's LP. The root shows whether the largest coefficients add to the bound.</summary>
     private SolverResult SolveRelaxation(ScaledProblem scaled)
     {
         SolverResult Solve(double ratio) =>
@@ -116,7 +116,7 @@ internal sealed class MixedIntegerSearch(
         return Presolve.Tighten(restricted, best.Value) is { HasCrossedBounds: false } presolved ? presolved : null;
     }
 
-    /// <summary>If big Ms survive propagation, looks for a solution, since a cutoff bounds most columns that have a cost.</summary>
+    /// <summary>If big Ms survive propagation, looks for a solution, whose cutoff bounds the costly columns.</summary>
     private void FindCutoff(Incumbent<double[]> best)
     {
         var root = new IntegerNode(_problem.Lower, _problem.Upper);
@@ -139,7 +139,8 @@ internal sealed class MixedIntegerSearch(
 
         void Guess(LinearProblem? trial, double gap)
         {
-            if (trial is not null && !context.ShouldStop && integerEngine(trial, context.WithGap(gap)).Point is { } point)
+            if (trial is not null && !context.ShouldStop
+                && integerEngine(trial, context.WithGap(gap)).Point is { } point)
             {
                 Offer(point, best);
             }
@@ -156,7 +157,7 @@ internal sealed class MixedIntegerSearch(
         }
 
         double[]? point = result.Point is null ? null : scaled.Unscale(result.Point);
-        if (point is not null && bound < best.Value && _problem.IntegerColumns.All(j => Tolerance.IsIntegral(point[j])))
+        if (point is not null && bound < best.Value && _problem.IsIntegral(point))
         {
             Offer(point, best);
         }
@@ -164,7 +165,7 @@ internal sealed class MixedIntegerSearch(
         return point;
     }
 
-    /// <summary>Offers a point with its integers made exact. Unless it is exact as it is, the rest is solved again.</summary>
+    /// <summary>Offers a point with its integers rounded. Unless it is then exact, the rest is solved again.</summary>
     private void Offer(double[] candidate, Incumbent<double[]> best)
     {
         double[]? point = [.. candidate];
@@ -206,7 +207,8 @@ internal sealed class MixedIntegerSearch(
             return true;
         }
 
-        if (TryBranch(node, bound, point, j => scaled.IsBigM[j], children) || TryBranch(node, bound, point, _ => true, children))
+        if (TryBranch(node, bound, point, j => scaled.IsBigM[j], children)
+            || TryBranch(node, bound, point, _ => true, children))
         {
             return true;
         }
@@ -222,9 +224,10 @@ internal sealed class MixedIntegerSearch(
         return true;
     }
 
-    /// <summary>Branches on a candidate in a row that the rounded point misses, best one that it misses in both children.</summary>
+    /// <summary>Branches on a candidate in a violated row, preferring one with a violation in both children.</summary>
     private bool TryBranch(
-        IntegerNode node, double bound, double[]? point, Predicate<int> isCandidate, Stack<(IntegerNode, double)> children)
+        IntegerNode node, double bound, double[]? point, Predicate<int> isCandidate,
+        Stack<(IntegerNode, double)> children)
     {
         if (point is null)
         {

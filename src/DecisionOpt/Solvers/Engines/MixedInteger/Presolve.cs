@@ -2,26 +2,28 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>Takes big Ms out of a mixed-integer problem's rows without rounding what is left. Indices stay as they are.</summary>
+/// <summary>
+/// Takes big Ms out of a mixed-integer problem's rows without rounding the rest. Indices stay the same.
+/// </summary>
 internal static class Presolve
 {
-    /// <summary>A coefficient is tightened only if that shrinks it this many times, and so changes the scaling.</summary>
+    /// <summary>A coefficient is tightened only if that shrinks it this many times, which aids the scaling.</summary>
     private const double LeastShrinkage = 8;
 
-    /// <summary>A tightened coefficient keeps this much to spare, so that no feasible point lies at its very edge.</summary>
+    /// <summary>A tightened coefficient keeps this much to spare, so that no feasible point is at its edge.</summary>
     private const double Margin = 1.01;
 
-    /// <summary>The share of its allowance by which a folded row is widened. A point at the edge must still pass.</summary>
+    /// <summary>The share of its allowance by which a folded row is widened, so that its edge still passes.</summary>
     private const double RoomShare = 0.25;
 
-    /// <summary>The most room for a row that may be a switch, whose M is not data and whose terms would use it all.</summary>
+    /// <summary>The most room for a row that may be a switch, whose M is not data and so has no rounding.</summary>
     private const double MostRoom = 5e-7;
 
     /// <summary>The problem with its fixed integer columns moved into the sides, in compensated arithmetic.</summary>
     /// <remarks>Only the others stay integer columns. A row of fixed integers alone is judged here, exactly.</remarks>
     public static LinearProblem FoldFixedIntegers(LinearProblem problem) => Rewrite(problem, box: null);
 
-    /// <summary>The problem with tighter integer bounds and big Ms, and its fixed integers folded; null if it is empty.</summary>
+    /// <summary>The problem with tighter integer bounds and big Ms, and fixed integers folded; null if empty.</summary>
     /// <remarks>It keeps every point with an objective up to the cutoff, and gains none.</remarks>
     public static LinearProblem? Tighten(LinearProblem problem, double cutoff)
     {
@@ -52,7 +54,8 @@ internal static class Presolve
             double lower = problem.RowLower[i], upper = problem.RowUpper[i];
             int sign = double.IsInfinity(lower) ? 1 : -1;
             bool isOneSided = double.IsInfinity(lower) != double.IsInfinity(upper);
-            double enough = box is not null && isOneSided ? SufficientCoefficient(box, i, sign) : double.PositiveInfinity;
+            bool isTightened = box is not null && isOneSided;
+            double enough = isTightened ? SufficientCoefficient(box!, i, sign) : double.PositiveInfinity;
             var moved = new RowActivity();
             bool isEmpty = true, hasContinuous = false;
             for (int k = problem.Matrix.RowStarts[i]; k < problem.Matrix.RowStarts[i + 1]; k++)
@@ -95,7 +98,7 @@ internal static class Presolve
     }
 
     /// <summary>The size of a coefficient that switches a one-sided row off within a box (Savelsbergh, 1994).</summary>
-    /// <remarks>It is the most by which the row can be exceeded. An integer one step from its tight end takes that back.</remarks>
+    /// <remarks>It is the most by which the row can be exceeded, which one step of an integer takes back.</remarks>
     private static double SufficientCoefficient(LinearProblem box, int row, int sign)
     {
         var excess = new CompensatedSum(sign > 0 ? -box.RowUpper[row] : box.RowLower[row]);
@@ -108,6 +111,8 @@ internal static class Presolve
             sizes.Include(coefficient);
         }
 
-        return double.IsFinite(excess.Value) ? Math.Max(Margin * excess.Value, sizes.Smallest) : double.PositiveInfinity;
+        return double.IsFinite(excess.Value)
+            ? Math.Max(Margin * excess.Value, sizes.Smallest)
+            : double.PositiveInfinity;
     }
 }

@@ -1,6 +1,8 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>A mixed-integer problem with its continuous columns in their own units, and the big Ms that remain then.</summary>
+/// <summary>
+/// A mixed-integer problem with its continuous columns in their own units, and the big Ms that remain.
+/// </summary>
 /// <remarks>
 /// Dollars beside binaries are only a matter of units, which scaling mends. A big M is an integer's coefficient so far
 /// above another term of its row that the integrality tolerance lets a visible amount of that term through.
@@ -11,13 +13,13 @@ internal sealed class ScaledProblem
     /// <remarks>On random fixed-charge networks, SCIP's first false bounds come at ten times this ratio.</remarks>
     public const double BigRatio = 0.1 / Tolerance.Integrality;
 
-    /// <summary>A side below this share of a column's unit is taken for the residue of a cut, not for a demand.</summary>
+    /// <summary>A side below this share of a column's unit is taken for a cut's residue, not for a demand.</summary>
     private const double FinestShare = 1e-4;
 
     private readonly LinearProblem _problem;
     private readonly bool[] _isInteger;
 
-    /// <summary>For each row, its largest integer coefficient, and the smallest term that matters beside that.</summary>
+    /// <summary>For each row, its largest integer coefficient, and the smallest term that matters beside it.</summary>
     private readonly double[] _largest, _resolution;
 
     public ScaledProblem(LinearProblem problem)
@@ -45,14 +47,15 @@ internal sealed class ScaledProblem
 
     public bool HasBigM => IsBigM.Contains(true);
 
-    /// <summary>The scaled problem, relaxed by putting each coefficient past a ratio at its most favourable value.</summary>
+    /// <summary>The scaled problem, relaxed by putting each term past a ratio at its most favourable value.</summary>
     public LinearProblem Relaxation(double ratio)
     {
         var result = new LinearProblemBuilder { Offset = _problem.Offset };
         for (int j = 0; j < Units.Length; j++)
         {
             double unit = Units[j];
-            result.AddColumn(_problem.Lower[j] / unit, _problem.Upper[j] / unit, _problem.Cost[j] * unit, _isInteger[j]);
+            double cost = _problem.Cost[j] * unit;
+            result.AddColumn(_problem.Lower[j] / unit, _problem.Upper[j] / unit, cost, _isInteger[j]);
         }
 
         for (int i = 0; i < _problem.RowCount; i++)
@@ -79,7 +82,9 @@ internal sealed class ScaledProblem
         return result.Build();
     }
 
-    /// <summary>For each column, whether it is the largest in a row where the engine is not shown some minor terms.</summary>
+    /// <summary>
+    /// For each column, whether it is the largest in a row whose minor terms the engine is not shown.
+    /// </summary>
     public bool[] DominantColumns()
     {
         SparseMatrix matrix = _problem.Matrix;
@@ -99,7 +104,8 @@ internal sealed class ScaledProblem
     public double[] Unscale(double[] point) => [.. point.Zip(Units, (value, unit) => value * unit)];
 
     private bool IsBig(int row, int entry, double ratio) =>
-        _isInteger[_problem.Matrix.Columns[entry]] && Math.Abs(_problem.Matrix.Values[entry]) > ratio * _resolution[row];
+        _isInteger[_problem.Matrix.Columns[entry]]
+        && Math.Abs(_problem.Matrix.Values[entry]) > ratio * _resolution[row];
 
     /// <summary>A $100 item in a budget of billions is relaxed itself, since the large items are what binds.</summary>
     private bool IsMinor(int row, int entry, double ratio) =>
@@ -120,7 +126,8 @@ internal sealed class ScaledProblem
             for (int k = _problem.Matrix.RowStarts[i]; k < _problem.Matrix.RowStarts[i + 1]; k++)
             {
                 int j = _problem.Matrix.Columns[k];
-                double quantity = Math.Max(sides.Smallest / Math.Abs(_problem.Matrix.Values[k]), FinestShare * Units[j]);
+                double demand = sides.Smallest / Math.Abs(_problem.Matrix.Values[k]);
+                double quantity = Math.Max(demand, FinestShare * Units[j]);
                 finest[j] = _isInteger[j] ? 1 : Math.Min(finest[j], quantity);
             }
         }

@@ -7,7 +7,8 @@ namespace DecisionOpt.Solvers;
 /// <summary>Solves linear programs with GLOP, trying ever more careful settings until a verdict is certified.</summary>
 /// <remarks>
 /// GLOP's own status is only a hint: with presolve it calls many unbounded programs infeasible, and without scaling it
-/// can stop short. An optimum must pass <see cref="LinearCertificate"/>, and other verdicts <see cref="LinearDiagnosis"/>.
+/// can stop short. An optimum must pass <see cref="LinearCertificate"/>, and other verdicts
+/// <see cref="LinearDiagnosis"/>.
 /// </remarks>
 internal sealed class GlopSimplex : IDisposable
 {
@@ -16,7 +17,7 @@ internal sealed class GlopSimplex : IDisposable
     private const string Plain = "use_preprocessing:false change_status_to_imprecise:false ";
     private const string Warm = Tight + "use_preprocessing:false use_dual_simplex:true use_scaling:false";
 
-    /// <summary>A vertex is nearly exact. A larger residual, even within tolerance, may be all of a tiny variable.</summary>
+    /// <summary>A vertex is nearly exact. A larger residual may be the whole value of a tiny variable.</summary>
     private const double VertexResidual = Tolerance.Noise / 10;
 
     private static readonly string[] ColdSettings =
@@ -31,7 +32,8 @@ internal sealed class GlopSimplex : IDisposable
     public static SolverResult SolveOnce(LinearProblem problem, SolveContext context, bool diagnose = true)
     {
         using var simplex = new GlopSimplex();
-        return simplex.Solve(problem, StartsDualFeasible(problem) ? DualFirstSettings : ColdSettings, context, diagnose);
+        string[] attempts = StartsDualFeasible(problem) ? DualFirstSettings : ColdSettings;
+        return simplex.Solve(problem, attempts, context, diagnose);
     }
 
     /// <summary>Solves from the last basis. <see cref="Native"/> must already mirror the problem.</summary>
@@ -46,14 +48,15 @@ internal sealed class GlopSimplex : IDisposable
 
     /// <summary>Whether every cost points at a bound. The dual simplex method then needs no first phase.</summary>
     private static bool StartsDualFeasible(LinearProblem problem) =>
-        problem.Cost.Zip(problem.Lower, problem.Upper).All(column => double.IsFinite(DualBound.Term(column.First, column.Second, column.Third)));
+        problem.Cost.Select((cost, j) => DualBound.Term(cost, problem.Lower[j], problem.Upper[j])).All(double.IsFinite);
 
     /// <summary>GLOP can cycle for ever. As a power of two, the limit seldom changes between warm solves.</summary>
     private static ulong MostPivots(LinearProblem problem) =>
         BitOperations.RoundUpToPowerOf2(100 * (ulong)(20L + problem.RowCount + problem.ColumnCount));
 
     private static SolverResult? Diagnose(LinearProblem problem, SolveContext context) =>
-        LinearDiagnosis.Find(problem, auxiliary => SolveOnce(auxiliary, context.WithGap(SolveOptions.Default.Gap), diagnose: false), context);
+        LinearDiagnosis.Find(
+            problem, lp => SolveOnce(lp, context.WithGap(SolveOptions.Default.Gap), diagnose: false), context);
 
     private SolverResult Solve(LinearProblem problem, string[] attempts, SolveContext context, bool diagnose)
     {
@@ -80,7 +83,8 @@ internal sealed class GlopSimplex : IDisposable
                     return optimum with { Iterations = iterations };
                 }
 
-                bool isKept = best.Status != SolveStatus.Optimal && problem.IsFeasible(point, context.Options.FeasibilityTolerance);
+                bool isKept = best.Status != SolveStatus.Optimal
+                    && problem.IsFeasible(point, context.Options.FeasibilityTolerance);
                 best = optimum ?? (isKept ? best with { Point = point, Objective = problem.ObjectiveAt(point) } : best);
             }
             else if (diagnose && status is Solver.ResultStatus.INFEASIBLE or Solver.ResultStatus.UNBOUNDED)
@@ -98,6 +102,6 @@ internal sealed class GlopSimplex : IDisposable
         }
 
         return (diagnose && !context.ShouldStop ? Diagnose(problem, context) : null)
-            ?? (best.Status == SolveStatus.Optimal ? best : best with { Limit = context.ReasonOr(LimitReason.Numerical) });
+            ?? (best.Status == SolveStatus.Optimal ? best : best with { Limit = context.ReasonOr(best.Limit) });
     }
 }

@@ -7,9 +7,9 @@ namespace DecisionOpt.Solvers;
 
 /// <summary>One run of the SCIP that OR-Tools ships, through SCIP's own C interface.</summary>
 /// <remarks>
-/// OR-Tools' wrapper can interrupt neither an LP nor the copies that SCIP's heuristics solve, so a cancelled search could
-/// hold a core for minutes. Here an event handler, which every copy inherits, keeps a list of the live instances, and a
-/// stop interrupts them all.
+/// OR-Tools' wrapper can interrupt neither an LP nor the copies that SCIP's heuristics solve, so a cancelled search
+/// could hold a core for minutes. Here an event handler, which every copy inherits, keeps a list of the live instances,
+/// and a stop interrupts them all.
 /// </remarks>
 internal sealed unsafe class ScipModel : IDisposable
 {
@@ -66,7 +66,8 @@ internal sealed unsafe class ScipModel : IDisposable
     private static int IncludeWatcher(nint scip, nint model)
     {
         delegate* unmanaged[Cdecl]<nint, nint, int> copy = &OnCopy, start = &OnStart, end = &OnEnd;
-        var include = (delegate* unmanaged<nint, byte*, byte*, void*, void*, void*, void*, void*, void*, void*, void*, nint, int>)
+        var include = (delegate* unmanaged<
+            nint, byte*, byte*, void*, void*, void*, void*, void*, void*, void*, void*, nint, int>)
             Scip["SCIPincludeEventhdlr"];
         fixed (byte* name = "watcher\0"u8)
         {
@@ -75,7 +76,8 @@ internal sealed unsafe class ScipModel : IDisposable
         }
     }
 
-    private static nint ModelOf(nint handler) => ((delegate* unmanaged<nint, nint>)Scip["SCIPeventhdlrGetData"])(handler);
+    private static nint ModelOf(nint handler) =>
+        ((delegate* unmanaged<nint, nint>)Scip["SCIPeventhdlrGetData"])(handler);
 
     [UnmanagedCallersOnly(CallConvs = [typeof(CallConvCdecl)])]
     private static int OnCopy(nint scip, nint handler) => IncludeWatcher(scip, ModelOf(handler));
@@ -139,9 +141,11 @@ internal sealed unsafe class ScipModel : IDisposable
     /// <summary>Hands over the problem, with its rows and costs scaled, and returns SCIP's variables.</summary>
     private nint[] Load(LinearProblem problem, double costUnit, SolveContext context)
     {
-        var createVariable = (delegate* unmanaged<nint, nint*, byte*, double, double, double, int, int>)Scip["SCIPcreateVarBasic"];
+        var createVariable = (delegate* unmanaged<nint, nint*, byte*, double, double, double, int, int>)
+            Scip["SCIPcreateVarBasic"];
         var createRow =
-            (delegate* unmanaged<nint, nint*, byte*, int, nint*, double*, double, double, int>)Scip["SCIPcreateConsBasicLinear"];
+            (delegate* unmanaged<nint, nint*, byte*, int, nint*, double*, double, double, int>)
+            Scip["SCIPcreateConsBasicLinear"];
         byte name = 0;
         nint item;
         Check(((delegate* unmanaged<nint, byte*, int>)Scip["SCIPcreateProbBasic"])(_scip, &name));
@@ -150,7 +154,8 @@ internal sealed unsafe class ScipModel : IDisposable
         var variables = new nint[problem.ColumnCount];
         for (int j = 0; j < variables.Length; j++)
         {
-            double lower = Finite(problem.Lower[j]), upper = Finite(problem.Upper[j]), cost = problem.Cost[j] / costUnit;
+            double lower = Finite(problem.Lower[j]), upper = Finite(problem.Upper[j]);
+            double cost = problem.Cost[j] / costUnit;
             Check(createVariable(_scip, &item, &name, lower, upper, cost, isInteger[j] ? Integer : Continuous));
             HandOver(variables[j] = item, "SCIPaddVar", "SCIPreleaseVar");
         }
@@ -190,7 +195,8 @@ internal sealed unsafe class ScipModel : IDisposable
 
         context.Tally.AddNodes(((delegate* unmanaged<nint, long>)Scip["SCIPgetNTotalNodes"])(_scip));
         context.Tally.AddIterations(((delegate* unmanaged<nint, long>)Scip["SCIPgetNLPIterations"])(_scip));
-        double bound = costUnit * Tolerance.Saturate(((delegate* unmanaged<nint, double>)Scip["SCIPgetDualbound"])(_scip));
+        var dualBound = (delegate* unmanaged<nint, double>)Scip["SCIPgetDualbound"];
+        double bound = costUnit * Tolerance.Saturate(dualBound(_scip));
         nint best = ((delegate* unmanaged<nint, nint>)Scip["SCIPgetBestSol"])(_scip);
         var valueOf = (delegate* unmanaged<nint, nint, nint, double>)Scip["SCIPgetSolVal"];
         return (best == 0 ? null : Array.ConvertAll(variables, variable => valueOf(_scip, best, variable)), bound);

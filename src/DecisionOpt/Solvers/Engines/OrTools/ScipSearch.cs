@@ -3,11 +3,11 @@ using Google.OrTools.LinearSolver;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>Solves a well-scaled mixed-integer program with SCIP, for <see cref="MixedIntegerSearch"/> to recheck.</summary>
+/// <summary>Solves a well-scaled problem with SCIP, for <see cref="MixedIntegerSearch"/> to recheck.</summary>
 /// <remarks>
-/// SCIP's tolerances on costs are absolute, so the smallest cost is brought to 1. A penalty of 1e12 does not allow that.
-/// If the objective then turns out too small for SCIP to resolve, the search is repeated on a relaxation with lower
-/// penalties, whose optimum is usually the same.
+/// SCIP's tolerances on costs are absolute, so the smallest cost is brought to 1. A penalty of 1e12 does not allow
+/// that. If the objective then turns out too small for SCIP to resolve, the search is repeated on a relaxation with
+/// lower penalties, whose optimum is usually the same.
 /// </remarks>
 internal static class ScipSearch
 {
@@ -34,7 +34,8 @@ internal static class ScipSearch
     }
 
     /// <summary>The same through OR-Tools' own wrapper, which serves any version of SCIP but is slow to stop.</summary>
-    internal static (double[]? Point, double Bound) SolveWrapped(LinearProblem problem, double costUnit, SolveContext context)
+    internal static (double[]? Point, double Bound) SolveWrapped(
+        LinearProblem problem, double costUnit, SolveContext context)
     {
         using var native = new NativeModel("SCIP", problem);
         native.SetObjective(problem.Cost, problem.Offset, costUnit);
@@ -86,7 +87,7 @@ internal static class ScipSearch
     private static bool Resolves(LinearProblem problem, SolverResult result) =>
         CostUnit(problem) <= Math.Max(SmallestCost(problem), Math.Max(1, Math.Abs(result.Objective)) / LeastObjective);
 
-    /// <summary>Lowers each larger cost's slope, about the bound where it is least. No point's objective rises.</summary>
+    /// <summary>Lowers each larger cost's slope about its cheapest bound, so no point's objective rises.</summary>
     private static LinearProblem WithCostsUpTo(double cap, LinearProblem problem)
     {
         double[] costs = [.. problem.Cost];

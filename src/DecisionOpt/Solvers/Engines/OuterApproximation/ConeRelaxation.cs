@@ -2,8 +2,9 @@ namespace DecisionOpt.Solvers;
 
 /// <summary>Bounds the nodes of a small cone program by a <see cref="SemiInfiniteSimplex"/>.</summary>
 /// <remarks>
-/// A node takes over its nearest ancestor's vertex and needs a few dense pivots. One that they prove nothing about goes to
-/// the interior-point method. A quadratic objective ½·‖L·x‖² ≤ unit·q becomes the cone (q + 1, q − 1, √(2/unit)·L·x).
+/// A node takes over its nearest ancestor's vertex and needs a few dense pivots. One that they prove nothing about goes
+/// to the interior-point method. A quadratic objective ½·‖L·x‖² ≤ unit·q becomes the cone (q + 1, q − 1,
+/// √(2/unit)·L·x).
 /// </remarks>
 internal sealed class ConeRelaxation : INodeRelaxation
 {
@@ -49,20 +50,21 @@ internal sealed class ConeRelaxation : INodeRelaxation
         SemiInfiniteSimplex simplex = Descend(node);
         int size = simplex.Point.Length;
         double bound = _depth == 0 ? double.NegativeInfinity : Pivot(simplex, best, RoughShare, size);
-        if (double.IsFinite(bound) && bound < best.Cutoff && IsIntegral(simplex.Point))
+        if (double.IsFinite(bound) && bound < best.Cutoff && _problem.Linear.IsIntegral(simplex.Point))
         {
             // A vertex lies outside the cones, and must not owe its value to that.
             bound = Pivot(simplex, best, ConeSeparator.Negligible, 10 * size);
             _offer(simplex.Point, best);
         }
 
-        _hasReducedCosts = double.IsFinite(bound) && !IsIntegral(simplex.Point);
+        _hasReducedCosts = double.IsFinite(bound) && !_problem.Linear.IsIntegral(simplex.Point);
         _depth -= isTrial ? 1 : 0;
-        return bound >= best.Cutoff || _hasReducedCosts || isTrial ? bound : Math.Max(bound, SolveAfresh(simplex, best));
+        bool isSettled = bound >= best.Cutoff || _hasReducedCosts || isTrial;
+        return isSettled ? bound : Math.Max(bound, SolveAfresh(simplex, best));
     }
 
     /// <summary>The problem with a linear objective; null if it has no cone or no continuous optimum.</summary>
-    /// <remarks>The epigraph's cone loses digits when q is far above 1, so the unit is taken from that optimum.</remarks>
+    /// <remarks>The epigraph's cone loses digits when q is far above 1, so that optimum sets the unit.</remarks>
     public static ConicProblem? WithEpigraph(ConicProblem problem, SparseMatrix squares, SolveContext context)
     {
         if (problem.Quadratic is null)
@@ -70,7 +72,8 @@ internal sealed class ConeRelaxation : INodeRelaxation
             return problem.ConeSizes is [] ? null : problem;
         }
 
-        if (context.SolveBuiltIn(problem with { Linear = problem.Linear with { IntegerColumns = [] } }).Point is not { } center)
+        var continuous = problem with { Linear = problem.Linear with { IntegerColumns = [] } };
+        if (context.SolveBuiltIn(continuous).Point is not { } center)
         {
             return null;
         }
@@ -88,7 +91,8 @@ internal sealed class ConeRelaxation : INodeRelaxation
         cones.AddRow([height], [1]);
         for (int k = 0; k < squares.RowCount; k++)
         {
-            cones.AddRow(squares.ColumnsOf(k), Array.ConvertAll([.. squares.ValuesOf(k)], value => Math.Sqrt(2 / unit) * value));
+            double[] values = Array.ConvertAll([.. squares.ValuesOf(k)], value => Math.Sqrt(2 / unit) * value);
+            cones.AddRow(squares.ColumnsOf(k), values);
         }
 
         return new ConicProblem
@@ -154,6 +158,4 @@ internal sealed class ConeRelaxation : INodeRelaxation
         Pivots += simplex.Pivots + 2;
         return bound;
     }
-
-    private bool IsIntegral(double[] point) => Array.TrueForAll(_problem.Linear.IntegerColumns, j => Tolerance.IsIntegral(point[j]));
 }

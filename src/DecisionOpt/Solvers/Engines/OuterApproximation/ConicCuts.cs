@@ -4,9 +4,9 @@ namespace DecisionOpt.Solvers;
 
 /// <summary>The squares and cones of a <see cref="ConicProblem"/>, in an extended formulation.</summary>
 /// <remarks>
-/// ‖u‖ ≤ t holds just when there are pᵢ ≥ uᵢ²/t with Σ pᵢ ≤ t, and the cuts of each part are pᵢ ≥ 2ρ·uᵢ − ρ²·t. Cuts for
-/// different coordinates combine freely, so a few of them do the work of exponentially many on the whole cone (Vielma,
-/// Dunning, Huchette and Lubin, 2017). A square of the objective, q ≥ ½·v², has the cuts q ≥ v̄·v − ½·v̄².
+/// ‖u‖ ≤ t holds just when there are pᵢ ≥ uᵢ²/t with Σ pᵢ ≤ t, and the cuts of each part are pᵢ ≥ 2ρ·uᵢ − ρ²·t. Cuts
+/// for different coordinates combine freely, so a few of them do the work of exponentially many on the whole cone
+/// (Vielma, Dunning, Huchette and Lubin, 2017). A square of the objective, q ≥ ½·v², has the cuts q ≥ v̄·v − ½·v̄².
 /// </remarks>
 internal sealed class ConicCuts : IConvexCuts
 {
@@ -32,7 +32,7 @@ internal sealed class ConicCuts : IConvexCuts
         _squares = squares;
         _master = master;
         _squareColumns =
-            [.. Enumerable.Range(0, squares.RowCount).Select(k => (Define(squares, k, 0, 1).Column, master.AddColumn(0, 1)))];
+            [.. squares.RowStarts[..^1].Select((_, k) => (Define(squares, k, 0, 1).Column, master.AddColumn(0, 1)))];
         foreach (int size in problem.ConeSizes)
         {
             AddCone(size);
@@ -59,7 +59,8 @@ internal sealed class ConicCuts : IConvexCuts
     {
         for (int k = 0; k < _squares.RowCount; k++)
         {
-            // The two neighbours keep the master bounded in a direction where the first cut is level only up to rounding.
+            // The two neighbours keep the master bounded in a direction where the first cut is level only up to
+            // rounding.
             double root = _squares.Dot(k, optimum.Point);
             double spread = SmallSquare * Math.Max(SmallSquare, Math.Abs(root));
             AddCut(k, root);

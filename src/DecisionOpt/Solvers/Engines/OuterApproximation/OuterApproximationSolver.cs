@@ -8,7 +8,7 @@ namespace DecisionOpt.Solvers;
 /// </remarks>
 public sealed class OuterApproximationSolver : IConicSolver, INonlinearSolver
 {
-    /// <summary>Whether to ask the continuous engines where to cut. Otherwise only the master's points are cut off.</summary>
+    /// <summary>Whether to ask the continuous engines where to cut, and not only at the master's points.</summary>
     internal bool IsGuided { get; init; } = true;
 
     /// <inheritdoc/>
@@ -30,7 +30,8 @@ public sealed class OuterApproximationSolver : IConicSolver, INonlinearSolver
 
         // Cuts on each square apart describe the sum as well as exponentially many cuts on the whole would.
         SparseMatrix curvature = problem.Quadratic ?? SparseMatrix.Empty(0, 0);
-        if (SemidefiniteFactor.Of(curvature, double.PositiveInfinity, () => context.ShouldStop)?.Rows is not { } squares)
+        var factor = SemidefiniteFactor.Of(curvature, double.PositiveInfinity, () => context.ShouldStop);
+        if (factor?.Rows is not { } squares)
         {
             return SolverResult.Stopped(context.StopReason);
         }

@@ -5,7 +5,7 @@ namespace DecisionOpt.Solvers;
 /// <summary>The master problem: a problem's own columns and rows, then auxiliary columns and gradient cuts.</summary>
 internal sealed class OuterMaster(LinearProblem linear, SolveContext context) : IDisposable
 {
-    /// <summary>A cut is scaled up, so that the engine's tolerance suits it, until its largest entry reaches this.</summary>
+    /// <summary>A cut is scaled up to suit the engine's tolerance, until its largest entry reaches this.</summary>
     private const double LargestEntry = 1e6;
 
     private LinearProblemBuilder _problem = new(linear);
@@ -57,7 +57,8 @@ internal sealed class OuterMaster(LinearProblem linear, SolveContext context) : 
         double[] duals = [.. _lp.RowDuals];
         bool IsIdle(int row) => row >= _firstCut && duals[row] == 0;
         _lp.RemoveRows(IsIdle);
-        _problem = new LinearProblemBuilder(_problem.Build(), Enumerable.Range(0, duals.Length).Where(row => !IsIdle(row)));
+        var kept = Enumerable.Range(0, duals.Length).Where(row => !IsIdle(row));
+        _problem = new LinearProblemBuilder(_problem.Build(), kept);
     }
 
     public void Dispose()

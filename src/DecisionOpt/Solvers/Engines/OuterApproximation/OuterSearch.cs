@@ -2,13 +2,13 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>Minimises a convex problem by outer approximation: a linear master, and subproblems with the integers fixed.</summary>
+/// <summary>Minimises a convex problem by outer approximation: a linear master, and continuous subproblems.</summary>
 /// <remarks>
-///   master       the problem with gradient cuts in place of everything nonlinear     (a lower bound, and integers to try)
+///   master       the problem with gradient cuts in place of everything nonlinear  (a lower bound, and integers)
 ///   subproblem   with those integers fixed, cuts are added until the master is exact (an upper bound)
 /// With no integer columns one subproblem is the whole solve: the cutting-plane method of Kelley (1960). With them, a
-/// single tree that adds cuts at its nodes goes first (Quesada and Grossmann, 1992). It has no presolve or integer cuts,
-/// so when its work is far ahead of its progress, masters are solved in turn by the integer engine (Duran and
+/// single tree that adds cuts at its nodes goes first (Quesada and Grossmann, 1992). It has no presolve or integer
+/// cuts, so when its work is far ahead of its progress, masters are solved in turn by the integer engine (Duran and
 /// Grossmann, 1986).
 /// </remarks>
 /// <param name="linear">The problem's linear part.</param>
@@ -35,7 +35,9 @@ internal sealed class OuterSearch(
     /// <summary>A miss below this share of a cut's terms is within the linear engine's own tolerance.</summary>
     private const double Exact = ConeSeparator.Negligible;
 
-    /// <summary>The tree's multiplications before it has a solution, and after; and what closing the whole gap earns.</summary>
+    /// <summary>
+    /// The tree's multiplications before it has a solution, and after; and what closing the gap earns.
+    /// </summary>
     private const double WorkWithNoSolution = 2e8, FirstWork = 3e9, EarnedWork = 4e11;
 
     private readonly Incumbent<double[]> _best = new(GapBudget.Proof * context.Gap);
@@ -53,7 +55,7 @@ internal sealed class OuterSearch(
 
     private bool IsFinished => _best.Bound >= _best.Cutoff || (_best.Solution is not null && _ray is not null);
 
-    /// <summary>Solves the problem. One that is given as cones, with the rows of its squares, has a faster tree.</summary>
+    /// <summary>Solves the problem. One that is given as cones and squares has a faster tree.</summary>
     public SolverResult Run((ConicProblem Problem, SparseMatrix Squares)? conic = null)
     {
         // With a big M the continuous relaxation says nothing, and only the integer engine keeps such rows exact.
@@ -122,7 +124,8 @@ internal sealed class OuterSearch(
             bool isRepeat = bounds.TryGetValue(KeyOf(point), out double bound);
             if (!isRepeat)
             {
-                bounds[KeyOf(point)] = SolveSubproblem(linear.WithIntegersAt(point), point[..linear.ColumnCount], MaxRounds);
+                LinearProblem subproblem = linear.WithIntegersAt(point);
+                bounds[KeyOf(point)] = SolveSubproblem(subproblem, point[..linear.ColumnCount], MaxRounds);
             }
 
             // An early master need only find good integers, so it is solved no more exactly than the bounds call for.
@@ -132,7 +135,7 @@ internal sealed class OuterSearch(
         }
     }
 
-    /// <summary>Cuts off binaries that the master cannot tell from a better plan with a no-good cut, and keeps their bound.</summary>
+    /// <summary>Adds a no-good cut for binaries that the master keeps returning to, and keeps their bound.</summary>
     private bool TryExclude(double[] point, double bound)
     {
         int[] integers = linear.IntegerColumns;
@@ -149,7 +152,8 @@ internal sealed class OuterSearch(
 
     private void SearchCones(ConicProblem problem, SparseMatrix squares)
     {
-        if (IsSmall(ConeRelaxation.WorkPerPivot(problem)) && ConeRelaxation.WithEpigraph(problem, squares, context) is { } cones)
+        if (IsSmall(ConeRelaxation.WorkPerPivot(problem))
+            && ConeRelaxation.WithEpigraph(problem, squares, context) is { } cones)
         {
             var relaxation = new ConeRelaxation(cones, OfferOrRepair, context);
             SearchInOneTree(cones.Linear, relaxation, () => relaxation.Pivots, ConeRelaxation.WorkPerPivot(cones));
@@ -158,8 +162,8 @@ internal sealed class OuterSearch(
         }
     }
 
-    /// <summary>Whether the tree can expect a solution within its first budget, at a pivot for each pair of integers.</summary>
-    private bool IsSmall(double workPerPivot) => Math.Pow(linear.IntegerColumns.Length, 2) * workPerPivot <= FirstWork / 2;
+    /// <summary>Whether the tree's first budget covers its first dive, at a pivot for each pair of integers.</summary>
+    private bool IsSmall(double pivotWork) => Math.Pow(linear.IntegerColumns.Length, 2) * pivotWork <= FirstWork / 2;
 
     private void SearchInOneTree(LinearProblem root, INodeRelaxation relaxation, Func<long> pivots, double workPerPivot)
     {
@@ -199,7 +203,7 @@ internal sealed class OuterSearch(
         return cuts.Separate(point, Exact);
     }
 
-    /// <summary>Adds cuts until the master is exact within some bounds. Returns a bound there: +∞ if nothing is feasible.</summary>
+    /// <summary>Adds cuts until the master is exact within some bounds, and returns a lower bound there.</summary>
     private double SolveSubproblem(LinearProblem bounds, double[]? start, int rounds)
     {
         SolverResult? guide = isGuided ? Guide(bounds, start, _best) : null;
@@ -237,7 +241,7 @@ internal sealed class OuterSearch(
         ReducedCosts = [.. lp.ReducedCosts[..linear.ColumnCount]],
     };
 
-    /// <summary>Solves the problem within some bounds on a continuous engine, and takes its cuts and its point.</summary>
+    /// <summary>Solves the problem within some bounds on a continuous engine, and takes its cuts and point.</summary>
     private SolverResult Guide(LinearProblem bounds, double[]? start, Incumbent<double[]> best)
     {
         LinearProblem relaxed = Presolve.FoldFixedIntegers(bounds) with { IntegerColumns = [] };
@@ -248,9 +252,10 @@ internal sealed class OuterSearch(
             cuts.Support(result);
         }
 
-        if (result.Point is { } point && IsIntegral(point))
+        if (result.Point is { } point && linear.IsIntegral(point))
         {
-            result = new FeasibilityRepair(relaxed, cuts.TangentsAt, isConvex: true, context).Apply(result, cuts.ObjectiveAt);
+            var repair = new FeasibilityRepair(relaxed, cuts.TangentsAt, isConvex: true, context);
+            result = repair.Apply(result, cuts.ObjectiveAt);
             if (result.Point is not null && Offer(result.Point, best, isExact: true) && !HasIntegers)
             {
                 _priced = result with { Point = best.Solution, Objective = best.Value };
@@ -260,7 +265,7 @@ internal sealed class OuterSearch(
         return result;
     }
 
-    /// <summary>Too few cuts leave the master unbounded. Points to cut off then come from a box, which grows if need be.</summary>
+    /// <summary>Too few cuts leave the master unbounded. Points to cut off then come from a growing box.</summary>
     private bool SeparateInBox(WarmLp lp, LinearProblem bounds, double[]? center)
     {
         void Restrict(LinearProblem box)
@@ -282,33 +287,32 @@ internal sealed class OuterSearch(
         return found;
     }
 
-    /// <summary>Offers a point if it is feasible. One of the master's must also gain more than its misses could explain.</summary>
+    /// <summary>Offers a feasible point. One of the master's must gain more than its misses could explain.</summary>
     private bool Offer(double[] candidate, Incumbent<double[]> best, bool isExact = false)
     {
         double[] point = candidate[..linear.ColumnCount];
         linear.Snap(point);
         double value = cuts.ObjectiveAt(point), tolerance = context.Options.FeasibilityTolerance;
         double allowed = isExact ? tolerance : GapBudget.Subproblem * Math.Min(tolerance, context.Options.Gap);
-        return double.IsFinite(value) && IsIntegral(candidate)
+        return double.IsFinite(value) && linear.IsIntegral(candidate)
             && (isExact || !(GapBudget.Subproblem * context.Gap).IsMet(best.Value, value))
             && linear.IsFeasible(point, tolerance)
             && cuts.TangentsAt(point).All(tangent => tangent.Miss.Scaled <= allowed)
             && best.Offer(value, point);
     }
 
-    /// <summary>Offers a point of the tree. If it would be the best but is not quite feasible, the rest is solved again.</summary>
+    /// <summary>Offers a point of the tree. If it is good but not quite feasible, the rest is solved again.</summary>
     private void OfferOrRepair(double[] point, Incumbent<double[]> best)
     {
         point = point[..linear.ColumnCount];
-        if (IsIntegral(point) && !Offer(point, best) && cuts.ObjectiveAt(point) < best.Cutoff && _visited.Add(KeyOf(point)))
+        if (linear.IsIntegral(point) && !Offer(point, best) && cuts.ObjectiveAt(point) < best.Cutoff
+            && _visited.Add(KeyOf(point)))
         {
             Guide(linear.WithIntegersAt(point), point, best);
         }
     }
 
-    private bool IsIntegral(double[] point) => linear.IntegerColumns.All(j => Tolerance.IsIntegral(point[j]));
-
-    private string KeyOf(double[] point) => string.Join(' ', linear.IntegerColumns.Select(j => (long)Math.Round(point[j])));
+    private string KeyOf(double[] x) => string.Join(' ', linear.IntegerColumns.Select(j => (long)Math.Round(x[j])));
 
     private LinearProblem Boxed(LinearProblem bounds, double[]? center)
     {

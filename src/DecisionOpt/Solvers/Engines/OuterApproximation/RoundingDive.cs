@@ -1,20 +1,23 @@
 namespace DecisionOpt.Solvers;
 
-/// <summary>A diving heuristic: fixes a few integer columns at a time, and solves the continuous problem again.</summary>
+/// <summary>A diving heuristic: fixes a few integer columns at a time, and solves the relaxation again.</summary>
 /// <remarks>
-/// The master's points lie outside the nonlinear constraints until late in the search, so without this a time limit could
-/// leave no point at all. Each step rounds the most integral columns. If that fails it rounds just one, either way.
+/// The master's points lie outside the nonlinear constraints until late in the search, so without this a time limit
+/// could leave no point at all. Each step rounds the most integral columns. If that fails it rounds just one, either
+/// way.
 /// </remarks>
 internal static class RoundingDive
 {
-    /// <summary>The share of the open columns that a step fixes, which keeps the number of solves logarithmic.</summary>
+    /// <summary>The share of the open columns that a step fixes, so the number of solves is logarithmic.</summary>
     private const double Share = 0.15;
 
     /// <summary>A point whose integers leave the rest feasible, or null if the dive met a dead end.</summary>
     public static double[]? Find(LinearProblem linear, IConvexCuts cuts, SolveContext context)
     {
         double[]? Solve(LinearProblem trial, double[]? start) => !trial.HasCrossedBounds && !context.ShouldStop
-            && cuts.SolveContinuous(trial, start, context) is { Status: SolveStatus.Optimal } result ? result.Point : null;
+            && cuts.SolveContinuous(trial, start, context) is { Status: SolveStatus.Optimal } result
+                ? result.Point
+                : null;
 
         LinearProblem bounds = linear with { IntegerColumns = [] };
         double[]? point = Solve(bounds, null);
@@ -38,7 +41,7 @@ internal static class RoundingDive
         return point;
     }
 
-    /// <summary>The problem with its first open columns fixed. A value outside a column's bounds crosses them.</summary>
+    /// <summary>The problem with its first open columns fixed. A value outside the bounds crosses them.</summary>
     private static LinearProblem Fix(LinearProblem bounds, int[] open, double[] values)
     {
         LinearProblem narrowed = bounds.Normalized();

@@ -2,19 +2,21 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>A dual simplex method that keeps only the n cuts through its vertex, so a cone can supply new ones for ever.</summary>
+/// <summary>
+/// A dual simplex method that keeps only the n cuts through its vertex, out of a cone's infinitely many.
+/// </summary>
 /// <remarks>
-/// This is the one simplex method beside <see cref="RevisedSimplex"/>, which must store every cut as a row. The benchmark
-/// <c>engines/integer cones</c> shows what is lost without it.
-/// The vertex lies on cuts aₖ·x ≥ bₖ with c = Σ yₖ·aₖ and y ≥ 0, and edge eₖ leaves cut k alone: aᵢ·eₖ = δᵢₖ. A pivot brings
-/// in a cut that the vertex violates, in place of the one whose multiplier reaches zero first. The objective never falls.
-/// Nothing relies on the pivots' accuracy, since <see cref="DualBound"/> proves each bound from y.
+/// This is the one simplex method beside <see cref="RevisedSimplex"/>, which must store every cut as a row. The
+/// benchmark <c>engines/integer cones</c> shows what is lost without it.
+/// The vertex lies on cuts aₖ·x ≥ bₖ with c = Σ yₖ·aₖ and y ≥ 0, and edge eₖ leaves cut k alone: aᵢ·eₖ = δᵢₖ. A pivot
+/// brings in a cut that the vertex violates, in place of the one whose multiplier reaches zero first. The objective
+/// never falls. Nothing relies on the pivots' accuracy, since <see cref="DualBound"/> proves each bound from y.
 /// </remarks>
 internal sealed class SemiInfiniteSimplex
 {
     private const int NoColumn = -1;
 
-    /// <summary>A missing bound gets a stand-in this many times farther out than the centre. No proof uses it.</summary>
+    /// <summary>A missing bound gets a stand-in this many times farther out than the centre, in no proof.</summary>
     private const double Reach = 100;
 
     private readonly LinearProblem _linear;
@@ -81,7 +83,7 @@ internal sealed class SemiInfiniteSimplex
         other.Point.CopyTo(Point, 0);
     }
 
-    /// <summary>Pivots until the vertex meets all bounds and rows and is near every cone, or reaches a cutoff.</summary>
+    /// <summary>Pivots until the vertex meets all bounds and rows and is near every cone, or is cut off.</summary>
     /// <param name="separator">The rows and cones.</param>
     /// <param name="cutoff">The objective at which to stop.</param>
     /// <param name="share">The share by which a cone may be missed.</param>
@@ -206,7 +208,7 @@ internal sealed class SemiInfiniteSimplex
         return chosen;
     }
 
-    /// <summary>Whether a cut holds a fixed column at its value. Its multiplier may have either sign, so it never leaves.</summary>
+    /// <summary>Whether a cut holds a fixed column. Its multiplier may have either sign, so it never leaves.</summary>
     private bool IsPinned(int cut) => _boundedColumn[cut] is var j and not NoColumn
         && Node.Lower[j] == Node.Upper[j] && Normal(cut)[j] * Node.Lower[j] == _sides[cut];
 

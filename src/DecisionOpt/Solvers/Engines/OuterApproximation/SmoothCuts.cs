@@ -2,14 +2,14 @@ using DecisionOpt.Numerics;
 
 namespace DecisionOpt.Solvers;
 
-/// <summary>The smooth functions of a convex <see cref="NonlinearProblem"/>, each approximated by its gradient cuts.</summary>
+/// <summary>The smooth functions of a convex <see cref="NonlinearProblem"/>, approximated by gradient cuts.</summary>
 /// <remarks>
 /// Every side of a constraint, and the objective under an epigraph column, is a convex g(x) ≤ 0 with the cuts
 /// g(x̄) + ∇g(x̄)·(x − x̄) ≤ 0. Where g has no usable cut, as log x at 0, x̄ is drawn toward a point where it has one.
 /// </remarks>
 internal sealed class SmoothCuts : IConvexCuts
 {
-    /// <summary>How many times steeper than at the anchor, or than 1, a cut may be and still be of use to an engine.</summary>
+    /// <summary>How many times steeper than at the anchor, or than 1, a cut may be and still be of use.</summary>
     private const double SteepestSlope = 1 / Tolerance.Noise;
 
     private readonly NonlinearProblem _problem;
@@ -91,7 +91,7 @@ internal sealed class SmoothCuts : IConvexCuts
         }
     }
 
-    /// <summary>Tries the cut at the point itself, and failing that bisects toward the anchor for one that works.</summary>
+    /// <summary>Tries the cut at the point itself, and failing that bisects toward the anchor.</summary>
     private bool Separate(Side side, double[] point, double share)
     {
         double[] x = point[.._anchor.Length];
