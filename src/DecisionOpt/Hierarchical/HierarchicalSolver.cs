@@ -7,27 +7,18 @@ namespace DecisionOpt.Hierarchical;
 /// The high-point relaxation gives the bound, and every candidate is a real response of the units. So an answer is
 /// optimal just when the two meet, whichever route found it, and no assumption about the centre can pass a wrong one.
 /// </remarks>
-internal sealed class HierarchicalSolver
+internal sealed class HierarchicalSolver(SearchState state)
 {
     /// <summary>How often the search may go on because the audit eased a bound that it had only just met.</summary>
     private const int MostResumptions = 2;
 
-    private readonly Organization _organization;
-    private readonly SolveContext _context;
-    private readonly SearchState _state;
-    private readonly Proposals _proposals;
+    private readonly Organization _organization = state.Organization;
+    private readonly SolveContext _context = state.Context;
+    private readonly Proposals _proposals = new(state);
     private string _route = "high-point relaxation";
 
-    public HierarchicalSolver(HierarchicalModel model, SolveContext context)
-    {
-        _organization = new Organization(model);
-        _context = context;
-        _state = new SearchState(_organization, context);
-        _proposals = new Proposals(_state);
-    }
-
     private bool IsInfeasible =>
-        _state.Best is null && (_proposals.IsImpossible || _state.Relaxed?.Result.Status == SolveStatus.Infeasible);
+        state.Best is null && (_proposals.IsImpossible || state.Relaxed?.Result.Status == SolveStatus.Infeasible);
 
     public HierarchicalResult SolveAutomatically() => Conclude(() =>
     {
@@ -35,7 +26,7 @@ internal sealed class HierarchicalSolver
         if (start is not null)
         {
             _route = "stabilised cutting planes";
-            new Coordination(_state).Run(start);
+            new Coordination(state).Run(start);
         }
         else if (!_organization.HasPrivateUnits)
         {
@@ -43,14 +34,14 @@ internal sealed class HierarchicalSolver
         }
 
         // An exact relaxation leaves nothing to search for, and a large model would take long to show it.
-        bool isExact = _state.Best is not null && (_state.Stationary is not null || _state.Relaxation.IsExact);
+        bool isExact = state.Best is not null && (state.Stationary is not null || state.Relaxation.IsExact);
         bool isLarge = _organization.Allocations.Length > PatternSearch.MostVariables;
-        bool settled = isExact && (isLarge || _state.Relaxed?.Result.Status == SolveStatus.Optimal);
-        bool open = !settled && !_state.IsFinished && !IsInfeasible && !_state.IsUnbounded;
+        bool settled = isExact && (isLarge || state.Relaxed?.Result.Status == SolveStatus.Optimal);
+        bool open = !settled && !state.IsFinished && !IsInfeasible && !state.IsUnbounded;
         if (open && (start ?? _proposals.Start()) is { } first)
         {
             _route += ", then multistart feasible directions";
-            new BilevelSearch(_state, _proposals, first).FromManyStarts();
+            new BilevelSearch(state, _proposals, first).FromManyStarts();
         }
     });
 
@@ -59,29 +50,29 @@ internal sealed class HierarchicalSolver
         _route = "feasible directions";
         if (!_organization.HasPrivateUnits)
         {
-            _state.Relax();
+            state.Relax();
         }
 
-        if (!IsInfeasible && !_state.IsUnbounded && _proposals.Start() is { } start)
+        if (!IsInfeasible && !state.IsUnbounded && _proposals.Start() is { } start)
         {
-            new BilevelSearch(_state, _proposals, start).FromOneStart();
+            new BilevelSearch(state, _proposals, start).FromOneStart();
         }
 
         if (_organization.HasPrivateUnits && !IsInfeasible)
         {
-            _state.Relax();
+            state.Relax();
         }
     });
 
     private void AdoptRelaxation()
     {
-        if (_state.Relax() is { Point: not null } plan && _state.Responder.Adopt(plan) is { } response)
+        if (state.Relax() is { Point: not null } plan && state.Responder.Adopt(plan) is { } response)
         {
-            _state.Record("Relaxation", response);
+            state.Record("Relaxation", response);
             bool isLocalOptimum = plan.Result.Status == SolveStatus.LocallyOptimal;
             if (isLocalOptimum && _context.IsProven(response.Cost, plan.Result.Objective))
             {
-                _state.MarkStationary(response, plan.ShadowPrices);
+                state.MarkStationary(response, plan.ShadowPrices);
             }
         }
     }
@@ -89,38 +80,38 @@ internal sealed class HierarchicalSolver
     private HierarchicalResult Conclude(Action search)
     {
         search();
-        var verdict = new Verdict(_state, _route, _state.Inquiry.Rounds > 0 ? Audit() : []);
-        return IsInfeasible && double.IsFinite(_state.Allowance) ? verdict.Infeasible() : verdict.Reach();
+        var verdict = new Verdict(state, _route, state.Inquiry.Rounds > 0 ? Audit() : []);
+        return IsInfeasible && double.IsFinite(state.Allowance) ? verdict.Infeasible() : verdict.Reach();
     }
 
     /// <summary>Probes the private units, eases or voids the bound, and returns the notes that say so.</summary>
     private List<string> Audit()
     {
-        var audit = new BoundAudit(_state);
-        double[] center = _state.Best?.Point ?? [.. _organization.FairShares.Select(
+        var audit = new BoundAudit(state);
+        double[] center = state.Best?.Point ?? [.. _organization.FairShares.Select(
             (share, j) => Math.Max(_organization.Lower[j], Math.Min(share, _organization.Upper[j])))];
-        bool probed = _state.Inquiry.Failure is null or { IsContradiction: true } && audit.Probe(center);
+        bool probed = state.Inquiry.Failure is null or { IsContradiction: true } && audit.Probe(center);
         Dictionary<Unit, double> allowances = [];
-        for (int resumed = 0; probed && _state.Tightest is { } relaxed; resumed++)
+        for (int resumed = 0; probed && state.Tightest is { } relaxed; resumed++)
         {
             allowances = audit.Allowances(relaxed);
-            _state.Allowance = allowances.Values.Sum();
-            if (_state.IsFinished || resumed == MostResumptions || _state.Best is not { } best
+            state.Allowance = allowances.Values.Sum();
+            if (state.IsFinished || resumed == MostResumptions || state.Best is not { } best
                 || !_context.IsProven(best.Cost, relaxed.Result.Bound)
-                || !_context.IsProven(best.Cost, best.Cost - _state.Allowance))
+                || !_context.IsProven(best.Cost, best.Cost - state.Allowance))
             {
                 break;
             }
 
-            new Coordination(_state).Run(best);
+            new Coordination(state).Run(best);
         }
 
-        bool refuted = _state.Inquiry.Failure is not null;
-        bool mayGain = refuted || _state.Allowance > AnswerCombination.Gap * Math.Abs(_state.Best?.Cost ?? 0);
-        _state.Allowance = probed && !refuted ? _state.Allowance : double.PositiveInfinity;
-        if (probed && mayGain && !_state.IsProven && AnswerCombination.Find(_state) is { } combined)
+        bool refuted = state.Inquiry.Failure is not null;
+        bool mayGain = refuted || state.Allowance > AnswerCombination.Gap * Math.Abs(state.Best?.Cost ?? 0);
+        state.Allowance = probed && !refuted ? state.Allowance : double.PositiveInfinity;
+        if (probed && mayGain && !state.IsProven && AnswerCombination.Find(state) is { } combined)
         {
-            _state.Record("Combining answers", combined);
+            state.Record("Combining answers", combined);
         }
 
         return probed ? [.. TrustNotes(allowances)] : ["There is no bound, since the private units were not probed."];
@@ -128,20 +119,20 @@ internal sealed class HierarchicalSolver
 
     private IEnumerable<string> TrustNotes(Dictionary<Unit, double> allowances)
     {
-        if (IsInfeasible || double.IsFinite(_state.Bound))
+        if (IsInfeasible || double.IsFinite(state.Bound))
         {
             yield return $"The {(IsInfeasible ? "verdict" : "bound")} rests on trust: that the private units have "
                 + "diminishing returns, and report true prices and needs. Probes at other allocations found no "
                 + "contradiction, but they cannot try every allocation.";
         }
 
-        if (_state.Best is { } best && !_state.IsProven && !_context.IsProven(best.Cost, best.Cost - _state.Allowance))
+        if (state.Best is { } best && !state.IsProven && !_context.IsProven(best.Cost, best.Cost - state.Allowance))
         {
             string[] names = [.. allowances.OrderByDescending(entry => entry.Value)
                 .Where(entry => !_context.IsProven(best.Cost, best.Cost - allowances.Count * entry.Value))
                 .Select(entry => entry.Key.Name)];
             yield return $"The answers of {Wording.List(names)} look rounded or inexact: some are better than the "
-                + $"prices allow. The bound is eased by {Wording.Number(_state.Allowance)} to cover them. For a "
+                + $"prices allow. The bound is eased by {Wording.Number(state.Allowance)} to cover them. For a "
                 + "proven optimum, have the units answer with more digits, or accept a larger gap.";
         }
     }

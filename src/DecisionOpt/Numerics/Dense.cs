@@ -30,6 +30,14 @@ internal static class Dense
         }
     }
 
+    /// <summary>A new vector, point + length · direction.</summary>
+    public static double[] Along(double[] point, double length, ReadOnlySpan<double> direction)
+    {
+        double[] moved = [.. point];
+        AddScaled(moved, length, direction);
+        return moved;
+    }
+
     /// <summary>target ← factor · target.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Scale(Span<double> target, double factor)

@@ -126,6 +126,16 @@ public sealed record LinearProblem
         }
     }
 
+    /// <summary>Refuses integer columns, for an engine that cannot branch.</summary>
+    internal void RequireContinuous()
+    {
+        if (IntegerColumns is [int column, ..])
+        {
+            throw ModelException.Of(
+                $"Column {column} must be a whole number, which this engine cannot ensure. Use outer approximation.");
+        }
+    }
+
     /// <summary>A copy that shares only the matrix, and in which every missing bound is an infinity.</summary>
     internal LinearProblem Normalized() => this with
     {

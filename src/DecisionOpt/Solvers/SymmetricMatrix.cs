@@ -32,7 +32,8 @@ internal static class SymmetricMatrix
             triangle.AddRow(columns.AsSpan(starts[i]..starts[i + 1]), values.AsSpan(starts[i]..starts[i + 1]));
         }
 
-        return Mirror(triangle.Build(size));
+        SparseMatrix lower = triangle.Build(size);
+        return entries.All(entry => entry.Row == entry.Column) ? lower : Mirror(lower);
     }
 
     private static SparseMatrix Mirror(SparseMatrix lower)

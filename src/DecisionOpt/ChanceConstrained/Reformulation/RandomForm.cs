@@ -128,25 +128,9 @@ internal sealed class RandomForm
         return activity;
     }
 
-    private AffineForm Given(Func<RandomSource, double[]> valuesOf)
+    private AffineForm Given(Func<RandomSource, double[]> valuesOf) => Certain.Plus(Array.ConvertAll(Terms, term =>
     {
-        int count = Certain.Columns.Length;
-        var columns = new int[count + Terms.Sum(term => term.Exposure.Columns.Length)];
-        var coefficients = new double[columns.Length];
-        var constant = new CompensatedSum(Certain.Constant);
-        Certain.Columns.CopyTo(columns, 0);
-        Certain.Coefficients.CopyTo(coefficients, 0);
-        foreach (var (parameter, exposure) in Terms)
-        {
-            RandomSource source = _model.SourceOf(parameter);
-            double value = valuesOf(source)[parameter - source.FirstIndex];
-            constant.Add(value * exposure.Constant);
-            for (int k = 0; k < exposure.Columns.Length; k++, count++)
-            {
-                (columns[count], coefficients[count]) = (exposure.Columns[k], value * exposure.Coefficients[k]);
-            }
-        }
-
-        return AffineForm.Merged(columns, coefficients, count, constant.Rounded, constant.Error + Certain.Residue);
-    }
+        RandomSource source = _model.SourceOf(term.Parameter);
+        return (valuesOf(source)[term.Parameter - source.FirstIndex], term.Exposure);
+    }));
 }

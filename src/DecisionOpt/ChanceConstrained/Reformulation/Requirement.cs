@@ -42,9 +42,9 @@ internal sealed record Requirement(IReadOnlyList<ChanceConstraint> Rows, RandomS
     public AffineForm TailTangentAt(double[] point)
     {
         double count = Risk * Sides[0].Form.SampleCount;
-        return WorstSidesAt(point).Index().OrderByDescending(entry => entry.Item.Value).Take((int)Math.Ceiling(count))
-            .Select((s, rank) => Math.Min(1, count - rank) / (count * s.Item.Form.Size) * s.Item.Form.InSample(s.Index))
-            .Aggregate((sum, form) => sum + form);
+        var tail = WorstSidesAt(point).Index().OrderByDescending(s => s.Item.Value).Take((int)Math.Ceiling(count));
+        return AffineForm.Of(0).Plus([.. tail.Select(
+            (s, rank) => (Math.Min(1, count - rank) / (count * s.Item.Form.Size), s.Item.Form.InSample(s.Index)))]);
     }
 
     private IEnumerable<(RandomForm Form, double Value)> WorstSidesAt(double[] point) => Sides

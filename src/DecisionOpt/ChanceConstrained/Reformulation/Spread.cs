@@ -25,10 +25,6 @@ internal sealed record Spread(AffineForm[] Rows, double Noise)
             return AffineForm.Of(Noise);
         }
 
-        AffineForm[] parts = [.. Rows.Select((row, k) => values[k] / norm * row)];
-        int[] columns = [.. parts.SelectMany(part => part.Columns)];
-        double constant = Noise * Noise / norm + parts.Sum(part => part.Constant);
-        double[] coefficients = [.. parts.SelectMany(part => part.Coefficients)];
-        return AffineForm.Merged(columns, coefficients, columns.Length, constant);
+        return AffineForm.Of(Noise * Noise / norm).Plus([.. Rows.Select((row, k) => (values[k] / norm, row))]);
     }
 }

@@ -50,7 +50,7 @@ internal sealed class SpreadBuilder(ChanceModel model)
             }
 
             row.IsTouched = true;
-            row.Count = row.Count + term.Exposure.Columns.Length;
+            row.Count += term.Exposure.Columns.Length;
         }
     }
 

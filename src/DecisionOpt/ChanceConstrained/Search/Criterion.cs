@@ -47,7 +47,7 @@ internal sealed class Criterion(
                     lowering.AddNonpositive(1 / levels[used[k]].Form.Size * excess);
                 }
 
-                return weights.Zip(forms, (weight, form) => weight * form).Aggregate(slide, (sum, term) => sum + term);
+                return slide.Plus([.. weights.Zip(forms)]);
             });
     }
 

@@ -10,25 +10,15 @@ namespace DecisionOpt.ChanceConstrained;
 ///   frontier     Pareto-optimal plans in the levels           type 2
 ///   goals        Σ wₖ·max(0, levelₖ − targetₖ)                type 3
 /// </remarks>
-internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
+internal sealed class SolutionConcepts(ChanceModel model, SolveContext context) : IMultiObjectiveProblem<Plan>
 {
-    private readonly ChanceProgram _program;
-    private readonly SolveContext _context;
-    private readonly IReadOnlyList<ChanceObjective> _objectives;
-
-    public SolutionConcepts(ChanceModel model, SolveContext context)
-    {
-        _context = context;
-        _objectives = model.Objectives;
-        _program = _objectives.Count > 0
-            ? new ChanceProgram(model, context)
-            : throw new ModelException(
-                "The model has no objective, but it needs one. Give it something to minimize or maximize.");
-    }
+    private readonly IReadOnlyList<ChanceObjective> _objectives = model.Objectives;
+    private readonly ChanceProgram _program = model.Objectives.Count > 0
+        ? new ChanceProgram(model, context)
+        : throw new ModelException(
+            "The model has no objective, but it needs one. Give it something to minimize or maximize.");
 
     public int ObjectiveCount => _objectives.Count;
-
-    public bool IsThreadSafe => true;
 
     /// <summary>−1 if every objective is maximised, so that their sum is reported with its natural sign.</summary>
     private double SignOfSum => _objectives.Max(objective => objective.Sign);
@@ -67,22 +57,22 @@ internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
     public ChanceResult Compromise(CompromiseNorm norm, bool normalize)
     {
         double[] weights = Weights();
-        var table = new PayoffTable<Plan>(this, _context);
+        var table = new PayoffTable<Plan>(this, context);
         if (table.Failure is { } failure)
         {
-            return new Explainer(_program, _context, ideal: []).Result(WithoutPoint(failure), sign: 1);
+            return new Explainer(_program, context, ideal: []).Result(WithoutPoint(failure), sign: 1);
         }
 
         double[] scaled = normalize ? [.. weights.Select((weight, k) => weight / table.ScaleOf(k))] : weights;
         var distance = Criterion.Distance(_program.Levels, table.Ideal, scaled, norm);
-        Plan plan = PlanSearch.Minimize(_program, distance, _context, reportedSign: 1);
+        Plan plan = PlanSearch.Minimize(_program, distance, context, reportedSign: 1);
         if (plan.IsSolved && (norm == CompromiseNorm.Chebyshev || weights.Contains(0)))
         {
             // Such a distance does not see every objective, so its ties can hide a plan that is better in one.
             // Small ranges magnify the second solve's tolerance, so its plan is taken only if it is no farther.
             Plan efficient = table.MakeEfficient(ToTradeOff(plan)).Plan!;
             double value = distance.At(efficient.Point!);
-            if (value - plan.Value <= GapBudget.Search * plan.ToleranceIn(_context))
+            if (value - plan.Value <= GapBudget.Search * plan.ToleranceIn(context))
             {
                 plan = plan with { Point = efficient.Point, Factors = efficient.Factors, Recheck = efficient.Recheck };
                 plan = plan with { Value = value };
@@ -96,7 +86,7 @@ internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
             plan = plan with { Status = status, Bound = double.NegativeInfinity };
         }
 
-        return new Explainer(_program, _context, table.Ideal).Result(plan, sign: 1);
+        return new Explainer(_program, context, table.Ideal).Result(plan, sign: 1);
     }
 
     public ChanceFrontierResult Frontier(int points)
@@ -107,8 +97,8 @@ internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
                 $"The model has only objective '{_objectives[0].Name}', but a frontier needs two or more.");
         }
 
-        var frontier = new Frontier<Plan>(this, points, _context);
-        var explainer = new Explainer(_program, _context, frontier.Table.Ideal);
+        var frontier = new Frontier<Plan>(this, points, context);
+        var explainer = new Explainer(_program, context, frontier.Table.Ideal);
         Plan verdict = frontier.Failure is { } failure ? WithoutPoint(failure) : new() { Status = frontier.Status };
         return explainer.Frontier(verdict, [.. frontier.Points.Select(explainer.Point)]);
     }
@@ -120,8 +110,8 @@ internal sealed class SolutionConcepts : IMultiObjectiveProblem<Plan>
 
     private ChanceResult Solve(Criterion criterion, double sign, params string[] notes)
     {
-        Plan plan = PlanSearch.Minimize(_program, criterion, _context, reportedSign: sign);
-        return new Explainer(_program, _context, ideal: []).Result(plan, sign, notes);
+        Plan plan = PlanSearch.Minimize(_program, criterion, context, reportedSign: sign);
+        return new Explainer(_program, context, ideal: []).Result(plan, sign, notes);
     }
 
     /// <summary>The verdict of a failed subproblem, without the point and bound of its own criterion.</summary>

@@ -8,12 +8,10 @@ internal sealed class FrontierSearch(Organization organization, UnitGroup joint,
 {
     public int ObjectiveCount => joint.Members.Length;
 
-    public bool IsThreadSafe => true;
-
     public static HierarchicalFrontierResult Trace(
         HierarchicalModel model, IReadOnlyDictionary<string, double> allocation, int count, SolveContext context)
     {
-        var state = new SearchState(new Organization(model), context);
+        var state = new SearchState(model, context);
         var organization = state.Organization;
         Unit[] interacting = Array.FindAll(organization.Units, unit => organization.GroupOf[unit.Index].Interacts);
         Expression objective = organization.Center.Objective.Expression;

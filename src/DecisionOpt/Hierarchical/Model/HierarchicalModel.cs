@@ -142,7 +142,7 @@ public sealed class HierarchicalModel : Model
     /// <exception cref="ModelException">An objective is missing, or an expression names what it may not.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public HierarchicalResult Solve(SolveOptions? options = null, CancellationToken cancellationToken = default) =>
-        Run(options, context => new HierarchicalSolver(this, context).SolveAutomatically(), cancellationToken);
+        Run(options, context => new HierarchicalSolver(new(this, context)).SolveAutomatically(), cancellationToken);
 
     /// <summary>Improves one allocation step by step, by the feasible directions of Shimizu and Aiyoshi.</summary>
     /// <remarks>It is slower than <see cref="Solve"/>, but each of its iterates is a feasible response.</remarks>
@@ -150,7 +150,10 @@ public sealed class HierarchicalModel : Model
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public HierarchicalResult SolveFeasibleDirections(
         SolveOptions? options = null, CancellationToken cancellationToken = default) =>
-        Run(options, context => new HierarchicalSolver(this, context).SolveByFeasibleDirections(), cancellationToken);
+        Run(
+            options,
+            context => new HierarchicalSolver(new(this, context)).SolveByFeasibleDirections(),
+            cancellationToken);
 
     /// <summary>Lists noninferior responses to one allocation, spread evenly over the units' Pareto front.</summary>
     /// <param name="allocation">

@@ -138,7 +138,7 @@ internal sealed class FeasibleDirections(SearchState state, Proposals proposals,
     /// </summary>
     private Response? Try(Response current, Direction direction, double length, int[] principals, bool[] favored)
     {
-        double[] proposal = Along(current.Point, direction, length);
+        double[] proposal = Dense.Along(current.Point, length, direction.Change);
         double[] weights = direction.ShadowPrices?.Weights ?? [];
         ParetoSelection AtLevels(UnitGroup group) =>
             ParetoSelection.AtLevels(state.Responder.ScalesOf(group), principals[group.Index]);
@@ -153,13 +153,6 @@ internal sealed class FeasibleDirections(SearchState state, Proposals proposals,
         bool enough = weighted is not null
             && (state.Relaxation.IsExact || merit.Of(weighted) < merit.Of(current) + length * direction.Slope / 2);
         return enough ? weighted : new[] { weighted, proposals.Respond(proposal, AtLevels) }.MinBy(merit.Of);
-    }
-
-    private static double[] Along(double[] point, Direction direction, double length)
-    {
-        double[] moved = [.. point];
-        Dense.AddScaled(moved, length, direction.Change);
-        return moved;
     }
 
     /// <summary>Problem (20), by bisection on the slope of Φ.</summary>
@@ -182,7 +175,7 @@ internal sealed class FeasibleDirections(SearchState state, Proposals proposals,
 
         bool FallsAt(double length)
         {
-            AffineForm tangent = _organization.Center.CostTangents.At(Along(point, direction, length));
+            AffineForm tangent = _organization.Center.CostTangents.At(Dense.Along(point, length, direction.Change));
             return double.IsFinite(tangent.Constant) && (tangent with { Constant = 0 }).ValueAt(direction.Change) <= 0;
         }
     }

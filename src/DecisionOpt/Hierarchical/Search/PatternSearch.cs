@@ -6,7 +6,7 @@ namespace DecisionOpt.Hierarchical;
 /// <summary>Improves a response by moves of allocations and levels, with no slopes (Hooke and Jeeves, 1961).</summary>
 /// <remarks>
 /// A centre that works against a unit often has its optimum on the boundary of the Pareto front, where a level stops
-/// binding. Linearizer do not see that boundary, so feasible directions stall on it. Here only the units' real answers
+/// binding. Tangents do not see that boundary, so feasible directions stall on it. Here only the units' real answers
 /// are compared.
 /// </remarks>
 internal sealed class PatternSearch(SearchState state, Proposals proposals, PenaltyFunction merit)
@@ -76,8 +76,7 @@ internal sealed class PatternSearch(SearchState state, Proposals proposals, Pena
     {
         for (int doublings = 0; doublings < MaxDoublings; doublings++)
         {
-            double[] proposal = [.. current.Point];
-            Dense.AddScaled(proposal, 1 << doublings, move);
+            double[] proposal = Dense.Along(current.Point, 1 << doublings, move);
             Response? next = proposals.Respond(proposal, group =>
                 ParetoSelection.AtLevels(state.Responder.ScalesOf(group), proposals.PrincipalOf(group, current)));
             double value = merit.Of(current);

@@ -8,13 +8,13 @@ internal sealed class SearchState
     private readonly Incumbent<Response> _incumbent;
     private readonly Incumbent<StationaryPoint> _stationary;
 
-    public SearchState(Organization organization, SolveContext context)
+    public SearchState(HierarchicalModel model, SolveContext context)
     {
-        Organization = organization;
+        Organization = new Organization(model);
         Context = context;
-        Inquiry = new PrivateInquiry(organization, context);
-        Relaxation = new Relaxation(organization, Inquiry.Cuts);
-        Responder = new Responder(organization, Relaxation, Inquiry, context);
+        Inquiry = new PrivateInquiry(Organization, context);
+        Relaxation = new Relaxation(Organization, Inquiry.Cuts);
+        Responder = new Responder(Organization, Relaxation, Inquiry, context);
         _incumbent = new Incumbent<Response>(context.Gap);
         _stationary = new Incumbent<StationaryPoint>(context.Gap);
     }

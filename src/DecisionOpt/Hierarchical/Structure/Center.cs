@@ -118,7 +118,7 @@ internal sealed class Center
     private bool MarkNonlinear(Expression expression)
     {
         var namesValue = false;
-        var mentions = new List<Variable>();
+        var mentions = new List<Expression>();
         Mentions.Collect(expression, mentions);
         foreach (Variable variable in mentions)
         {

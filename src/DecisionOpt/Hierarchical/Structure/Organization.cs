@@ -134,7 +134,7 @@ internal sealed class Organization
 
         var linked = new DisjointSets(Units.Length);
         var named = new List<Variable>[Units.Length];
-        var mentions = new List<Variable>();
+        var mentions = new List<Expression>();
         foreach (Unit unit in Units)
         {
             named[unit.Index] = unit is PrivateUnit hidden
@@ -150,7 +150,7 @@ internal sealed class Organization
     }
 
     /// <summary>Joins a unit to those whose plans it names, and returns the allocations that it names.</summary>
-    private List<Variable> Link(ModeledUnit unit, DisjointSets linked, List<Variable> mentions)
+    private List<Variable> Link(ModeledUnit unit, DisjointSets linked, List<Expression> mentions)
     {
         var objective = unit.Objective
             ?? throw ModelException.Of($"Unit '{unit.Name}' has no objective. Call its Minimize or Maximize.");

@@ -55,15 +55,21 @@ internal sealed class Relaxation
     /// <summary>Minimises the centre's cost; within a trust region on the private allocations, if given one.</summary>
     public RelaxedPlan Solve(SolveContext context, double[]? center = null, double radius = 0)
     {
+        if (center is null)
+        {
+            return Read(SolveWithMargins(_cost, _lower, _upper, margins: false, context));
+        }
+
         double[] lower = [.. _lower], upper = [.. _upper];
-        foreach (var allocation in center is null ? [] : _organization.PrivateGroups.SelectMany(g => g.Allocations))
+        foreach (Variable allocation in _organization.PrivateGroups.SelectMany(group => group.Allocations))
         {
             int j = allocation.Index;
             double reach = radius * _organization.ScaleOf(allocation);
-            (lower[j], upper[j]) = (Math.Max(lower[j], center![j] - reach), Math.Min(upper[j], center[j] + reach));
+            lower[j] = Math.Max(lower[j], center[j] - reach);
+            upper[j] = Math.Min(upper[j], center[j] + reach);
         }
 
-        return Read(SolveWithMargins(_cost, lower, upper, margins: center is not null, context));
+        return Read(SolveWithMargins(_cost, lower, upper, margins: true, context));
     }
 
     /// <summary>Minimises the centre's cost with other rows, and further variables, in place of the cuts.</summary>

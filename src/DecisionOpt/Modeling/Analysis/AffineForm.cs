@@ -45,21 +45,18 @@ internal sealed record AffineForm(int[] Columns, double[] Coefficients, double C
         var columns = new int[terms.Items.Count];
         var coefficients = new double[terms.Items.Count];
         int count = 0;
-        rest = [];
-        foreach (var term in terms.Items)
+        foreach (var (weight, atom) in terms.Items)
         {
-            if (term.Atom is Variable variable)
+            if (atom is Variable variable)
             {
                 columns[count] = variable.Index;
-                coefficients[count] = term.Weight;
+                coefficients[count] = weight;
                 count++;
-            }
-            else
-            {
-                rest.Add(term);
             }
         }
 
+        rest = terms.Items;
+        rest.RemoveAll(term => term.Atom is Variable);
         return Merged(columns, coefficients, count, terms.Constant, terms.Residue);
     }
 
@@ -82,16 +79,36 @@ internal sealed record AffineForm(int[] Columns, double[] Coefficients, double C
             Residue = factor * form.Residue,
         };
 
-    public static AffineForm operator +(AffineForm left, AffineForm right)
+    public static AffineForm operator +(AffineForm left, AffineForm right) => left.Plus((1, right));
+
+    /// <summary>This form plus Σ weight · form.</summary>
+    public AffineForm Plus(params ReadOnlySpan<(double Weight, AffineForm Form)> terms)
     {
-        var constant = new CompensatedSum(left.Constant);
-        constant.Add(right.Constant);
-        return Merged(
-            [.. left.Columns, .. right.Columns],
-            [.. left.Coefficients, .. right.Coefficients],
-            left.Columns.Length + right.Columns.Length,
-            constant.Rounded,
-            constant.Error + left.Residue + right.Residue);
+        int length = Columns.Length;
+        foreach (var (_, form) in terms)
+        {
+            length += form.Columns.Length;
+        }
+
+        var columns = new int[length];
+        var coefficients = new double[length];
+        Columns.CopyTo(columns, 0);
+        Coefficients.CopyTo(coefficients, 0);
+        int count = Columns.Length;
+        var constant = new CompensatedSum(Constant);
+        double residue = Residue;
+        foreach (var (weight, form) in terms)
+        {
+            constant.Add(weight * form.Constant);
+            residue += weight * form.Residue;
+            for (int k = 0; k < form.Columns.Length; k++, count++)
+            {
+                columns[count] = form.Columns[k];
+                coefficients[count] = weight * form.Coefficients[k];
+            }
+        }
+
+        return Merged(columns, coefficients, count, constant.Rounded, constant.Error + residue);
     }
 
     public double ValueAt(ReadOnlySpan<double> x)

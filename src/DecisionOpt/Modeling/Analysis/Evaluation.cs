@@ -16,9 +16,8 @@ internal sealed class Evaluation(Func<Variable, double> variable, Func<Parameter
         Expression expression, Func<Variable, double> variable, Func<Parameter, double> parameter) =>
         new Evaluation(variable, parameter).Value(expression);
 
-    /// <summary>The value at a point whose entries are indexed as the model's variables and parameters.</summary>
-    public static double Of(Expression expression, double[] point, double[]? parameters = null) =>
-        At(point, parameters).Value(expression);
+    /// <summary>The value at a point whose entries are indexed as the model's variables.</summary>
+    public static double Of(Expression expression, double[] point) => At(point).Value(expression);
 
     public static Evaluation At(double[] point, double[]? parameters = null) =>
         new(symbol => point[symbol.Index], symbol => parameters?[symbol.Index] ?? double.NaN);

@@ -5,12 +5,9 @@ namespace DecisionOpt;
 ///   terms(a + b) ≤ terms(a) + terms(b)      terms(a·b) ≤ terms(a)·terms(b)      terms(aᵖ) ≤ C(terms(a) + p − 1, p)
 /// and n symbols have only C(n + d, d) monomials of degree d or less, which accounts for like terms.
 /// </remarks>
-internal sealed class ExpansionSize
+internal sealed class ExpansionSize(int maxDegree)
 {
     private readonly Dictionary<Expression, Size?> _known = [];
-    private readonly int _maxDegree;
-
-    private ExpansionSize(int maxDegree) => _maxDegree = maxDegree;
 
     /// <summary>False if the expression is plainly not a polynomial of at most the given degree.</summary>
     /// <exception cref="ModelException">It may have more than <see cref="Polynomial.MaxTerms"/> terms.</exception>
@@ -31,20 +28,9 @@ internal sealed class ExpansionSize
 
     private static int CountSymbols(Expression root)
     {
-        var seen = new HashSet<Expression> { root };
-        var pending = new Stack<Expression>([root]);
-        while (pending.TryPop(out var expression))
-        {
-            var operands = expression is LinearNode
-                ? Terms.Of(expression).Items.Select(term => term.Atom)
-                : Substitution.OperandsOf(expression);
-            foreach (var operand in operands.Where(seen.Add))
-            {
-                pending.Push(operand);
-            }
-        }
-
-        return seen.Count(expression => expression is Variable or Parameter);
+        var symbols = new List<Expression>();
+        Mentions.Collect(root, symbols);
+        return symbols.Distinct().Count();
     }
 
     private Size? Of(Expression expression)
@@ -72,7 +58,7 @@ internal sealed class ExpansionSize
             LinearNode or Constant => OfSum(Terms.Of(expression)),
             _ => null,
         };
-        if (estimate is not { } size || size.Degree > _maxDegree)
+        if (estimate is not { } size || size.Degree > maxDegree)
         {
             return null;
         }
@@ -110,7 +96,7 @@ internal sealed class ExpansionSize
         : null;
 
     private Size? OfPower(Power power) =>
-        Polynomial.WholeExponent(power, _maxDegree) is { } exponent && Of(power.Operand) is { } operand
+        Polynomial.WholeExponent(power, maxDegree) is { } exponent && Of(power.Operand) is { } operand
             ? new Size(operand.Degree * exponent, Binomial(operand.Terms + exponent - 1, exponent))
             : null;
 

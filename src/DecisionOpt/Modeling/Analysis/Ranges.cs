@@ -12,22 +12,15 @@ internal sealed class Ranges(Func<Variable, Interval>? box = null)
         _ => _known.TryGetValue(expression, out var range) ? range : _known[expression] = Enclose(expression),
     };
 
-    private Interval Enclose(Expression expression)
+    private Interval Enclose(Expression expression) => expression switch
     {
-        switch (expression)
-        {
-            case Product product:
-                return Of(product.Left) * Of(product.Right);
-            case Power power:
-                return Of(power.Operand).Pow(power.Exponent);
-            case Exponential exponential:
-                return Of(exponential.Operand).Exp();
-            case Logarithm logarithm:
-                return Of(logarithm.Operand).Log();
-            default:
-                var terms = Terms.Of(expression);
-                return terms.Items.Aggregate(
-                    new Interval(terms.Constant, terms.Constant), (sum, term) => sum + (term.Weight * Of(term.Atom)));
-        }
-    }
+        Product product => Of(product.Left) * Of(product.Right),
+        Power power => Of(power.Operand).Pow(power.Exponent),
+        Exponential exponential => Of(exponential.Operand).Exp(),
+        Logarithm logarithm => Of(logarithm.Operand).Log(),
+        _ => Enclose(Terms.Of(expression)),
+    };
+
+    private Interval Enclose(Terms terms) => terms.Items.Aggregate(
+        new Interval(terms.Constant, terms.Constant), (sum, term) => sum + (term.Weight * Of(term.Atom)));
 }

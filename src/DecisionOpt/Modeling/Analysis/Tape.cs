@@ -143,7 +143,7 @@ internal sealed class Tape
             return index;
         }
 
-        var terms = expression is LinearNode or Constant ? Terms.Of(expression) : null;
+        Terms? terms = expression is LinearNode or Constant ? Terms.Of(expression) : null;
         var parts = terms?.Items.Select(term => term.Atom).ToArray() ?? Substitution.OperandsOf(expression);
         int[] operands = Array.ConvertAll(parts, Record);
         var step = new Step(Operation.Sum, _operands.Count, _operands.Count + operands.Length, terms?.Constant ?? 0);

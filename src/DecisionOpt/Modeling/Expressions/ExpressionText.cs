@@ -6,7 +6,7 @@ namespace DecisionOpt;
 /// <summary>
 /// Writes expressions in the syntax of model files, so that reading the text gives the same numbers again.
 /// </summary>
-internal sealed class ExpressionText
+internal sealed class ExpressionText(int limit)
 {
     /// <summary>
     /// Shared parts are written out each time, which can grow exponentially; past this length the text is cut.
@@ -14,9 +14,6 @@ internal sealed class ExpressionText
     private const int LongestText = 200_000_000;
 
     private readonly StringBuilder _text = new();
-    private readonly int _limit;
-
-    private ExpressionText(int limit) => _limit = limit;
 
     public static string Of(Expression expression, int limit = LongestText)
     {
@@ -50,7 +47,7 @@ internal sealed class ExpressionText
     {
         var terms = Terms.Of(expression);
         bool first = true;
-        foreach (var (weight, atom) in terms.Items.TakeWhile(_ => _text.Length <= _limit))
+        foreach (var (weight, atom) in terms.Items.TakeWhile(_ => _text.Length <= limit))
         {
             WriteSign(weight, first);
             _text.Append(Math.Abs(weight) == 1 ? "" : Number(Math.Abs(weight)) + "*");

@@ -35,6 +35,8 @@ internal sealed class Scaled(double factor, Expression operand) : LinearNode(ope
 /// <summary>Σ weights[k] · operands[k]; with no weights, the plain sum.</summary>
 internal sealed class WeightedSum(double[]? weights, Expression[] operands) : LinearNode(operands)
 {
+    public bool HasSmallOperands { get; } = Array.TrueForAll(operands, operand => operand.TreeSize < Terms.SmallTree);
+
     public override int Count => operands.Length;
 
     public override Term this[int index] => new(weights?[index] ?? 1, operands[index]);

@@ -1,9 +1,7 @@
 namespace DecisionOpt;
 
-/// <summary>
-/// Rewrites expressions with each variable and parameter replaced. Parts that expressions share stay shared.
-/// </summary>
-internal sealed class Substitution(Func<Variable, Expression> variable, Func<Parameter, Expression>? parameter = null)
+/// <summary>Rewrites expressions with each variable replaced. Parts that expressions share stay shared.</summary>
+internal sealed class Substitution(Func<Variable, Expression> variable)
 {
     private readonly Dictionary<Expression, Expression> _done = [];
 
@@ -18,30 +16,6 @@ internal sealed class Substitution(Func<Variable, Expression> variable, Func<Par
         }
 
         return substitution;
-    }
-
-    /// <summary>The variables that an expression names, by ascending index.</summary>
-    public static Variable[] VariablesOf(Expression expression)
-    {
-        var found = new HashSet<Variable>();
-        var seen = new HashSet<Expression>();
-        var pending = new Stack<Expression>([expression]);
-        while (pending.TryPop(out var next))
-        {
-            foreach (var (_, atom) in Terms.Of(next).Items)
-            {
-                if (atom is Variable symbol)
-                {
-                    found.Add(symbol);
-                }
-                else if (seen.Add(atom))
-                {
-                    Array.ForEach(OperandsOf(atom), pending.Push);
-                }
-            }
-        }
-
-        return [.. found.OrderBy(symbol => symbol.Index)];
     }
 
     /// <summary>The operands of an atom; none for a symbol.</summary>
@@ -69,30 +43,21 @@ internal sealed class Substitution(Func<Variable, Expression> variable, Func<Par
 
     public Expression Apply(Expression expression) => expression switch
     {
-        Constant => expression,
+        Constant or Parameter => expression,
         Variable symbol => variable(symbol),
-        Parameter symbol => parameter?.Invoke(symbol) ?? symbol,
         _ => _done.TryGetValue(expression, out var done) ? done : _done[expression] = Rebuild(expression),
     };
 
-    private Expression Rebuild(Expression expression)
+    private Expression Rebuild(Expression expression) => expression switch
     {
-        switch (expression)
-        {
-            case Product product:
-                return Apply(product.Left) * Apply(product.Right);
-            case Power power:
-                return Algebra.Raise(Apply(power.Operand), power.Exponent);
-            case Exponential exponential:
-                return Algebra.Exp(Apply(exponential.Operand));
-            case Logarithm logarithm:
-                return Algebra.Log(Apply(logarithm.Operand));
-            case Call call:
-                return new Call(call.Callee, Array.ConvertAll(call.Arguments, Apply));
-            default:
-                var terms = Terms.Of(expression);
-                double[] weights = [.. terms.Items.Select(term => term.Weight)];
-                return Algebra.Sum(weights, [.. terms.Items.Select(term => Apply(term.Atom))]) + terms.Constant;
-        }
-    }
+        Product product => Apply(product.Left) * Apply(product.Right),
+        Power power => Algebra.Raise(Apply(power.Operand), power.Exponent),
+        Exponential exponential => Algebra.Exp(Apply(exponential.Operand)),
+        Logarithm logarithm => Algebra.Log(Apply(logarithm.Operand)),
+        Call call => new Call(call.Callee, Array.ConvertAll(call.Arguments, Apply)),
+        _ => Rebuild(Terms.Of(expression)),
+    };
+
+    private Expression Rebuild(Terms terms) =>
+        terms.Items.Select(term => Apply(term.Atom)).Dot(terms.Items.Select(term => term.Weight)) + terms.Constant;
 }

@@ -12,7 +12,7 @@ internal readonly record struct Term(double Weight, Expression Atom);
 /// <remarks>
 /// Atoms come in written order and may repeat. Only a small sum is walked by recursion, so sums may be of any length.
 /// </remarks>
-internal sealed class Terms
+internal struct Terms
 {
     /// <summary>
     /// Past this size a sum may hold the same part exponentially often, so shared parts are looked for.
@@ -26,10 +26,10 @@ internal sealed class Terms
 
     private Terms(int capacity) => Items = new List<Term>(capacity);
 
-    public double Constant => _constant.Value;
+    public readonly double Constant => _constant.Value;
 
     /// <summary>The part of the constant that a double cannot hold, as when 4.3 is added to 1e12.</summary>
-    public double Residue => _constant.Plus(-Constant);
+    public readonly double Residue => _constant.Plus(-Constant);
 
     public List<Term> Items { get; }
 
@@ -41,7 +41,7 @@ internal sealed class Terms
         {
             terms.Add(1, expression);
         }
-        else if (isSmall || sum.TreeSize == sum.Count + 1)
+        else if (isSmall || sum is WeightedSum { HasSmallOperands: true })
         {
             terms.WalkSmall(1, sum);
         }
@@ -70,7 +70,7 @@ internal sealed class Terms
         }
     }
 
-    /// <summary>Recursion is safe in a small tree, and there is none in a sum of plain symbols.</summary>
+    /// <summary>Recursion is safe in a small tree, and in a sum of any number of them.</summary>
     private void WalkSmall(double weight, LinearNode sum)
     {
         for (int k = 0, count = sum.Count; k < count; k++)

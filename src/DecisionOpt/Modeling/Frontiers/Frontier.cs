@@ -54,7 +54,7 @@ internal sealed class Frontier<TPlan>
         double[][] corners = [.. _points.Select(point => point.Values)];
         double[][] mixtures = [.. Shares(corners.Length, count)];
         var found = new TradeOff<TPlan>?[mixtures.Length];
-        ParallelLoop.For(found.Length, problem.IsThreadSafe ? context.Options.Threads : 1, index =>
+        ParallelLoop.For(found.Length, context.Options.Threads, index =>
         {
             context.Report("Tracing the frontier", index, double.NaN, double.NaN);
             double CapOf(int k) => mixtures[index].Select((share, corner) => share * corners[corner][k]).Sum();

@@ -9,13 +9,10 @@ internal interface IMultiObjectiveProblem<TPlan>
 {
     int ObjectiveCount { get; }
 
-    /// <summary>Whether several threads may call <see cref="Minimize"/> at once.</summary>
-    bool IsThreadSafe => false;
-
     /// <summary>A size, at most 1, below which an objective's value is measured absolutely.</summary>
     double UnitOf(int objective) => 1;
 
-    /// <summary>Solves one single-objective problem.</summary>
+    /// <summary>Solves one single-objective problem. Several threads may call it at once.</summary>
     /// <param name="scalarization">The problem.</param>
     /// <param name="start">A plan that meets the caps, if one is known. A local method should start there.</param>
     /// <param name="context">The running solve.</param>

@@ -128,6 +128,11 @@ internal sealed class Recheck(SolveContext context)
 
     private static RowMiss MissOf(Variable variable, double value)
     {
+        if (!variable.IsInteger && value > variable.Lower && value < variable.Upper)
+        {
+            return default;
+        }
+
         var activity = new RowActivity();
         activity.Add(1, value, isExact: false);
         return variable.IsInteger && double.IsFinite(value) && !double.IsInteger(value)

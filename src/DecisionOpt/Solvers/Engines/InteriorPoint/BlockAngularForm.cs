@@ -38,9 +38,11 @@ internal sealed class BlockAngularForm
         Dense.Scale(Cost, 1 / ObjectiveUnit);
         Quadratic = Reordered(problem.Quadratic);
 
-        int capacity = 2 * (order.Length + _linear.RowCount);
-        var sides = new SparseMatrixBuilder(capacity, capacity + _linear.Matrix.Values.Length);
-        var limits = new List<double>(capacity);
+        int bounds = CountFinite(_linear.Lower) + CountFinite(_linear.Upper);
+        int rowSides = CountFinite(_linear.RowLower) + CountFinite(_linear.RowUpper);
+        _rowSides.Capacity = rowSides;
+        var sides = new SparseMatrixBuilder(bounds + rowSides, bounds + _linear.Matrix.Values.Length);
+        var limits = new List<double>(bounds + rowSides);
         foreach (int j in order)
         {
             AddSide([j], [1], 1, _linear.Upper[j]);
@@ -163,6 +165,8 @@ internal sealed class BlockAngularForm
     /// <summary>In a block, a row of k entries costs k². In the border it costs a vector of all the columns.</summary>
     private static bool IsBorder(SparseMatrix matrix, int row) =>
         matrix.ColumnsOf(row).Length > Math.Sqrt(matrix.ColumnCount);
+
+    private static int CountFinite(double[] bounds) => bounds.Count(double.IsFinite);
 
     private SparseMatrix Reordered(SparseMatrix? quadratic)
     {

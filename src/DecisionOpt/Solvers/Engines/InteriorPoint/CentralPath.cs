@@ -58,7 +58,7 @@ internal sealed class CentralPath
         _system.Factor(Current, Residuals);
         Current.S.CopyTo(_slackTarget, 0);
         FindStep(reduction: 1, pair, PredictorAccuracy);
-        double predicted = MaxStep(1);
+        double predicted = MaxStep();
 
         // Far from the path the first predictor can be wild, so its curvature counts only as far as it could go.
         double centering = Math.Pow(1 - predicted, 3);
@@ -68,7 +68,7 @@ internal sealed class CentralPath
         Dense.AddScaled(_slackTarget, 1, Current.S);
         FindStep(reduction: 1 - centering, pair + trust * _step.Tau * _step.Kappa - target, CorrectorAccuracy);
 
-        double length = FractionToBoundary * MaxStep(1);
+        double length = FractionToBoundary * MaxStep();
         if (!(length >= ShortestStep && double.IsFinite(Dense.MaxNorm(_step.Unknowns))))
         {
             return false;
@@ -130,9 +130,9 @@ internal sealed class CentralPath
         Dense.Scale(_step.S, -1);
     }
 
-    private double MaxStep(double limit)
+    private double MaxStep()
     {
-        limit = _step.Tau >= 0 ? limit : Math.Min(limit, -Current.Tau / _step.Tau);
+        double limit = _step.Tau >= 0 ? 1 : Math.Min(1, -Current.Tau / _step.Tau);
         limit = _step.Kappa >= 0 ? limit : Math.Min(limit, -Current.Kappa / _step.Kappa);
         return _cone.MaxStep(Current.Z, _step.Z, _cone.MaxStep(Current.S, _step.S, limit));
     }

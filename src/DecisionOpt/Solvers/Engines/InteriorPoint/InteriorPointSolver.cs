@@ -18,12 +18,7 @@ public sealed class InteriorPointSolver : IConicSolver
     {
         ArgumentNullException.ThrowIfNull(problem);
         problem.Validate();
-        if (problem.Linear.IntegerColumns is [int column, ..])
-        {
-            throw ModelException.Of(
-                $"Column {column} must be a whole number, which this engine cannot ensure. Use outer approximation.");
-        }
-
+        problem.Linear.RequireContinuous();
         var context = new SolveContext(options, cancellationToken);
         try
         {

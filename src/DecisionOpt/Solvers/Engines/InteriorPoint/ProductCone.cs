@@ -52,7 +52,7 @@ internal sealed class ProductCone
             int i = _first + k;
             double margin = i < _end ? v[i] : SecondOrderCone.Margin(v[Cones[i - _end].Rows]);
             least = Math.Min(least, margin);
-            total = total + Math.Max(margin, 0);
+            total += Math.Max(margin, 0);
         }
 
         // Two moves, because in one a small margin would be lost in the rounding of a large deficit.

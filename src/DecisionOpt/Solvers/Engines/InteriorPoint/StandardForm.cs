@@ -164,17 +164,9 @@ internal sealed class StandardForm
     /// <summary>The median right side. Column bounds are often placeholders, so they come last.</summary>
     private double TypicalRightSide()
     {
-        var sizes = new List<double>();
-        for (int round = 0; round < 2 && sizes.Count == 0; round++)
-        {
-            for (int i = 0; i < B.Length; i++)
-            {
-                if (B[i] != 0 && (round == 1 || i >= _sides.Length || !_sides[i].IsColumn))
-                {
-                    sizes.Add(Math.Abs(B[i]));
-                }
-            }
-        }
+        bool IsColumnBound(int i) => i < _sides.Length && _sides[i].IsColumn;
+        double[] ofRows = [.. B.Where((side, i) => side != 0 && !IsColumnBound(i))];
+        List<double> sizes = [.. (ofRows.Length > 0 ? ofRows : B.Where(side => side != 0)).Select(Math.Abs)];
 
         // Tiny right sides beside ordinary ones are residuals of rows that nearly bind, and say nothing about x.
         sizes.Sort();

@@ -48,7 +48,7 @@ internal sealed class Divergence(SmoothSystem program, SolveContext context)
             var identity = SymmetricMatrix.FromTriangle(n, [.. Enumerable.Range(0, n).Select(j => (j, j, 1.0))]);
             var projection = new QuadraticSubproblem(program, at with { Gradient = new double[n] }, identity);
             SqpStep? step = projection.Solve(1, at.Rows, context);
-            at = step is null ? null : program.Evaluate([.. at.Point.Zip(step.Direction, (x, change) => x + change)]);
+            at = step is null ? null : program.Evaluate(Dense.Along(at.Point, 1, step.Direction));
         }
 
         return at?.Violation <= _tolerance ? at : null;
@@ -85,8 +85,7 @@ internal sealed class Divergence(SmoothSystem program, SolveContext context)
 
     private bool Overflows(Linearization from, double[] ray)
     {
-        double[] far = [.. from.Point];
-        Dense.AddScaled(far, Tolerance.Infinity, ray);
+        double[] far = Dense.Along(from.Point, Tolerance.Infinity, ray);
         NonlinearProblem problem = program.Problem;
         return double.IsNegativeInfinity(problem.ObjectiveAt(far)) && problem.Linear.ViolationAt(far) <= _tolerance
             && problem.Constraints.All(

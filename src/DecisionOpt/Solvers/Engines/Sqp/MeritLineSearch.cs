@@ -70,12 +70,8 @@ internal sealed class MeritLineSearch(SmoothSystem program, SolveContext context
         }
     }
 
-    private Linearization? Move(Linearization from, double[] direction, double share)
-    {
-        double[] x = [.. from.Point];
-        Dense.AddScaled(x, share, direction);
-        return program.Evaluate(x);
-    }
+    private Linearization? Move(Linearization from, double[] direction, double share) =>
+        program.Evaluate(Dense.Along(from.Point, share, direction));
 
     private double Merit(Linearization at)
     {

@@ -15,12 +15,7 @@ public sealed class SqpSolver : INonlinearSolver
     {
         ArgumentNullException.ThrowIfNull(problem);
         problem.Validate();
-        if (problem.Linear.IntegerColumns is [int column, ..])
-        {
-            throw ModelException.Of(
-                $"Column {column} must be a whole number, which this engine cannot ensure. Use outer approximation.");
-        }
-
+        problem.Linear.RequireContinuous();
         var context = new SolveContext(options, cancellationToken);
         var program = new SmoothSystem(problem);
         if (program.HasCrossedBounds)
