@@ -34,7 +34,7 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
 
             var found = Search(PenaltyBounds.Tighten(problem, context), terms, cuts);
             var blocks = _variables.GroupBy(variable => partition.Region.BlockOf[partition.PositionOf[variable.Index]]);
-            double[] point = [.. found.Point.Select((x, j) => problem.Region.IsFixed(j) ? problem.Region.Least(j) : x)];
+            var point = Polish(found, problem);
             return new(model, Verify(found, partition.ToColumns(point), constraints), context)
             {
                 Blocks = [.. blocks.Select(block => block.ToArray())],
@@ -173,6 +173,22 @@ internal sealed class MultilinearSolver(MultilinearModel model, SolveContext con
 
         var elsewhere = LastPlace * Math.Min(positive, negative);
         return Math.Max(2 * LastPlace * here, elsewhere > context.Options.Gap * sizes.Smallest ? elsewhere : 0);
+    }
+
+    /// <summary>The point, refined if huge terms would magnify the simplex method's rounding past the gap.</summary>
+    private double[] Polish(Minimum<double[]> found, BlockProblem problem)
+    {
+        var region = problem.Region;
+        double[] point = [.. found.Point], gradient = new double[region.Size];
+        var error = Tolerance.Residue * problem.Terms.Sum(term => Math.Abs(term.At(point)));
+        var isSensitive = error > context.Gap.ToleranceAt(found.Value);
+        foreach (var (b, block) in region.Blocks.Index().Where(entry => isSensitive && !entry.Item.IsSortable))
+        {
+            double[] part = [.. region.Part(point, b)], cost = [.. problem.Gradient(point, b, gradient)];
+            block.Polytope.Refine(part, cost, block.Units, context).CopyTo(region.Part(point, b));
+        }
+
+        return [.. point.Select((value, j) => region.IsFixed(j) ? region.Least(j) : value)];
     }
 
     /// <summary>Claims an optimum. The result demotes the claim if the point fails or the gap is open.</summary>

@@ -15,7 +15,12 @@ internal static class ColumnUnits
     /// <summary>Each pass carries the hints one row further.</summary>
     private const int Passes = 3;
 
-    public static double[] Of(LinearProblem problem)
+    /// <param name="problem">The problem.</param>
+    /// <param name="leastRatio">
+    /// A row's hint counts only if it is this many times beyond a column's others. Among dense rows, small differences
+    /// would else compound from row to row, until a column in billions had the unit 1.
+    /// </param>
+    public static double[] Of(LinearProblem problem, double leastRatio = 1)
     {
         bool[] isInteger = problem.IntegerMask();
         var hints = new MagnitudeRange[problem.ColumnCount];
@@ -31,7 +36,7 @@ internal static class ColumnUnits
             for (int i = 0; i < sides.Length; i++)
             {
                 int row = pass % 2 == 0 ? i : sides.Length - 1 - i;
-                Spread(problem.Matrix, row, sides[row], hints, isInteger);
+                Spread(problem.Matrix, row, sides[row], hints, isInteger, leastRatio);
             }
         }
 
@@ -53,7 +58,7 @@ internal static class ColumnUnits
     }
 
     private static void Spread(
-        SparseMatrix matrix, int row, MagnitudeRange sizes, MagnitudeRange[] hints, bool[] isInteger)
+        SparseMatrix matrix, int row, MagnitudeRange sizes, MagnitudeRange[] hints, bool[] isInteger, double leastRatio)
     {
         var columns = matrix.ColumnsOf(row);
         var values = matrix.ValuesOf(row);
@@ -64,7 +69,9 @@ internal static class ColumnUnits
 
         for (int k = 0; k < columns.Length; k++)
         {
-            hints[columns[k]].Include(isInteger[columns[k]] ? 1 : sizes.Smallest / values[k]);
+            ref MagnitudeRange known = ref hints[columns[k]];
+            double hint = isInteger[columns[k]] ? 1 : Math.Abs(sizes.Smallest / values[k]);
+            known.Include(hint * leastRatio < known.Smallest || hint > leastRatio * known.Largest ? hint : 0);
         }
     }
 

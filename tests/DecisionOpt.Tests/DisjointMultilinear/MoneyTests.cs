@@ -119,6 +119,31 @@ public class MoneyTests
     }
 
     [Fact]
+    public void A_dense_bilinear_program_takes_the_same_route_in_dollars_as_in_billions()
+    {
+        MultilinearResult billions = Solve(1), dollars = Solve(1e9);
+
+        dollars.Status.Should().Be(SolveStatus.Optimal);
+        dollars.Statistics.Route.Should().Contain("RLT").And.Be(billions.Statistics.Route);
+        (dollars.Objective / 1e9).Should().BeApproximately(billions.Objective, ToleranceAt(billions.Objective));
+
+        static MultilinearResult Solve(double unit)
+        {
+            var random = new Random(1);
+            var model = new MultilinearModel();
+            KeyedList<Variable> x = model.AddVariables("x", 12, 0, unit), y = model.AddVariables("y", 12, 0, 1);
+            for (var row = 0; row < 5; row++)
+            {
+                model.Require(x.Sum(own => random.Next(-4, 10) * own) <= 12 * unit);
+                model.Require(y.Sum(own => random.Next(-4, 10) * own) <= 12);
+            }
+
+            model.Minimize(x.Sum(left => y.Sum(right => random.Next(-9, 10) * left * right)));
+            return model.Solve();
+        }
+    }
+
+    [Fact]
     public void GLOP_gets_the_linear_programs_of_a_multilinear_model_and_agrees()
     {
         var options = new SolveOptions { LinearSolver = new OrToolsSolver() };

@@ -153,7 +153,7 @@ internal sealed class Block
             return false;
         }
 
-        var units = ColumnUnits.Of(Polytope.Problem);
+        var units = ColumnUnits.Of(Polytope.Problem, Headroom);
         using var lp = context.OpenWarm(Polytope.Problem, WithinBounds(units));
         if (lp.Minimize([]) == SolveStatus.Infeasible)
         {
@@ -190,7 +190,7 @@ internal sealed class Block
 
         // A variable that the rows pin down is fixed, or a large cost would magnify the rounding of its range.
         var pinned = Enumerable.Range(0, Size).Where(j => Most[j] - Least[j] < PointWidth * units[j]).ToList();
-        var refined = pinned.Count > 0 ? Polytope.Refine(Start, units, lp.Context) : Start;
+        var refined = pinned.Count > 0 ? Polytope.Refine(Start, new double[Size], units, lp.Context) : Start;
         pinned.ForEach(j => Least[j] = Most[j] = Start[j] = refined[j]);
         return ranges is not null;
     }
@@ -238,7 +238,7 @@ internal sealed class Block
             return WithinBounds([1]);
         }
 
-        var units = WithinBounds(ColumnUnits.Of(Polytope.Problem));
+        var units = WithinBounds(ColumnUnits.Of(Polytope.Problem, Headroom));
         var widths = units.Select((unit, j) => (Most[j] - Least[j]) / unit).Where(width => width > PointWidth);
         Dense.Scale(units, Math.Min(1, Headroom * widths.DefaultIfEmpty(1).Min()));
         return units;

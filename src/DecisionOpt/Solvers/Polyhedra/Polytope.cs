@@ -30,9 +30,9 @@ internal sealed class Polytope(double[] lower, double[] upper, IReadOnlyList<Ran
         }
     }
 
-    /// <summary>Iterative refinement, which makes the values that the rows fix right to the last place.</summary>
+    /// <summary>Iterative refinement, which makes a minimizer of a cost right to the last place.</summary>
     /// <remarks>An LP finds the correction, with the origin at the point and its error magnified to 1.</remarks>
-    public double[] Refine(double[] point, double[] units, SolveContext context)
+    public double[] Refine(double[] point, double[] cost, double[] units, SolveContext context)
     {
         const double Error = Tableau.RelativeError, Reach = 100;
         var isInteger = new bool[Dimension];
@@ -41,6 +41,7 @@ internal sealed class Polytope(double[] lower, double[] upper, IReadOnlyList<Ran
         double Side(double side, int i) => -Problem.ActivityOf(i, point, isInteger).Excess(side) / Error;
         var correction = Problem with
         {
+            Cost = cost,
             Lower = [.. point.Select((_, j) => Room(lower, j))],
             Upper = [.. point.Select((_, j) => Room(upper, j))],
             RowLower = [.. Problem.RowLower.Select(Side).Select(Tolerance.AsLower)],
