@@ -61,7 +61,7 @@ internal sealed class BruteForce
         return _switchedRows.Count == 0 ? Minimum(program.Build()) : Settings(program.Build()).Min(Minimum);
     }
 
-    /// <summary>A linear program for each setting of the binaries, with no big M: a row that is off is left out.</summary>
+    /// <summary>A linear program for each setting of the binaries, with the rows that are off left out.</summary>
     private IEnumerable<LinearProblem> Settings(LinearProblem problem)
     {
         var ranges = problem.IntegerColumns.Select(j => new[] { problem.Lower[j], problem.Upper[j] }.Distinct());

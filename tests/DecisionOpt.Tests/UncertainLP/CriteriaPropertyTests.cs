@@ -41,7 +41,8 @@ public class CriteriaPropertyTests
     {
         List<string> compared = [];
 
-        ForSeeds(runs, seed => compared.AddRange(CompareAdversaries(RandomRecourse.General(1000 + seed, sources, integerPlan))));
+        ForSeeds(runs, seed =>
+            compared.AddRange(CompareAdversaries(RandomRecourse.General(1000 + seed, sources, integerPlan))));
 
         compared.Count(name => name == nameof(SpatialAdversary)).Should().BeGreaterThanOrEqualTo(leastCompared);
         compared.Count(name => name == nameof(HullAdversary)).Should().BeGreaterThanOrEqualTo(leastByHull);
@@ -52,7 +53,8 @@ public class CriteriaPropertyTests
     [InlineData(3, 3, true, 1)]
     public void Every_adversary_finds_the_largest_regret_of_penalised_rows(
         int rows, int decisions, bool integerPlan, int runs) => ForSeeds(runs, seed =>
-        CompareAdversaries(RandomRecourse.PenalizedRows(1000 + seed, rows, decisions, integerPlan)).Should().HaveCount(3));
+        CompareAdversaries(RandomRecourse.PenalizedRows(1000 + seed, rows, decisions, integerPlan))
+            .Should().HaveCount(3));
 
     [Fact]
     public void Any_plan_scores_as_enumeration_says() => CountSeeds(25, seed =>
@@ -175,8 +177,10 @@ public class CriteriaPropertyTests
         var target = solvers.Rivals.BestUnder(program.EqualSplit).Plan!;
         double regret = truth.Optimum(PlanCriterion.MinimaxRegret, program.ByVariable(target.Plan, 0)[..target.Plan.Length]);
         using var spatial = new SpatialAdversary(solvers);
-        var listing = new EnumeratingAdversary(program, EnumeratingAdversary.ExtremesOf(program, 10_000), solvers.Rivals, context);
-        IAdversary[] adversaries = [.. new IAdversary?[] { spatial, HullAdversary.TryCreate(solvers, target.Plan), listing }.OfType<IAdversary>()];
+        using var hull = HullAdversary.TryCreate(solvers, target.Plan);
+        var extremes = EnumeratingAdversary.ExtremesOf(program, 10_000);
+        var listing = new EnumeratingAdversary(program, extremes, solvers.Rivals, context);
+        IAdversary[] adversaries = hull is null ? [spatial, listing] : [spatial, hull, listing];
         SeparationProblem Unaided() => new(target, solvers.Upper, new Incumbent<Candidate>(new GapRule(1e-8, 1e-8)));
         foreach (var adversary in adversaries)
         {

@@ -106,7 +106,8 @@ internal sealed class RandomRecourse
         Array.ForEach([Fraction(9), Fraction(9), Fraction(6) - 3], cost => Add(1, true, false, cost));
         int[] capacity = [.. Enumerable.Range(0, Plants).Select(_ => Add(None, false, integerRecourse, Fraction(2)))];
         int[] made = [.. Enumerable.Range(0, Plants).Select(_ => Add(None, false, true, Fraction(3)))];
-        int sold = Add(seed % 2 == 0 ? 40 : None, false, true, -Fraction(4)), late = Add(None, false, true, Fraction(2));
+        int sold = Add(seed % 2 == 0 ? 40 : None, false, true, -Fraction(4));
+        int late = Add(None, false, true, Fraction(2));
         int either = integerRecourse ? Add(1, true, true, Fraction(4) - 2) : Choice;
         for (int plant = 0; plant < Plants; plant++)
         {

@@ -1,3 +1,4 @@
+using DecisionOpt.Solvers;
 using DecisionOpt.Testing;
 using DecisionOpt.UncertainLP;
 
@@ -48,6 +49,31 @@ public class RecourseBigMTests
         score.MaxRegret.Should().BeApproximately(5000 - 4.3, 1e-6);
     }
 
+    [Theory]
+    [InlineData(RecourseRoute.ExtensiveForm)]
+    [InlineData(RecourseRoute.Decomposition)]
+    public void An_uncertain_big_M_and_a_switched_equation_hold_in_plans_and_samples(RecourseRoute route)
+    {
+        // Under contract, delivery equals demand + 0.3 and earns 2 a unit. Without it, at most 4.3 are sold.
+        var model = new RecourseModel { Route = route };
+        var signed = model.AddVariable("signed", 0, 1, integer: true);
+        var sold = model.AddRecourse("sold");
+        var market = model.AddUncertainty(ProbabilityDistribution.Uniform("low", "high"));
+        var demand = market.AddParameter("demand", 5.1, 9.7);
+        model.Require(sold - demand <= 0.3 + 1e12 * (1 - signed));
+        model.Require(sold - demand >= 0.3 - 1e12 * (1 - signed));
+        model.Require(sold <= 4.3 + market.AddParameter("unlimited", 1e11, 1e12) * signed);
+        model.Maximize(2 * sold - 6 * signed);
+
+        var information = model.SolveValueOfInformation();
+
+        information.Status.Should().Be(SolveStatus.Optimal);
+        information.Objective.Should().BeApproximately(5.4 + 10 - 6, 1e-9);
+        information.ObjectiveWithForesight.Should().BeApproximately(4.3 + (20 - 6) / 2.0, 1e-9);
+        model.SolveSampled(new Sampling(4)).Objective.Should().BeApproximately(5.4 + 10 - 6, 1e-9);
+        model.Solve(new SolveOptions { LinearSolver = new OrToolsSolver() }).Status.Should().Be(SolveStatus.Optimal);
+    }
+
     [Fact]
     public void Regret_is_proven_with_surviving_big_Ms_and_too_many_extremes_to_list()
     {
@@ -80,6 +106,11 @@ public class RecourseBigMTests
         result.Status.Should().Be(isPastPrecision ? SolveStatus.Limit : SolveStatus.Optimal, because);
         (result.Objective / money).Should().BeApproximately(optimum, 3e-6 * Math.Max(1, Math.Abs(optimum)), because);
         result.LargestViolation!.Amount.Should().BeLessThan(1e-6);
+        if (route == RecourseRoute.Decomposition && data.Switches[0].M == 1e12 && data.Columns[7].Upper > 40)
+        {
+            result.Statistics.Route.Should().Contain("big M", "nothing else bounds the sales");
+        }
+
         Expression[] variables = [.. model.Variables, .. model.Recourse];
         foreach (var scenario in result.Scenarios())
         {
@@ -91,7 +122,8 @@ public class RecourseBigMTests
                 double off = data.Switches.TryGetValue(i, out var on) ? Math.Abs(point[on.Column] - on.ActiveAt) : 0;
                 var products = terms.Select(term =>
                     (sign * term.Coefficient, term.Variable < 0 ? parameters[term.Parameter] : point[term.Variable]));
-                Exact.Sum([.. products, (-sign, sign > 0 ? upper : lower), (-on.M, off)]).Should().BeLessThan(1e-6, because);
+                double miss = Exact.Sum([.. products, (-sign, sign > 0 ? upper : lower), (-on.M, off)]);
+                miss.Should().BeLessThan(1e-6, because);
             }
         }
     }

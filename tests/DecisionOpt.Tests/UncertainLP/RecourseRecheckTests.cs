@@ -62,8 +62,8 @@ public class RecourseRecheckTests
         var stall = Stall(RecourseRoute.Automatic, out var bought);
         stall.Require(bought <= 60, "oven");
         var comparison = stall.SolveComparison();
-        SolveResult[] results =
-            [comparison, .. comparison.Plans.Values, stall.SolveSampled(new Sampling(9)), stall.SolveValueOfInformation()];
+        var sampled = stall.SolveSampled(new Sampling(9));
+        SolveResult[] results = [comparison, .. comparison.Plans.Values, sampled, stall.SolveValueOfInformation()];
 
         var score = stall.Score(new Dictionary<string, double> { ["bought"] = 60 + 1e-7 });
 
@@ -79,8 +79,8 @@ public class RecourseRecheckTests
         var model = new RecourseModel();
         var evidence = ProbabilityBounds.Over("a", "b", "c").WithBelief(0.5, "a", "b").WithBelief(0.6, "b", "c");
         model.Minimize(model.AddUncertainty(evidence).AddParameter("bill", 4, 1, 7) + model.AddVariable("x", 0, 1));
-        var stalling = new Tamperer(result =>
-            result.Point?.Length == 3 ? new SolverResult { Status = SolveStatus.Limit, Limit = LimitReason.Numerical } : result);
+        var stalling =
+            new Tamperer(result => result.Point?.Length == 3 ? SolverResult.Stopped(LimitReason.Numerical) : result);
 
         var result = model.SolvePessimistic(new SolveOptions { LinearSolver = stalling });
 
@@ -134,7 +134,8 @@ public class RecourseRecheckTests
 
             public int AddColumn(double lower, double upper, double cost) => problem.AddColumn(lower, upper, cost);
 
-            public int AddRow(ReadOnlySpan<int> columns, ReadOnlySpan<double> coefficients, double lower, double upper) =>
+            public int AddRow(
+                ReadOnlySpan<int> columns, ReadOnlySpan<double> coefficients, double lower, double upper) =>
                 problem.AddRow(columns, coefficients, lower, upper);
 
             public SolverResult Solve(SolveOptions? options = null, CancellationToken cancellationToken = default) =>

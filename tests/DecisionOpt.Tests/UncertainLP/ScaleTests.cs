@@ -25,7 +25,8 @@ public class ScaleTests
 
         serial.Status.Should().Be(SolveStatus.Optimal);
         serial.Statistics.Route.Should().Be("L-shaped method");
-        parallel.Statistics.Iterations.Should().Be(serial.Statistics.Iterations).And.BeLessThan(8 << 13, "bases are carried on");
+        parallel.Statistics.Iterations.Should().Be(serial.Statistics.Iterations)
+            .And.BeLessThan(8 << 13, "bases are carried on");
         serial.Objective.Should().BeApproximately(mustCover ? 13 : PoolOptimum(13, 0.5), 1e-5);
         (parallel.Objective, parallel.Bound, parallel.Values["stock"]).Should()
             .Be((serial.Objective, serial.Bound, serial.Values["stock"]));
@@ -116,7 +117,8 @@ public class ScaleTests
         var stopped = CriteriaPropertyTests.Solve(model, criterion, options);
 
         stopped.Limit.Should().Be(LimitReason.Stopped);
-        stopped.Statistics.Iterations.Should().BeLessThan(CriteriaPropertyTests.Solve(model, criterion).Statistics.Iterations / 2);
+        var whole = CriteriaPropertyTests.Solve(model, criterion);
+        stopped.Statistics.Iterations.Should().BeLessThan(whole.Statistics.Iterations / 2);
         (stopped.LargestViolation is not null).Should().Be(stopped.HasSolution);
     }
 
