@@ -15,12 +15,13 @@ internal static class ColumnUnits
     /// <summary>Each pass carries the hints one row further.</summary>
     private const int Passes = 3;
 
-    /// <param name="problem">The problem.</param>
-    /// <param name="leastRatio">
+    /// <summary>
     /// A row's hint counts only if it is this many times beyond a column's others. Among dense rows, small differences
     /// would else compound from row to row, until a column in billions had the unit 1.
-    /// </param>
-    public static double[] Of(LinearProblem problem, double leastRatio = 1)
+    /// </summary>
+    private const double LeastRatio = 1e3;
+
+    public static double[] Of(LinearProblem problem)
     {
         bool[] isInteger = problem.IntegerMask();
         var hints = new MagnitudeRange[problem.ColumnCount];
@@ -36,7 +37,7 @@ internal static class ColumnUnits
             for (int i = 0; i < sides.Length; i++)
             {
                 int row = pass % 2 == 0 ? i : sides.Length - 1 - i;
-                Spread(problem.Matrix, row, sides[row], hints, isInteger, leastRatio);
+                Spread(problem.Matrix, row, sides[row], hints, isInteger);
             }
         }
 
@@ -58,7 +59,7 @@ internal static class ColumnUnits
     }
 
     private static void Spread(
-        SparseMatrix matrix, int row, MagnitudeRange sizes, MagnitudeRange[] hints, bool[] isInteger, double leastRatio)
+        SparseMatrix matrix, int row, MagnitudeRange sizes, MagnitudeRange[] hints, bool[] isInteger)
     {
         var columns = matrix.ColumnsOf(row);
         var values = matrix.ValuesOf(row);
@@ -71,7 +72,7 @@ internal static class ColumnUnits
         {
             ref MagnitudeRange known = ref hints[columns[k]];
             double hint = isInteger[columns[k]] ? 1 : Math.Abs(sizes.Smallest / values[k]);
-            known.Include(hint * leastRatio < known.Smallest || hint > leastRatio * known.Largest ? hint : 0);
+            known.Include(hint * LeastRatio < known.Smallest || hint > LeastRatio * known.Largest ? hint : 0);
         }
     }
 

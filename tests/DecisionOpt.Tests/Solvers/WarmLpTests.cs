@@ -61,6 +61,25 @@ public class WarmLpTests
         (lp.Solve(), lp.Objective, lp.Bound).Should().Be((SolveStatus.Optimal, 1, 1));
     }
 
+    [Theory]
+    [InlineData(1e10, 30)]
+    [InlineData(1e13, 30)]
+    [InlineData(1e13, double.PositiveInfinity)]
+    public void Huge_costs_that_cancel_do_not_hide_an_ordinary_one_from_the_bound(double huge, double upper)
+    {
+        // Minimise huge·(t − x) − x/4 with t = x ≤ 30. The origin, with the multiplier huge, is 7.5 from the minimum.
+        var builder = new LinearProblemBuilder();
+        int t = builder.AddColumn(0, upper, huge), x = builder.AddColumn(0, upper, -huge - 0.25);
+        builder.AddRow([t, x], [1, -1], 0, 0);
+        builder.AddRow([x], [1], double.NegativeInfinity, 30);
+        using var lp = new SolveContext().OpenWarm(builder.Build());
+
+        lp.Solve();
+
+        lp.Bound.Should().BeLessThanOrEqualTo(-7.5);
+        LinearCertificate.Certify(builder.Build(), [0, 0], [huge, 0], new SolveContext()).Should().BeNull();
+    }
+
     private static LinearProblemBuilder Degenerate(int rows, int columns, double unit, Random random)
     {
         var problem = new LinearProblemBuilder();

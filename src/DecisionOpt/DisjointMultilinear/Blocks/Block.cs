@@ -153,7 +153,7 @@ internal sealed class Block
             return false;
         }
 
-        var units = ColumnUnits.Of(Polytope.Problem, Headroom);
+        var units = ColumnUnits.Of(Polytope.Problem);
         using var lp = context.OpenWarm(Polytope.Problem, WithinBounds(units));
         if (lp.Minimize([]) == SolveStatus.Infeasible)
         {
@@ -238,7 +238,7 @@ internal sealed class Block
             return WithinBounds([1]);
         }
 
-        var units = WithinBounds(ColumnUnits.Of(Polytope.Problem, Headroom));
+        var units = WithinBounds(ColumnUnits.Of(Polytope.Problem));
         var widths = units.Select((unit, j) => (Most[j] - Least[j]) / unit).Where(width => width > PointWidth);
         Dense.Scale(units, Math.Min(1, Headroom * widths.DefaultIfEmpty(1).Min()));
         return units;

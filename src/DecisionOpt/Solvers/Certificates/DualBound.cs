@@ -45,13 +45,13 @@ internal sealed class DualBound(int columnCount)
     }
 
     /// <summary>A column's term, when a reduced cost up to <paramref name="noise"/> may well be zero.</summary>
-    /// <remarks>Such a cost is charged only for a move of the value's size, not across an endless range.</remarks>
+    /// <remarks>Such a cost is charged only for a move of the value's size or of 1, so a real one still shows.</remarks>
     public static double ColumnTerm(double reducedCost, double noise, double value, double lower, double upper)
     {
-        double distance = reducedCost > 0 ? value - lower : upper - value;
-        return Math.Abs(reducedCost) > noise || distance <= Math.Max(1, Math.Abs(value))
+        double distance = reducedCost > 0 ? value - lower : upper - value, reach = Math.Max(1, Math.Abs(value));
+        return Math.Abs(reducedCost) > noise || distance <= reach
             ? Term(reducedCost, lower, upper)
-            : reducedCost * value - Math.Abs(reducedCost * value);
+            : reducedCost * value - Math.Abs(reducedCost) * reach;
     }
 
     /// <summary>Begins a bound on offset + cost·x. An empty cost is zero.</summary>
