@@ -34,6 +34,9 @@ internal sealed class DualBound(int columnCount)
     /// <summary>The part of <see cref="Value"/> that does not change with the rows' sides.</summary>
     public double ColumnPart { get; private set; }
 
+    /// <summary>What the reduced costs that passed for noise took off the bound. If it shows, one is real.</summary>
+    public double NoiseCharge { get; private set; }
+
     /// <summary>For a cost of zero, whether the bound is positive beyond its own rounding error.</summary>
     public bool ProvesInfeasible => Value > Tolerance.Rounding * Size;
 
@@ -110,6 +113,7 @@ internal sealed class DualBound(int columnCount)
     public double AddColumns(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper, ReadOnlySpan<double> point)
     {
         double sum = 0, size = 0, zero = Math.Min(Noise, Tolerance.Rounding);
+        NoiseCharge = 0;
         for (int j = 0; j < _termSizes.Length; j++)
         {
             double reducedCost = ReducedCosts[j];
@@ -117,6 +121,10 @@ internal sealed class DualBound(int columnCount)
             double term = isRounding
                 ? reducedCost * point[j]
                 : ColumnTerm(reducedCost, Noise * _termSizes[j], point[j], lower[j], upper[j]);
+            if (!isRounding && term != Term(reducedCost, lower[j], upper[j]))
+            {
+                NoiseCharge += reducedCost * point[j] - term;
+            }
 
             // Where all the real terms are zero, a rounding error must not pass for a proof.
             sum += isRounding && _isFarkas ? Math.Min(0, term) : term;

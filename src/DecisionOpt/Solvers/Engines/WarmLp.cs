@@ -219,7 +219,8 @@ internal sealed partial class WarmLp : IDisposable
         _reducedCosts = _dual.ReducedCosts;
         bool isTight = Bound >= goal || (careful && (GapBudget.Evaluation * Context.Gap).IsMet(Objective, Bound));
         Bound = Math.Min(Bound, Objective);
-        return isTight;
+        return isTight && (_dual.NoiseCharge == 0
+            || _dual.NoiseCharge <= GapBudget.Subproblem * Context.Gap.ToleranceAt(Objective));
     }
 
     private double BoundOfLastMultipliers(LinearProblem problem)
