@@ -54,7 +54,8 @@ internal sealed class EliminationTree
 
         for (int row = 0; row < size; row++)
         {
-            (parents[row], lastRow[row]) = (NoParent, row);
+            parents[row] = NoParent;
+            lastRow[row] = row;
             foreach (int neighbor in graph.Neighbors(order[row]))
             {
                 for (int column = positions[neighbor]; column < row && lastRow[column] != row; column = parents[column])

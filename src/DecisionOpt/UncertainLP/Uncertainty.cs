@@ -12,8 +12,13 @@ public sealed class Uncertainty
     private readonly OrderedDictionary<Parameter, double[]> _values = [];
     private readonly string? _name;
 
-    internal Uncertainty(RecourseModel model, int index, Evidence evidence, string? name) =>
-        (_model, Index, Evidence, _name) = (model, index, evidence, name);
+    internal Uncertainty(RecourseModel model, int index, Evidence evidence, string? name)
+    {
+        _model = model;
+        Index = index;
+        Evidence = evidence;
+        _name = name;
+    }
 
     /// <summary>Its name; or, if it was given none, the names of its parameters.</summary>
     public string Name =>
@@ -56,7 +61,8 @@ public sealed class Uncertainty
     {
         ArgumentNullException.ThrowIfNull(keys);
         ArgumentNullException.ThrowIfNull(valuesByOutcome);
-        var (members, rows) = (keys.ToList(), valuesByOutcome.ToList());
+        var members = keys.ToList();
+        var rows = valuesByOutcome.ToList();
         if (rows.FindIndex(row => row?.Count != members.Count) is var bad and >= 0)
         {
             throw ModelException.Of(

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
@@ -8,7 +9,7 @@ namespace DecisionOpt.Benchmarks;
 internal sealed record Measurement(Trial Trial, double Seconds, double Megabytes)
 {
     private const string Marker = "measured: ";
-    private const double WarmUpSeconds = 1.5;
+    private const double LeastWarmUpSeconds = 1.5, MostWarmUpSeconds = 8;
     private const double TimedSeconds = 1;
 
     /// <summary>A first solve this long has spent a negligible share of its time warming up, and counts.</summary>
@@ -55,12 +56,26 @@ internal sealed record Measurement(Trial Trial, double Seconds, double Megabytes
         double megabytes = first.Trial.Megabytes ?? Process.GetCurrentProcess().PeakWorkingSet64 / 1e6;
         if (first.Seconds < LongSeconds && first.Trial.Proven)
         {
-            Repeat(solve, WarmUpSeconds - first.Seconds, 0);
+            WarmUp(solve, first.Seconds);
             var times = Repeat(solve, TimedSeconds, first.Seconds < 2 ? 3 : 1);
             first.Seconds = times.Order().ElementAt(times.Count / 2);
         }
 
         return new Measurement(first.Trial, first.Seconds, megabytes);
+    }
+
+    /// <summary>Solves until the JIT compiler has all but stopped, since its first tiers are several times slower.</summary>
+    private static void WarmUp(Func<Trial> solve, double seconds)
+    {
+        seconds += Repeat(solve, LeastWarmUpSeconds - seconds, 0).Sum();
+        bool isBusy = seconds < 2 * LeastWarmUpSeconds;
+        while (isBusy && seconds < MostWarmUpSeconds)
+        {
+            TimeSpan before = JitInfo.GetCompilationTime();
+            double slice = Repeat(solve, TimedSeconds / 2, 1).Sum();
+            isBusy = (JitInfo.GetCompilationTime() - before).TotalSeconds > 0.02 * slice;
+            seconds += slice;
+        }
     }
 
     private static List<double> Repeat(Func<Trial> solve, double seconds, int least)

@@ -66,7 +66,8 @@ internal sealed class SpreadBuilder(ChanceModel model)
             row.Constant += loadings[j] * constant;
             for (int k = 0; k < columns.Length; k++, row.Count++)
             {
-                (row.Columns[row.Count], row.Coefficients[row.Count]) = (columns[k], loadings[j] * coefficients[k]);
+                row.Columns[row.Count] = columns[k];
+                row.Coefficients[row.Count] = loadings[j] * coefficients[k];
             }
         }
     }

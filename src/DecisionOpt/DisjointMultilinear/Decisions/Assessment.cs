@@ -3,8 +3,13 @@ namespace DecisionOpt.DisjointMultilinear;
 /// <summary>How one alternative, or one strategy of it, fares over all admissible values.</summary>
 public sealed class Assessment
 {
-    internal Assessment(string name, string alternative, ValueRange expectedUtility, Extreme maxRegret) =>
-        (Name, Alternative, ExpectedUtility, MaxRegret) = (name, alternative, expectedUtility, maxRegret);
+    internal Assessment(string name, string alternative, ValueRange expectedUtility, Extreme maxRegret)
+    {
+        Name = name;
+        Alternative = alternative;
+        ExpectedUtility = expectedUtility;
+        MaxRegret = maxRegret;
+    }
 
     /// <summary>
     /// The alternative's name; for a strategy, followed by its later choices, as in <c>test (positive: drill, negative:

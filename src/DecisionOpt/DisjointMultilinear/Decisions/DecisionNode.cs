@@ -25,7 +25,12 @@ public sealed class DecisionNode
     internal DecisionNode(
         string name, string path, NodeKind kind, Variable? share, Variable? utility, DecisionNode[] children)
     {
-        (Name, Path, Kind, Share, Value, Children) = (name, path, kind, share, utility, children);
+        Name = name;
+        Path = path;
+        Kind = kind;
+        Share = share;
+        Value = utility;
+        Children = children;
         Branches = children.Length == 0
             ? NoBranches
             : new(Array.ConvertAll(children, child => child.Name).AsReadOnly(), children);

@@ -121,7 +121,8 @@ internal sealed class Organization
 
         foreach (var (_, column, lower, upper) in Center.Bounds)
         {
-            (Lower[column], Upper[column]) = (Math.Max(Lower[column], lower), Math.Min(Upper[column], upper));
+            Lower[column] = Math.Max(Lower[column], lower);
+            Upper[column] = Math.Min(Upper[column], upper);
         }
     }
 

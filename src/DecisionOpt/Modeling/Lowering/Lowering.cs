@@ -63,9 +63,25 @@ internal sealed partial class Lowering
             return form.AddAsRow(Linear, lower, upper);
         }
 
-        double whole = Math.Round(form.Constant);
-        Linear.Add(_one ??= Linear.AddColumn(1, 1, integer: true), whole);
-        return (form with { Constant = form.Constant - whole + form.Residue }).AddAsRow(Linear, lower, upper);
+        double offset = Math.Round(form.Constant);
+        Linear.Add(_one ??= Linear.AddColumn(1, 1, integer: true), offset);
+        return Linear.AddRow(form.Columns, form.Coefficients, SideOf(form, offset, lower), SideOf(form, offset, upper));
+    }
+
+    /// <summary>Lowers a constraint with parameters to lower ≤ terms + offset ≤ upper, for every scenario.</summary>
+    /// <remarks>The offset is the whole part of a big constant beside integers, as in <see cref="AddRow"/>.</remarks>
+    public static (BiaffineForm Terms, double Offset, double Lower, double Upper) ToScenarioRow(
+        Constraint constraint, IReadOnlyList<Variable> variables)
+    {
+        var form = BiaffineForm.From(constraint.Relation.Body, constraint.Label);
+        double lower = Tolerance.Saturate(constraint.Relation.Lower);
+        double upper = Tolerance.Saturate(constraint.Relation.Upper);
+        double whole = -Math.Round(SideOf(form.Certain, offset: 0, double.IsFinite(upper) ? upper : lower));
+        var factors = form.Uncertain.Select(term => term.Factor).Prepend(form.Certain);
+        bool isBig = Math.Abs(whole) is >= AffineForm.BigConstant and < Tolerance.Infinity
+            && factors.Any(factor => factor.Columns.Any(j => variables[j].IsInteger));
+        double offset = isBig ? whole : 0;
+        return (form, offset, SideOf(form.Certain, offset, lower), SideOf(form.Certain, offset, upper));
     }
 
     /// <summary>Requires form ≤ 0, and returns the row.</summary>
@@ -137,6 +153,15 @@ internal sealed partial class Lowering
 
     /// <summary>A column's name as an expression writes it; null for an auxiliary one.</summary>
     public string? NameOf(int column) => column < _variables.Count ? _variables[column].ToString() : null;
+
+    /// <summary>A side less the part of a form's constant that the offset does not hold, rounded once.</summary>
+    private static double SideOf(AffineForm form, double offset, double side)
+    {
+        var constant = new CompensatedSum(form.Constant);
+        constant.Add(form.Residue);
+        constant.Add(-offset);
+        return Tolerance.Saturate(-constant.Plus(-side));
+    }
 
     private static bool IsExact(double side, AffineForm form)
     {

@@ -48,7 +48,7 @@ internal sealed class DualBound(int columnCount)
     }
 
     /// <summary>A column's term, when a reduced cost up to <paramref name="noise"/> may well be zero.</summary>
-    /// <remarks>Such a cost is charged only for a move of the value's size or of 1, so a real one still shows.</remarks>
+    /// <remarks>Such a cost is charged only for a move of the value's size or of 1, so a real one shows.</remarks>
     public static double ColumnTerm(double reducedCost, double noise, double value, double lower, double upper)
     {
         double distance = reducedCost > 0 ? value - lower : upper - value, reach = Math.Max(1, Math.Abs(value));

@@ -104,9 +104,6 @@ internal static class Engines
         return engine.Open(problem);
     }
 
-    public static ILinearSession Open(this SolveContext context, LinearProblem problem) =>
-        context.Open(context.Options.LinearSolver ?? OrTools, problem);
-
     public static SolverResult Solve(this ILinearSession session, SolveContext context) =>
         session.Solve(context.Remaining, context.Token);
 

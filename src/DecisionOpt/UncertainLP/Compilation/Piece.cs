@@ -7,7 +7,8 @@ namespace DecisionOpt.UncertainLP;
 /// </summary>
 /// <remarks>
 /// Its cost for plan x in scenario ξ is
-///   Q(x, ξ) = charge(x, ξ) + min q(ξ)·y  subject to  rowLower ≤ W(ξ)·y + T·x + offset + shift(x, ξ) ≤ rowUpper  and bounds on y.
+///   Q(x, ξ) = charge(x, ξ) + min q(ξ)·y  over bounded y,
+///   subject to  rowLower ≤ W(ξ)·y + T·x + offset + shift(x, ξ) ≤ rowUpper.
 /// A scenario is one outcome at each level, and a level is one of the sources that the piece depends on. The imprecise
 /// sources come first, and each combination of their outcomes is a cell: a run of scenarios whose relative
 /// probabilities are known.

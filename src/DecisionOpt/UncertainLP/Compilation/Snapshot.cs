@@ -1,4 +1,3 @@
-using DecisionOpt.Numerics;
 using DecisionOpt.Solvers;
 
 namespace DecisionOpt.UncertainLP;
@@ -77,19 +76,8 @@ internal sealed class Snapshot
 
     private Statement.Row ToRow(RecourseConstraint constraint)
     {
-        var form = BiaffineForm.From(constraint.Relation.Body, constraint.Label);
-        Statement.Entry[] entries = [.. EntriesOf(form)];
-        double lower = Tolerance.Saturate(constraint.Relation.Lower);
-        double upper = Tolerance.Saturate(constraint.Relation.Upper);
-        var constant = new CompensatedSum(form.Certain.Constant);
-        constant.Add(form.Certain.Residue);
-        double whole = Math.Round(constant.Plus(double.IsFinite(upper) ? -upper : -lower));
-        bool isBig = Math.Abs(whole) is >= AffineForm.BigConstant and < Tolerance.Infinity
-            && entries.Any(entry => entry.Variable >= 0 && Variables[entry.Variable].IsInteger);
-        double offset = isBig ? whole : 0;
-        constant.Add(-offset);
-        double Side(double bound) => Tolerance.Saturate(-constant.Plus(-bound));
-        return new Statement.Row(entries, Side(lower), Side(upper), constraint.Penalty, offset);
+        var (terms, offset, lower, upper) = Lowering.ToScenarioRow(constraint, Variables);
+        return new Statement.Row([.. EntriesOf(terms)], lower, upper, constraint.Penalty, offset);
     }
 
     /// <summary>Every term but the certain constant.</summary>

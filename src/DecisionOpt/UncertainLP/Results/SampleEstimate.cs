@@ -4,8 +4,13 @@ namespace DecisionOpt.UncertainLP;
 [ResultJson]
 public sealed class SampleEstimate
 {
-    internal SampleEstimate(double lower, double upper, double standardError, Sampling sampling) =>
-        (Lower, Upper, StandardError, Sampling) = (lower, upper, standardError, sampling);
+    internal SampleEstimate(double lower, double upper, double standardError, Sampling sampling)
+    {
+        Lower = lower;
+        Upper = upper;
+        StandardError = standardError;
+        Sampling = sampling;
+    }
 
     /// <summary>The low end of the confidence interval, which holds the optimum and the plan's true value.</summary>
     public double Lower { get; }

@@ -91,7 +91,8 @@ internal sealed class BlockAngularSolver(BlockAngularForm form)
         Dense.AddScaled(_x, 1, _dx);
         for (int i = 0; i < _s.Length; i++)
         {
-            (_s[i], _z[i]) = (Math.Max(1, Math.Abs(1 + _ds[i])), Math.Max(1, Math.Abs(1 + _dz[i])));
+            _s[i] = Math.Max(1, Math.Abs(1 + _ds[i]));
+            _z[i] = Math.Max(1, Math.Abs(1 + _dz[i]));
         }
     }
 

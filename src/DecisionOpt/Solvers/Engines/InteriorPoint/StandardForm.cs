@@ -42,7 +42,8 @@ internal sealed class StandardForm
         {
             bool far = i >= Equalities && i < _sides.Length && B[i] > MaxRightSide * point;
             double factor = far ? MaxRightSide / B[i] : 1 / point;
-            (B[i], _rowFactors[i]) = (B[i] * factor, _rowFactors[i] * factor);
+            B[i] *= factor;
+            _rowFactors[i] *= factor;
         }
 
         A = ScaleRows();
