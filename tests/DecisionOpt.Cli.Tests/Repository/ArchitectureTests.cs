@@ -61,7 +61,8 @@ public class ArchitectureTests
 
     [Fact]
     public void No_two_types_of_the_library_share_a_name() =>
-        typeof(Model).Assembly.GetTypes().Where(type => !type.IsNested && type.Namespace?.StartsWith("DecisionOpt") == true)
+        typeof(Model).Assembly.GetTypes()
+            .Where(type => !type.IsNested && type.Namespace?.Split('.')[0] == "DecisionOpt")
             .GroupBy(type => type.Name).Where(group => group.Count() > 1).Select(group => group.Key).Should().BeEmpty();
 
     [Fact]
