@@ -32,6 +32,32 @@ public class WarmLpTests
     }
 
     [Fact]
+    public void A_vertex_of_whole_numbers_is_reported_as_whole_numbers()
+    {
+        var random = new Random(1);
+        for (int trial = 0; trial < 200; trial++)
+        {
+            // Diagonally dominant rows meet at the planted vertex, and a positive sum of them is the objective.
+            var model = new ProgramModel();
+            var x = model.AddVariables("x", random.Next(2, 9), -100, 100);
+            double[] vertex = [.. x.Select(_ => (double)random.Next(0, 6))];
+            Expression objective = 0;
+            for (int i = 0; i < vertex.Length; i++)
+            {
+                double[] row = [.. x.Select((_, j) => random.Next(-3, 4) + (i == j ? 30.0 : 0))];
+                model.Require(x.Dot(row) <= row.Zip(vertex).Sum(pair => pair.First * pair.Second));
+                objective += random.Next(1, 5) * x.Dot(row);
+            }
+
+            model.Maximize(objective);
+
+            var result = model.Solve();
+
+            x.Select(variable => result[variable]).Should().Equal(vertex);
+        }
+    }
+
+    [Fact]
     public void A_basis_that_is_handed_over_needs_no_pivot()
     {
         var context = new SolveContext();

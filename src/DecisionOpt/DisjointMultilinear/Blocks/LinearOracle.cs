@@ -23,6 +23,9 @@ internal sealed class LinearOracle(SolveContext context) : IDisposable
     private double[] _scratch = [];
     private int[] _order = [];
 
+    /// <inheritdoc cref="WarmLp.RefinesPoints"/>
+    public bool RefinesPoints { get; init; }
+
     /// <summary>The minimum over a whole block, for a cost that is known to have one.</summary>
     public LinearMinimum Minimize(Block block, ReadOnlySpan<double> cost, Span<double> point)
     {
@@ -58,6 +61,7 @@ internal sealed class LinearOracle(SolveContext context) : IDisposable
         {
             _lps[block] = lp = block.OpenLp(context);
             lp.ReducedCostNoise = block.IsWithin(Block.Headroom) ? 0 : Tolerance.Residue;
+            lp.RefinesPoints = RefinesPoints;
         }
 
         _duals.Remove(block);

@@ -14,7 +14,7 @@ internal sealed class MountainClimber(BlockProblem problem, SolveContext context
     private const int SweepLimit = 1000;
 
     private readonly BlockRegion _region = problem.Region;
-    private readonly LinearOracle _oracle = new(context);
+    private readonly LinearOracle _oracle = new(context) { RefinesPoints = true };
     private readonly double[] _gradient = new double[problem.Region.Size], _next = new double[problem.Region.Size];
 
     /// <summary>Moves a point, which need not be feasible, to a local star minimizer, and returns its value.</summary>

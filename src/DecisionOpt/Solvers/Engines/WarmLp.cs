@@ -55,6 +55,9 @@ internal sealed partial class WarmLp : IDisposable
     /// </summary>
     public double ReducedCostNoise { get; set; } = Tolerance.Noise;
 
+    /// <summary>Whether to make each point right to the last place, so that a user reads 30 and not 29.99….</summary>
+    public bool RefinesPoints { get; set; }
+
     /// <summary>The objective at <see cref="Point"/>: +∞ if infeasible, and −∞ if unbounded.</summary>
     public double Objective { get; private set; }
 
@@ -192,6 +195,11 @@ internal sealed partial class WarmLp : IDisposable
             _dualsAreCurrent = false;
             Iterations += _simplex.Pivots - before;
             Context.Tally.AddIterations(_simplex.Pivots - before);
+        }
+
+        if (RefinesPoints && status == SolveStatus.Optimal)
+        {
+            _simplex.Refine();
         }
 
         bool holds = status != SolveStatus.Limit && _simplex.ReadPoint(_point);

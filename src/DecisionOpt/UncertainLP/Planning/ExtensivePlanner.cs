@@ -87,6 +87,7 @@ internal sealed class ExtensivePlanner(TwoStageProgram program, RecourseEvaluato
                 .Solve(lp.Problem);
         }
 
+        lp.RefinesPoints = true;
         var status = lp.SolveOrStop();
         var result = new SolverResult { Status = status, Point = [.. lp.Point], Ray = lp.Ray };
         return result with { Objective = lp.Objective, Bound = lp.Bound };

@@ -22,6 +22,35 @@ internal sealed partial class RevisedSimplex
 
     private int _updates, _refreshes;
 
+    /// <summary>One step of iterative refinement of the basic values, on residuals of twice the precision.</summary>
+    public void Refine()
+    {
+        Array.Clear(_pivotColumn, 0, _rowCount);
+        for (int i = 0; i < _rowCount; i++)
+        {
+            var columns = _rows.IndicesOf(i);
+            var values = _rows.ValuesOf(i);
+            var residual = new CompensatedSum(ValueOf(SlackOf(i)));
+            for (int k = 0; k < columns.Length; k++)
+            {
+                residual.AddProduct(-values[k], ValueOf(columns[k]));
+            }
+
+            if (residual.Value != 0)
+            {
+                _inverse.AddColumnTo(_pivotColumn, residual.Value, i);
+            }
+        }
+
+        // What is far smaller than the correction is the correction's own error, on top of a true zero.
+        double error = WorkingTolerance * Dense.MaxNorm(_pivotColumn.AsSpan(0, _rowCount));
+        for (int i = 0; i < _rowCount; i++)
+        {
+            double value = _basicValue[i] + _pivotColumn[i];
+            _basicValue[i] = Math.Abs(value) <= error ? 0 : value;
+        }
+    }
+
     /// <summary>Recomputes whatever the changes since the last solve have left out of date.</summary>
     private void CatchUp(SolveContext context)
     {

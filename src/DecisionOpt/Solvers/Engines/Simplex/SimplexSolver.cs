@@ -33,7 +33,8 @@ public sealed class SimplexSolver : ILinearSolver
 
     private sealed class Session(LinearProblem problem) : ILinearSession
     {
-        private readonly WarmLp _lp = new(problem, new SolveContext(), engine: null, isManaged: true);
+        private readonly WarmLp _lp =
+            new(problem, new SolveContext(), engine: null, isManaged: true) { RefinesPoints = true };
 
         public int ColumnCount => _lp.ColumnCount;
 
