@@ -59,21 +59,48 @@ internal static class ColumnUnits
     }
 
     private static void Spread(
-        SparseMatrix matrix, int row, MagnitudeRange sizes, MagnitudeRange[] hints, bool[] isInteger)
+        SparseMatrix matrix, int row, MagnitudeRange sides, MagnitudeRange[] hints, bool[] isInteger)
     {
         var columns = matrix.ColumnsOf(row);
         var values = matrix.ValuesOf(row);
-        for (int k = 0; k < columns.Length; k++)
-        {
-            sizes.Include(hints[columns[k]].IsEmpty ? 0 : values[k] * hints[columns[k]].NearestToOne);
-        }
-
+        double size = Sensitivity(columns, values, sides, hints);
         for (int k = 0; k < columns.Length; k++)
         {
             ref MagnitudeRange known = ref hints[columns[k]];
-            double hint = isInteger[columns[k]] ? 1 : Math.Abs(sizes.Smallest / values[k]);
+            double hint = isInteger[columns[k]] ? 1 : Math.Abs(size / values[k]);
             known.Include(hint * LeastRatio < known.Smallest || hint > LeastRatio * known.Largest ? hint : 0);
         }
+    }
+
+    /// <summary>The size of a row's smallest quantities; 0 if none is known.</summary>
+    /// <remarks>
+    /// It is the geometric mean of those that are alike. The very smallest would make each row of a long chain hand on
+    /// a smaller unit than it was given.
+    /// </remarks>
+    private static double Sensitivity(
+        ReadOnlySpan<int> columns, ReadOnlySpan<double> values, MagnitudeRange sides, MagnitudeRange[] hints)
+    {
+        MagnitudeRange all = sides;
+        for (int k = 0; k < columns.Length; k++)
+        {
+            all.Include(Quantity(values[k], hints[columns[k]]));
+        }
+
+        double logSum = 0, count = 0;
+        for (int k = 0; k <= columns.Length; k++)
+        {
+            double quantity = k < columns.Length ? Quantity(values[k], hints[columns[k]]) : sides.Smallest;
+            if (quantity > 0 && quantity >= all.Smallest && quantity <= LeastRatio * all.Smallest)
+            {
+                logSum += Math.Log2(quantity / all.Smallest);
+                count++;
+            }
+        }
+
+        return count == 0 ? 0 : all.Smallest * double.Exp2(logSum / count);
+
+        static double Quantity(double coefficient, MagnitudeRange hint) =>
+            hint.IsEmpty ? 0 : Math.Abs(coefficient) * hint.NearestToOne;
     }
 
     /// <summary>Includes a side, and what is left of it when big Ms cancel: the 20 of x + M·y ≤ M + 20.</summary>

@@ -57,6 +57,40 @@ public class WarmLpTests
         }
     }
 
+    [Theory]
+    [InlineData(1, 1)]
+    [InlineData(100, 1)]
+    [InlineData(1, 1e9)]
+    public void A_long_chain_of_overlapping_rows_keeps_its_scale(double spread, double demand)
+    {
+        const int Rows = 400;
+        var random = new Random(Rows);
+        var builder = new LinearProblemBuilder();
+        for (int j = 0; j < 2 * Rows + 60; j++)
+        {
+            builder.AddColumn(0, double.PositiveInfinity, 1 + random.NextDouble());
+        }
+
+        for (int i = 0; i < Rows; i++)
+        {
+            for (int k = 0; k < 8; k++)
+            {
+                builder.Add(2 * i + random.Next(60), 0.5 + spread * random.NextDouble());
+            }
+
+            builder.EndRow(demand * (5 + 5 * random.NextDouble()), double.PositiveInfinity);
+        }
+
+        var problem = builder.Build();
+        double expected = new OrToolsSolver().Solve(problem).Objective;
+
+        var result = new SimplexSolver().Solve(problem);
+
+        result.Status.Should().Be(SolveStatus.Optimal);
+        result.Objective.Should().BeApproximately(expected, 1e-8 * expected);
+        result.Iterations.Should().BeLessThan(3 * Rows);
+    }
+
     [Fact]
     public void A_basis_that_is_handed_over_needs_no_pivot()
     {
