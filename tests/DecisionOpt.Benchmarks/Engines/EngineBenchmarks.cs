@@ -5,17 +5,18 @@ namespace DecisionOpt.Benchmarks.Engines;
 
 /// <summary>
 /// Why each managed engine exists, and where it stops paying: the same work on it and on OR-Tools. The crossovers in
-/// <c>Solvers.Engines</c> lie between the sizes at which these ratios pass 1.
+/// <c>Solvers.Engines</c> lie near the sizes at which these ratios pass 1.
 /// </summary>
 internal sealed class EngineBenchmarks : IBenchmarkSuite
 {
     public IEnumerable<Benchmark> Benchmarks(string? publicFolder) =>
     [
-        .. new[] { 10, 100, 400, 1500, 3000 }.Select(rows =>
+        .. new[] { 10, 100, 400, 800 }.Select(rows =>
             Compare($"engines/warm LP, {rows:N0} rows", "GLOP", new SimplexSolver(), () => Warm(rows))),
         .. new[] { 10, 100, 300, 1000 }.Select(rows =>
             Compare($"engines/one LP, {rows:N0} rows", "GLOP", new SimplexSolver(), () => Once(Covering(rows, integer: false)))),
-        Compare("engines/one MIP, 15 rows", "SCIP", null, () => Once(Covering(15, integer: true))),
+        .. new[] { 6, 15 }.Select(rows =>
+            Compare($"engines/one MIP, {rows} rows", "SCIP", null, () => Once(Covering(rows, integer: true)))),
         Compare("engines/integer cones, 12 variables", "Outer approximation on SCIP", null, IntegerCones),
     ];
 

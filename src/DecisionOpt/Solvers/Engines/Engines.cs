@@ -9,7 +9,8 @@ namespace DecisionOpt.Solvers;
 internal static class Engines
 {
     /// <summary>The entries of the inverse up to which the managed method is quicker when it is kept warm.</summary>
-    private const long WarmCrossover = 1500 * 1500;
+    /// <remarks>It is lower if the inverse fills in, and higher if most rows are idle cuts.</remarks>
+    private const long WarmCrossover = 1000 * 1000;
 
     /// <summary>The same for a single solve, in which GLOP gains by its presolve and its bound flips.</summary>
     private const long ColdCrossover = 100 * 100;
