@@ -13,6 +13,9 @@ namespace DecisionOpt.UncertainLP;
 internal sealed class HullAdversary(SolverFactory solvers, LinearProblem certain, ValueFunction[] groups)
     : IAdversary, INodeSolver<HullAdversary.Choices, Candidate>, IDisposable
 {
+    /// <summary>Every node solves the hull's LP again, which past this size is too slow to pay.</summary>
+    private const int MaxRows = 1500;
+
     private const int MaxCorners = 30_000, MaxNodes = 20_000_000, MaxOpenNodes = 200_000;
     private const int DiveLength = 1000;
 
@@ -61,8 +64,7 @@ internal sealed class HullAdversary(SolverFactory solvers, LinearProblem certain
             rows += group.Tenders.Forms.Length + 1;
         }
 
-        int size = (int)Math.Min(int.MaxValue, rows + program.FirstStage.RowCount);
-        return Engines.PrefersManaged(size, size)
+        return rows + program.FirstStage.RowCount <= MaxRows
             ? new(solvers, new ExtensiveForm(program, solvers.Context, precise).Problem.Build(), [.. groups])
             : null;
     }
