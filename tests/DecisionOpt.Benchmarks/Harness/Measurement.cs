@@ -56,7 +56,12 @@ internal sealed record Measurement(Trial Trial, double Seconds, double Megabytes
         double megabytes = first.Trial.Megabytes ?? Process.GetCurrentProcess().PeakWorkingSet64 / 1e6;
         if (first.Seconds < LongSeconds && first.Trial.Proven)
         {
-            WarmUp(solve, first.Seconds);
+            // A peer that times itself runs in a process of its own, which nothing here can warm.
+            if (first.Trial.Seconds is null)
+            {
+                WarmUp(solve, first.Seconds);
+            }
+
             var times = Repeat(solve, TimedSeconds, first.Seconds < 2 ? 3 : 1);
             first.Seconds = times.Order().ElementAt(times.Count / 2);
         }
