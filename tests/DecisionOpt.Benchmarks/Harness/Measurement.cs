@@ -56,7 +56,7 @@ internal sealed record Measurement(Trial Trial, double Seconds, double Megabytes
         double megabytes = first.Trial.Megabytes ?? Process.GetCurrentProcess().PeakWorkingSet64 / 1e6;
         if (first.Seconds < LongSeconds && first.Trial.Proven)
         {
-            // A peer that times itself runs in a process of its own, which nothing here can warm.
+            // A peer that times itself is not managed code, and needs no warm-up.
             if (first.Trial.Seconds is null)
             {
                 WarmUp(solve, first.Seconds);
