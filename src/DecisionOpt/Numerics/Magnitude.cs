@@ -8,7 +8,7 @@ internal static class Magnitude
     public const double Tiny = 1e-100;
 
     /// <summary>Entries below this share of the largest are usually round-off, and do not pull the size down.</summary>
-    private const double Residue = 1e-8;
+    private const double LeastShare = 1e-8;
 
     /// <summary>The size itself, or 1 if it is zero and so says nothing.</summary>
     public static double OrOne(double size) => size > Tiny ? size : 1;
@@ -30,7 +30,7 @@ internal static class Magnitude
 
     /// <inheritdoc cref="Geometric(ReadOnlySpan{double})"/>
     public static double Geometric(MagnitudeRange range) =>
-        PowerOfTwo(Math.Sqrt(Math.Max(range.Smallest, Residue * range.Largest) * range.Largest));
+        PowerOfTwo(Math.Sqrt(Math.Max(range.Smallest, LeastShare * range.Largest) * range.Largest));
 
     /// <summary>About the median of the positive, finite sizes, which outliers cannot move; 1 for none.</summary>
     public static double Median(IEnumerable<double> sizes)

@@ -14,7 +14,7 @@ internal sealed class Block
     public const double Headroom = 1e3;
 
     /// <summary>A range of fewer units than this is the rounding error of a single point.</summary>
-    private const double PointWidth = 1e-14;
+    private const double PointWidth = Tableau.RelativeError;
 
     private readonly Lock _listing = new();
     private VertexEnumerator? _enumerator;

@@ -101,7 +101,7 @@ internal static class Engines
 
     public static ILinearSession Open(this SolveContext context, ILinearSolver engine, LinearProblem problem)
     {
-        context.Count(engine, SolverResult.Infeasible);
+        context.Name(engine);
         return engine.Open(problem);
     }
 
@@ -127,8 +127,16 @@ internal static class Engines
             };
     }
 
-    /// <summary>Counts an engine's work. Our linear engines count their own, by the back end that ran.</summary>
+    /// <summary>Counts an engine's work. Our linear engines count their own.</summary>
     private static SolverResult Count(this SolveContext context, object engine, SolverResult result)
+    {
+        context.Name(engine);
+        context.Tally.AddIterations(engine is InteriorPointSolver or SqpSolver ? result.Iterations : 0);
+        return result;
+    }
+
+    /// <summary>Lists an engine in the statistics. Our linear engines list the back end that ran.</summary>
+    private static void Name(this SolveContext context, object engine)
     {
         if (engine is not (OrToolsSolver or SimplexSolver))
         {
@@ -139,9 +147,6 @@ internal static class Engines
                 OuterApproximationSolver => "outer approximation",
                 _ => engine.GetType().Name,
             });
-            context.Tally.AddIterations(engine is InteriorPointSolver or SqpSolver ? result.Iterations : 0);
         }
-
-        return result;
     }
 }

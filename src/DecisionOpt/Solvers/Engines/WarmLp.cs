@@ -261,7 +261,6 @@ internal sealed partial class WarmLp : IDisposable
         _dualsAreCurrent = false;
         Iterations += result.Iterations;
         Objective = result.Objective;
-        Bound = result.Bound;
         Ray = result.Ray;
         (result.Point ?? new double[ColumnCount]).CopyTo(_point, 0);
         bool isInfeasible = result.Status == SolveStatus.Infeasible;
@@ -270,11 +269,6 @@ internal sealed partial class WarmLp : IDisposable
             : result.RowDuals;
         Array.Clear(_rowDuals);
         duals.CopyTo(_rowDuals, 0);
-        if (result.Status == SolveStatus.Optimal && ReducedCostNoise < Tolerance.Noise)
-        {
-            Bound = Math.Min(Bound, _dual.Prove(Problem, _point, _rowDuals, Bound));
-        }
-
         Infeasibility = isInfeasible && _dual.ProveInfeasible(Problem, _point, _rowDuals) ? _dual.Value : 0;
         if (result.Status != SolveStatus.Optimal)
         {

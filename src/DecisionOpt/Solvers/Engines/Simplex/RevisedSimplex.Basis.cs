@@ -28,17 +28,9 @@ internal sealed partial class RevisedSimplex
         Array.Clear(_pivotColumn, 0, _rowCount);
         for (int i = 0; i < _rowCount; i++)
         {
-            var columns = _rows.IndicesOf(i);
-            var values = _rows.ValuesOf(i);
-            var residual = new CompensatedSum(ValueOf(SlackOf(i)));
-            for (int k = 0; k < columns.Length; k++)
+            if (Residual(i) is var residual and not 0)
             {
-                residual.AddProduct(-values[k], ValueOf(columns[k]));
-            }
-
-            if (residual.Value != 0)
-            {
-                _inverse.AddColumnTo(_pivotColumn, residual.Value, i);
+                _inverse.AddColumnTo(_pivotColumn, residual, i);
             }
         }
 
@@ -216,14 +208,7 @@ internal sealed partial class RevisedSimplex
     {
         for (int i = 0; i < _rowCount; i++)
         {
-            var columns = _rows.IndicesOf(i);
-            var values = _rows.ValuesOf(i);
-            double residual = -ValueOf(SlackOf(i));
-            for (int k = 0; k < columns.Length; k++)
-            {
-                residual += values[k] * ValueOf(columns[k]);
-            }
-
+            double residual = Residual(i);
             if (!(Math.Abs(residual) <= WorkingTolerance || Math.Abs(residual) <= WorkingTolerance * LargestTerm(i)))
             {
                 return true;
@@ -231,6 +216,20 @@ internal sealed partial class RevisedSimplex
         }
 
         return false;
+    }
+
+    /// <summary>A row's slack less its activity, in twice the precision.</summary>
+    private double Residual(int row)
+    {
+        var columns = _rows.IndicesOf(row);
+        var values = _rows.ValuesOf(row);
+        var residual = new CompensatedSum(ValueOf(SlackOf(row)));
+        for (int k = 0; k < columns.Length; k++)
+        {
+            residual.AddProduct(-values[k], ValueOf(columns[k]));
+        }
+
+        return residual.Value;
     }
 
     /// <summary>The size of a row's largest term, or 1.</summary>

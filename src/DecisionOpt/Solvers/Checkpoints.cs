@@ -1,7 +1,6 @@
-using DecisionOpt.Solvers;
+namespace DecisionOpt.Solvers;
 
-namespace DecisionOpt.DisjointMultilinear;
-
+/// <summary>Brings <see cref="SolveContext.Checkpoint"/> into a long query.</summary>
 internal static class Checkpoints
 {
     private const int ItemsPerCheckpoint = 1024;
